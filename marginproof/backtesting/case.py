@@ -1,0 +1,122 @@
+"""The validated input of one backtest."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+
+import numpy as np
+
+from marginproof.arrays import Flags, Floats
+from marginproof.backtesting.hits import HitSamples
+from marginproof.errors import InputError
+
+DQ_REGRESSORS = ("margin", "pnl", "squared_pnl")
+WHOLE_NUMBER_RANGES = {
+    "simulations": (99, 999_999),
+    "seed": (0, 2**32 - 1),
+    "dq_lags": (1, 10),
+    "ljung_box_lags": (1, 50),
+    "gmm_polynomials": (2, 10),
+}
+LEVEL_RANGES = {"confidence": (0.5, 0.99999), "super_confidence": (0.5, 0.999999), "significance": (0.001, 0.2)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    confidence: float
+    super_confidence: float
+    significance: float
+    horizon: int
+    simulations: int
+    seed: int
+    dq_lags: int
+    dq_regressors: tuple[str, ...]
+    ljung_box_lags: int
+    gmm_polynomials: int
+
+    def __post_init__(self) -> None:
+        for name, (least, most) in WHOLE_NUMBER_RANGES.items():
+            value = getattr(self, name)
+            if not isinstance(value, Integral) or not least <= int(value) <= most:
+                raise InputError(name, f"It is {value!r}.", f"Give a whole number from {least:,} to {most:,}.")
+        for name, (low, high) in LEVEL_RANGES.items():
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not low <= float(value) <= high:
+                raise InputError(name, f"It is {value!r}.", f"Give a fraction from {low} to {high}.")
+        if self.horizon != 1:
+            cause = "The tests hold only for P&L periods that do not overlap."
+            raise InputError("horizon", cause, "Keep one row for each whole period, and leave horizon at 1.")
+        if not set(self.dq_regressors) <= set(DQ_REGRESSORS):
+            remedy = f"Choose among {', '.join(DQ_REGRESSORS)}."
+            raise InputError("dq_regressors", f"It is {self.dq_regressors!r}.", remedy)
+        # A quarter of the budget is the least that a finding gets, and simulated p-values must be able to reach it.
+        if (self.simulations + 1) * self.significance < 4:
+            cause = f"{self.simulations} draws cannot resolve a significance of {self.significance}."
+            raise InputError("simulations", cause, f"Use at least {int(4 / self.significance)}.")
+
+    @property
+    def alpha(self) -> float:
+        return tail_probability(self.confidence)
+
+    @property
+    def super_alpha(self) -> float:
+        return tail_probability(self.super_confidence)
+
+
+def tail_probability(confidence: float) -> float:
+    """1 − confidence, without the binary error that would make 10% of 1,000 days come to less than 100."""
+    return round(1 - float(confidence), 12)
+
+
+def exceeded(pnl: Floats, margin: Floats) -> Flags:
+    return pnl < -margin
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    pnl: Floats
+    margin: Floats
+    super_margin: Floats | None
+    es: Floats | None
+    parameters: Parameters
+
+    def __post_init__(self) -> None:
+        for name in ("margin", "super_margin", "es"):
+            values = getattr(self, name)
+            if values is not None and np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
+                raise InputError(name, "It is mostly negative.", "Give it as a positive amount: change its sign.")
+        if self.super_margin is not None and self.parameters.super_confidence <= self.parameters.confidence:
+            cause = f"It is {self.parameters.super_confidence}, and confidence is {self.parameters.confidence}."
+            raise InputError("super_confidence", cause, "Give the super margin's own, higher, confidence.")
+
+    @property
+    def days(self) -> int:
+        return self.pnl.size
+
+    @cached_property
+    def hits(self) -> Flags:
+        return exceeded(self.pnl, self.margin)
+
+    @cached_property
+    def count(self) -> int:
+        return int(np.count_nonzero(self.hits))
+
+    @property
+    def expected(self) -> float:
+        return round(self.days * self.parameters.alpha, 9)
+
+    @cached_property
+    def sample(self) -> HitSamples:
+        return HitSamples.observed(self.hits)
+
+    @cached_property
+    def super_count(self) -> int | None:
+        return None if self.super_margin is None else int(np.count_nonzero(exceeded(self.pnl, self.super_margin)))
+
+    @cached_property
+    def super_margin_fault(self) -> str | None:
+        """Why super exceedances cannot be tested, if they cannot."""
+        if self.super_margin is None:
+            return "No super margin was supplied."
+        below = np.count_nonzero(self.super_margin < self.margin)
+        return f"The super margin is below the margin on {below:,} of the days." if below else None

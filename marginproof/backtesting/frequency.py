@@ -1,0 +1,45 @@
+"""Tests of the number of hits. The null is that each day is a hit with probability `alpha`, independently."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import stats
+from scipy.special import rel_entr
+
+from marginproof.arrays import Floats, Ints
+from marginproof.pvalues import counted_p_values, plausible_counts
+
+Counts = Floats | Ints | int
+
+
+def upper_tail(count: int, days: int, alpha: float) -> float:
+    """P(at least `count` hits)."""
+    return float(stats.binom.sf(count - 1, days, alpha))
+
+
+def z_score(count: Counts, days: int, alpha: float) -> Floats:
+    """Hurlin and Pérignon, eq. 11."""
+    return np.asarray((count - alpha * days) / np.sqrt(alpha * (1 - alpha) * days))
+
+
+def kupiec(count: Counts, days: Counts, alpha: float) -> Floats:
+    """Kupiec's likelihood ratio; Hurlin and Pérignon, eq. 12."""
+    return np.maximum(2 * (rel_entr(count, alpha * days) + rel_entr(days - count, (1 - alpha) * days)), 0.0)
+
+
+def count_p_value(statistic: Callable[[Counts], Floats], count: int, days: int, alpha: float) -> float:
+    """The exact p-value of a statistic that depends on the count alone."""
+    counts = plausible_counts(days, alpha)
+    return float(counted_p_values(statistic(count), statistic(counts), stats.binom.pmf(counts, days, alpha)))
+
+
+def wait_ratio(wait: Counts, alpha: float) -> Floats:
+    """Kupiec's likelihood ratio for a hit that comes on day `wait`, counted from 1."""
+    return kupiec(1, wait, alpha)
+
+
+def first_wait_p_value(wait: int, days: int, alpha: float) -> float:
+    """Exact, given that the sample holds a hit, since the test is undefined otherwise."""
+    waits = np.arange(1, days + 1)
+    weights = (1 - alpha) ** (waits - 1.0)
+    return float(counted_p_values(wait_ratio(wait, alpha), wait_ratio(waits, alpha), weights / weights.sum()))

@@ -1,0 +1,64 @@
+"""Linear tests of whether hits can be predicted: dynamic quantile (eq. 28-30) and Ljung-Box (eq. 31).
+
+The regressors of the dynamic quantile test are centred, so its statistic is the sum of a coverage part and an
+independence part.
+"""
+
+import numpy as np
+
+from marginproof.arrays import Floats
+from marginproof.backtesting.frequency import z_score
+from marginproof.backtesting.hits import HitSamples
+
+
+def dq_coverage(samples: HitSamples, alpha: float, lags: int) -> Floats:
+    return z_score(samples.count_between(lags, samples.days - 1), samples.days - lags, alpha) ** 2
+
+
+def dq_independence(samples: HitSamples, alpha: float, lags: int, regressors: Floats) -> Floats:
+    """`regressors` has a row for each further regressor, over the days from `lags` on, with mean zero."""
+    products = _cross_products(samples, lags, regressors)
+    total = products[0, 0].copy()
+    # Sweep each regressor out in turn, passing over one that those before it already span.
+    for column in range(len(products) - 1, 0, -1):
+        pivot = products[column, column]
+        weights = products[column, :column] / np.where(pivot > 1e-7, pivot, np.inf)
+        products[:column, :column] -= weights[:, None] * products[column, :column]
+    return np.maximum(total - products[0, 0], 0.0) / (alpha * (1 - alpha))
+
+
+def dq_joint(samples: HitSamples, alpha: float, lags: int, regressors: Floats) -> Floats:
+    return dq_coverage(samples, alpha, lags) + dq_independence(samples, alpha, lags, regressors)
+
+
+def _cross_products(samples: HitSamples, lags: int, regressors: Floats) -> Floats:
+    """Centred cross products of the hit, its lags and the regressors, with samples along the last axis."""
+    days, rows, width = samples.days, samples.days - lags, lags + 1
+    products = np.zeros((width + len(regressors), width + len(regressors), samples.size))
+    pairs = samples.close_pairs(lags)
+    sums = np.array([samples.count_between(lags - lag, days - 1 - lag) for lag in range(width)])
+    padded = np.pad(regressors, ((0, 0), (lags, lags)))
+    for lag in range(width):
+        products[lag, lag] = sums[lag]
+        inside = (pairs.later_day + lag >= lags) & (pairs.later_day + lag < days)
+        for further in range(lag + 1, width):
+            both = samples.total(pairs.sample[inside & (pairs.distance == further - lag)])
+            products[lag, further] = products[further, lag] = both
+        for column, values in enumerate(padded, start=width):
+            products[lag, column] = products[column, lag] = samples.total(samples.sample, values[lag:][samples.day])
+    products[:width, :width] -= sums[:, None] * sums / rows
+    products[width:, width:] = (regressors @ regressors.T)[:, :, None]
+    return products
+
+
+def ljung_box(samples: HitSamples, lags: int) -> Floats:
+    days = samples.days
+    mean = samples.counts / days
+    variation = np.where((mean > 0) & (mean < 1), days * mean * (1 - mean), np.nan)
+    pairs = samples.close_pairs(lags)
+    statistic = np.zeros(samples.size)
+    for lag in range(1, lags + 1):
+        ends = samples.count_between(0, days - 1 - lag) + samples.count_between(lag, days - 1)
+        covariation = samples.total(pairs.sample[pairs.distance == lag]) - mean * ends + (days - lag) * mean**2
+        statistic += (covariation / variation) ** 2 / (days - lag)
+    return days * (days + 2.0) * statistic

@@ -1,0 +1,29 @@
+"""The Risk Map of Colletaz, Hurlin and Pérignon: hits and super hits, jointly (Hurlin and Pérignon, eq. 15-19)."""
+
+import numpy as np
+from scipy import stats
+from scipy.special import rel_entr
+
+from marginproof.arrays import Floats
+from marginproof.backtesting.frequency import Counts
+from marginproof.pvalues import counted_p_values, plausible_counts
+
+
+def likelihood_ratio(hits: Counts, super_hits: Counts, days: int, alpha: float, super_alpha: float) -> Floats:
+    cells = (
+        rel_entr(days - hits, days * (1 - alpha))
+        + rel_entr(hits - super_hits, days * (alpha - super_alpha))
+        + rel_entr(super_hits, days * super_alpha)
+    )
+    return np.maximum(2 * cells, 0.0)
+
+
+def p_values(hits: Counts, super_hits: Counts, days: int, alpha: float, super_alpha: float) -> Floats:
+    """Exact, from the trinomial law of calm days, plain hits and super hits."""
+    every, severe = np.meshgrid(plausible_counts(days, alpha), plausible_counts(days, super_alpha))
+    every, severe = every[severe <= every], severe[severe <= every]
+    return counted_p_values(
+        likelihood_ratio(hits, super_hits, days, alpha, super_alpha),
+        likelihood_ratio(every, severe, days, alpha, super_alpha),
+        stats.binom.pmf(every, days, alpha) * stats.binom.pmf(severe, every, super_alpha / alpha),
+    )
