@@ -15,5 +15,8 @@ def percent(share: float) -> str:
     return f"{share * 100:.6g}%"
 
 
-def listed(items: list[str], conjunction: str = "and") -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
+def listed(items: list[str], most: int = 8) -> str:
+    """Items as "a, b and c", cut short if there are many."""
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0] if items else "none"

@@ -1,15 +1,17 @@
 """Tests of the number of hits. The null is that each day is a hit with probability `alpha`, independently."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 from scipy.special import rel_entr
 
-from marginproof.arrays import Floats, Ints
+from marginproof.arrays import Floats
 from marginproof.pvalues import counted_p_values, plausible_counts
 
-Counts = Floats | Ints | int
+Counts = NDArray[Any] | int
 
 
 def upper_tail(count: int, days: int, alpha: float) -> float:

@@ -1,0 +1,55 @@
+"""Errors and warnings as users see them."""
+
+from http import HTTPStatus
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+
+class Problem(BaseModel):
+    """An RFC 9457 problem document."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str = Field(description="The place, cause and remedy in one text.")
+    cause: str
+    remedy: str
+    file: str | None = None
+    row: int | None = Field(None, description="Counted from 1, as an editor or spreadsheet shows it.")
+    column: str | None = None
+    option: str | None = Field(None, description="The option at fault, or the one that settles the matter.")
+
+
+class ProblemError(Exception):
+    """Something that the user can mend. Each front end shows `problem` in its own way."""
+
+    def __init__(self, cause: str, remedy: str, *, status: int = 422, **place: Any) -> None:
+        place = {key: printable(value) if isinstance(value, str) else value for key, value in place.items()}
+        where = [place["file"]] if place.get("file") else []
+        where += [f"row {place['row']}"] if place.get("row") else []
+        where += [f"column {quoted(place['column'])}"] if place.get("column") else []
+        where = where or ([f"Option {place['option']}"] if place.get("option") else [])
+        cause, remedy = printable(cause, 2000), printable(remedy, 2000)
+        detail = f"{', '.join(where)}: {cause} {remedy}" if where else f"{cause} {remedy}"
+        super().__init__(detail)
+        title = HTTPStatus(status).phrase
+        self.problem = Problem(title=title, status=status, detail=detail, cause=cause, remedy=remedy, **place)
+
+
+class Caution(BaseModel):
+    """A warning. A prominent one casts doubt on the verdict; the others say what was left out or assumed."""
+
+    code: str
+    message: str
+    prominent: bool = False
+
+
+def printable(text: str, longest: int = 200) -> str:
+    """Users' text without what a database, terminal or log would refuse or obey."""
+    shown = text if len(text) <= longest else text[: longest - 1] + "…"
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in shown)
+
+
+def quoted(text: str) -> str:
+    return f"“{printable(text, 60)}”"

@@ -1,0 +1,116 @@
+"""Columns of text, and what a single cell looks like."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from app.problems import ProblemError, quoted
+from app.reading.upload import Limits
+from app.reading.vocabulary import CURRENCY, MISSING, MONTHS, WEEKDAYS, fold
+from marginproof.arrays import Flags, Ints
+
+Strings = Any  # A pyarrow array of large_string, without nulls.
+
+_BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
+_WORDS_IN_VALUES = {*MONTHS, *WEEKDAYS, "t", "z", "e", "am", "pm", "utc", "gmt", "st", "nd", "rd", "th", "de", "k", "m"}
+
+
+def looks_like_value(cell: str) -> bool:
+    """Whether a cell could be a number or a date. A loose test, used only to find one's way around a table."""
+    if len(cell) > 60 or not any(character.isdigit() for character in cell):
+        return False
+    return all(word in _WORDS_IN_VALUES for word in re.findall(r"[^\W\d]+", fold(re.sub(CURRENCY, "", cell))))
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def flags(mask: Any) -> Flags:
+    return mask.to_numpy(zero_copy_only=False)
+
+
+def matching(text: Strings, pattern: str) -> Flags:
+    return flags(pc.match_substring_regex(text, pattern))
+
+
+def trimmed(text: Any) -> Strings:
+    whole = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+    return pc.utf8_trim(whole.cast(pa.large_string()).fill_null(""), _BLANKS)
+
+
+@dataclass
+class Grid:
+    """Every cell of a file as text, titles and header included."""
+
+    columns: list[Strings]
+    layout: dict[str, Any]
+    names: list[str] | None = None  # Given where the format itself names the columns.
+    typed: list[Flags] | None = None  # Cells that the format holds as numbers, which no locale can alter.
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Sequence[Any]], limits: Limits, **layout: Any) -> "Grid":
+        kept: list[Sequence[Any]] = []
+        width = 0
+        for row in rows:
+            kept.append(row)
+            if len(row) > width or len(kept) % 1000 == 0:
+                width = max(width, len(row))
+                limits.check_shape(len(kept) - 1000, width)
+        return cls.from_columns([[row[i] if i < len(row) else "" for row in kept] for i in range(width)], **layout)
+
+    @classmethod
+    def from_columns(cls, columns: list[list[Any]], **layout: Any) -> "Grid":
+        typed = [np.array([type(cell) in (int, float) for cell in column], dtype=bool) for column in columns]
+        text = [trimmed(pa.array([_as_text(cell) for cell in column], pa.large_string())) for column in columns]
+        return cls(text, layout, typed=typed)
+
+
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell if cell.isascii() else cell.encode(errors="replace").decode()
+    if isinstance(cell, dt.datetime) and cell.time() == dt.time():
+        return cell.date().isoformat()
+    return "" if cell is None else _as_text(str(cell))
+
+
+@dataclass(eq=False)
+class Column:
+    file: str
+    position: int  # Counted from 1.
+    name: str
+    text: Strings
+    rows: Ints  # Where each cell stands in the file, counted from 1.
+    typed: Flags | None = None
+
+    @cached_property
+    def present(self) -> Flags:
+        return ~flags(pc.is_in(self.text, pa.array(_MISSING_SPELLINGS, pa.large_string())))
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Some of the cells that are not blank, from all along the column."""
+        filled = np.flatnonzero(self.present)
+        return self.text.take(filled[:: max(1, filled.size // 50)]).to_pylist()
+
+    @cached_property
+    def holds_values(self) -> bool:
+        return 2 * sum(map(looks_like_value, self.sample)) >= len(self.sample)
+
+    def cell(self, index: int) -> str:
+        return quoted(self.text[int(index)].as_py())
+
+    def problem(self, cause: str, remedy: str, index: int | None = None, option: str | None = None) -> ProblemError:
+        row = None if index is None else int(self.rows[index])
+        return ProblemError(cause, remedy, file=self.file, row=row, column=self.name, option=option)
+
+
+_MISSING_SPELLINGS = sorted({"NaN", "NaT", *(case(word) for word in MISSING for case in (str, str.upper, str.title))})

@@ -1,0 +1,57 @@
+import codecs
+import re
+from collections.abc import Callable
+
+from charset_normalizer import from_bytes
+
+from app.problems import ProblemError
+
+MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
+OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
+
+
+def as_utf8(content: bytes, chosen: str | None, is_known: Callable[[str], bool]) -> tuple[bytes, str, bool]:
+    """The text as UTF-8, the encoding that it was in, and whether that was a guess."""
+    marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
+    encoding = marked or chosen or _unmarked_utf16(content[:1000])
+    if not encoding and (content.isascii() or _decodes(content, "utf-8")):
+        return content, "utf-8", False
+    guessed = not encoding
+    encoding = encoding or _code_page(content, is_known)
+    try:
+        return content.decode(encoding).encode(), encoding, guessed
+    except ValueError as error:
+        row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        remedy = "Save it as UTF-8, or name its encoding."
+        raise ProblemError(f"The file is not valid {encoding} text.", remedy, row=row, option="encoding") from error
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _unmarked_utf16(head: bytes) -> str | None:
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    return None if max(even, odd) <= len(head) / 4 else "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _code_page(content: bytes, is_known: Callable[[str], bool]) -> str:
+    # Digits say nothing of a code page, and would drown the few words that do.
+    cells = [cell for cell in re.split(rb"[,;\t|\r\n]", content[:50_000]) if not cell.isascii()][:200]
+    words = b" ".join(cells)
+    pages = LATIN_PAGES
+    if re.search(rb"[\xc0-\xff]{4}", words):  # Latin alphabets do not put so many accented letters in a row.
+        pages = [match.encoding for match in from_bytes(words, cp_isolation=OTHER_PAGES)] + OTHER_PAGES + pages
+    usable = [page for page in dict.fromkeys(pages) if _decodes(content, page)] or ["latin-1"]
+    return max(usable, key=lambda page: sum(is_known(cell.decode(page, "ignore")) for cell in cells))

@@ -1,0 +1,131 @@
+"""What a column can stand for, and how its header shows that."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from pydantic import create_model
+
+from app.options import ColumnNames, Options, option
+from app.reading.vocabulary import CURRENCY_CODES, words_of
+
+_UNITS = {code.lower() for code in CURRENCY_CODES} | {"in", "daily", "amount"}
+
+
+@dataclass(frozen=True)
+class Role:
+    """The three lists of phrases are comma-separated. A kind's roles are tried in order."""
+
+    name: str
+    label: str
+    description: str
+    content: Literal["number", "date", "label", "flag"] = "number"
+    anywhere: str = ""  # Phrases that mark the role wherever they stand in a header.
+    alone: str = ""  # Phrases that do so only as the whole header.
+    unless: str = ""  # Phrases that rule the role out.
+
+    @property
+    def option(self) -> str:
+        return f"{self.name}_column"
+
+    @cached_property
+    def _phrases(self) -> dict[str, list[str]]:
+        lists = {"anywhere": self.anywhere, "alone": self.alone, "unless": self.unless}
+        return {key: [_spaced(phrase) for phrase in text.split(",") if phrase] for key, text in lists.items()}
+
+    def is_named_by(self, header: str) -> bool:
+        """Whether the header is this role's name and nothing more, units aside."""
+        core = _spaced(" ".join(word for word in words_of(header) if word not in _UNITS))
+        return any(core in self._phrases[key] for key in ("anywhere", "alone"))
+
+    def suits(self, header: str) -> bool:
+        words = _spaced(header)
+        if any(phrase in words for phrase in self._phrases["unless"]):
+            return False
+        # A long word is safe to find inside a compound, as in "initialmargin" or "Tagesverlust".
+        return self.is_named_by(header) or any(
+            phrase in words or (len(phrase) >= 8 and phrase.lstrip() in words) for phrase in self._phrases["anywhere"]
+        )
+
+    def remainder(self, header: str) -> str:
+        """What is left of a header without the role's own words: the "Alpha" of "Alpha P&L"."""
+        words = _spaced(header)
+        for phrase in sorted(self._phrases["anywhere"], key=len, reverse=True):
+            words = words.replace(phrase, " ")
+        return words.strip()
+
+
+def _spaced(text: str) -> str:
+    return f" {' '.join(words_of(text))} "
+
+
+def options_with_columns(roles: tuple[Role, ...]) -> Any:
+    """A base class for a kind's options, with a ROLE_column for each of its roles."""
+    fields: dict[str, Any] = {
+        role.option: (ColumnNames | None, option(None, role.label, role.description, group="Columns")) for role in roles
+    }
+    return create_model("ColumnOptions", __base__=Options, **fields)
+
+
+def confidence_in(header: str) -> float | None:
+    """The level in a header such as VaR_95, IM 99.5%, var975 or q0.01; not a window or a decay."""
+    levels = set()
+    text = re.sub(r"(?i)(lambda|decay|window|λ)[ _=]*[\d.]+", "", header)
+    for match in re.finditer(
+        r"(?i)(?<![\d.,])(9\d_\d\d?(?![\da-z])|\d+(?:[.,]\d+)?)(?!\d) ?(%|pct)?(?![ _-]?d(?![b-z]))", text
+    ):
+        digits = re.sub("[,_]", ".", match[1])
+        value = float(digits)
+        if re.fullmatch(r"975|99[579]\d?", digits):
+            value = float(f"{digits[:2]}.{digits[2:]}")
+        percent = 100 * value if value < 1 and not match[2] else value
+        if percent <= 10 and (match[2] or value < 1):
+            percent = 100 - percent
+        percent = round(percent, 6)
+        if percent in (90, 95, 97.5, 98) or 99 <= percent < 100 or (match[2] and 80 <= percent < 100):
+            levels.add(round(percent / 100, 8))
+    return levels.pop() if len(levels) == 1 else None
+
+
+DATE = Role(
+    "date",
+    "Date",
+    "The day of each row.",
+    "date",
+    anywhere="date,datum,fecha,timestamp,datetime,as of,asof,cob,дата,handelsdatum,stichtag,handelstag,dato,päivämäärä",
+    alone="data,day,dt,time,tag,jour,día,giorno,dag,business day,trading day,period,ds",
+    unless="maturity,expiry,expiration,index",
+)
+ACCOUNT = Role(
+    "account",
+    "Account",
+    "Splits the rows into accounts, members or portfolios.",
+    "label",
+    alone=",".join(
+        f"{word}{ending}"
+        for word in (
+            *("account", "member", "clearing member", "portfolio", "desk", "book", "client", "counterparty"),
+            *("participant", "netting set", "acct", "fund", "konto", "compte", "cuenta", "conto", "conta", "rekening"),
+            *("mitglied", "membre", "miembro", "portefeuille", "cartera", "portafoglio", "счет", "ticker"),
+        )
+        for ending in ("", " id", " name", " code", " number", " no")
+    ),
+)
+PRICE = Role(
+    "price",
+    "Price",
+    "Closing or settlement prices.",
+    anywhere="price,close,closing,settle,settlement,px last,kurs,schlusskurs,preis,cours,prix,clôture,precio,cierre,"
+    "prezzo,chiusura,preço,koers,slotkoers,cena,цена",
+    alone="last,px,spot,dernier,último,ultimo,zuletzt",
+    unless="open,high,low,change,volume,bid,ask,previous,prev",
+)
+CONTRACT = Role(
+    "contract",
+    "Contract",
+    "The futures contract of each price. The jump at each roll is left out.",
+    "label",
+    anywhere="contract,kontrakt,contrat,contrato,contratto,expiry,delivery month,код фьючерса",
+    unless="size,value,multiplier,volume,per,price",
+)

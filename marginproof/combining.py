@@ -1,0 +1,60 @@
+"""One verdict from several, spending one error budget on them all."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from marginproof.arrays import Floats
+from marginproof.results import Finding, Outcome, Verdict
+from marginproof.wording import listed
+
+
+def holm(p_values: Floats) -> Floats:
+    """Holm's step-down adjusted p-values, which hold under any dependence."""
+    order = np.argsort(p_values, kind="stable")
+    adjusted = np.empty_like(p_values)
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(p_values.size, 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def failing_significance(verdict: Verdict, significance: float) -> float:
+    """The least error budget at which this verdict, reached with `significance`, would be "fail"."""
+    checks = (*verdict.findings, *verdict.cleared)
+    return min([1.0, *(check.p_value * significance / check.level for check in checks if check.p_value is not None)])
+
+
+def combine_verdicts(verdicts: Mapping[str, Verdict], significance: float, noun: str = "series") -> Verdict:
+    """`noun` is the plural of what was judged. The result fails sound ones with probability `significance` at most."""
+    if len(verdicts) == 1:
+        return next(iter(verdicts.values()))
+    adjusted = holm(np.array([failing_significance(verdict, significance) for verdict in verdicts.values()]))
+    findings = tuple(
+        Finding(code=finding.code, summary=f"{name}: {finding.summary}", p_value=float(p), level=significance)
+        for (name, verdict), p in zip(verdicts.items(), adjusted, strict=True)
+        if p <= significance
+        for finding in verdict.findings
+    )
+    failed = [name for name, p in zip(verdicts, adjusted, strict=True) if p <= significance]
+    doubtful = [name for name, verdict in verdicts.items() if verdict.outcome == "fail" and name not in failed]
+    untold = [name for name, verdict in verdicts.items() if verdict.outcome == "inconclusive"]
+    of_all = f"of the {len(verdicts):,} {noun}"
+    outcome: Outcome
+    if failed:
+        outcome, summary = "fail", f"{len(failed):,} {of_all} {_verb(failed, 'fail')}: {listed(failed)}."
+        summary += f" Another {len(doubtful):,} would fail if tested alone." if doubtful else ""
+    elif doubtful:
+        outcome = "inconclusive"
+        summary = (
+            f"{listed(doubtful)} would fail if tested alone, but among {len(verdicts):,} {noun} that may be chance."
+        )
+    elif untold:
+        outcome, summary = "inconclusive", f"None {of_all} fails, but the data cannot tell for {listed(untold)}."
+    elif all(verdict.outcome == "conservative" for verdict in verdicts.values()):
+        outcome, summary = "conservative", f"Each {of_all} holds, and is more prudent than required."
+    else:
+        outcome, summary = "pass", f"Each {of_all} holds, as far as this sample can show."
+    return Verdict(outcome=outcome, summary=summary, findings=findings, cleared=())
+
+
+def _verb(subjects: list[str], verb: str) -> str:
+    return f"{verb}s" if len(subjects) == 1 else verb
