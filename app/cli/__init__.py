@@ -1,0 +1,47 @@
+"""The `marginproof` command."""
+
+import sys
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+from sqlalchemy.exc import OperationalError
+
+import marginproof
+from app.cli import run, servers
+from app.problems import ProblemError
+
+cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+cli.command()(servers.serve)
+cli.command()(servers.worker)
+cli.add_typer(run.commands, name="run")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(marginproof.__version__)
+        raise typer.Exit
+
+
+@cli.callback()
+def _root(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True)] = False) -> None:
+    """Tells whether a margin model holds."""
+
+
+def main() -> None:
+    try:
+        cli()
+    except ProblemError as error:
+        _stop(error.problem.detail, 2)
+    except ValidationError as error:
+        first = error.errors()[0]
+        _stop(f"MARGINPROOF_{str(first['loc'][0]).upper()}: {first['msg']}. See docs/deployment.md.", 2)
+    except OperationalError as error:
+        _stop(f"The database cannot be reached; check MARGINPROOF_DATABASE_URL or --data-dir. {error.orig}", 1)
+    except OSError as error:
+        _stop(str(error), 2)
+
+
+def _stop(message: str, code: int) -> None:
+    typer.echo(f"Error: {message}", err=True)
+    sys.exit(code)

@@ -1,0 +1,102 @@
+"""`marginproof run KIND FILE...`, with a flag for each of the kind's options."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+import marginproof
+from app.analysis import Conclusion, analyse
+from app.documents import new_id, now, run_json
+from app.kinds import KINDS
+from app.kinds.kind import Kind
+from app.options import describe_options
+from app.problems import ProblemError, printable
+from app.reading.upload import Limits, Upload
+from app.reports import exports
+from app.reports.html import render_report, stored_view
+from app.reports.text import as_text
+from app.settings import Settings
+
+commands = typer.Typer(help="Analyse files without a server. Exits with 2 on bad input.", no_args_is_help=True)
+
+
+def _run(
+    kind: Kind,
+    files: Annotated[list[Path], typer.Argument(help="The files to read; - for standard input.")],
+    json: Annotated[bool, typer.Option("--json", help="Print the run document.")] = False,
+    html: Annotated[Path | None, typer.Option(help="Write the report to this file.")] = None,
+    xlsx: Annotated[Path | None, typer.Option(help="Write the report's tables to this workbook.")] = None,
+    csv: Annotated[Path | None, typer.Option(help="Write each table as CSV into this folder.")] = None,
+    **given: str | None,
+) -> None:
+    options, limits = kind.options.parse(given), Settings().limits
+    uploads = [_upload(path, limits) for path in files]
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task(kind.title, total=1)
+        conclusion = analyse(kind, uploads, options, limits, lambda share: bar.update(task, completed=share))
+    run = _document(kind, conclusion)
+    if json:
+        typer.echo(run_json(run))
+    if conclusion.error:
+        typer.echo(f"Error: {conclusion.error['detail']}", err=True)
+        raise typer.Exit(2)
+
+    stored = stored_view(run, conclusion.series.__getitem__)
+    if not json:
+        typer.echo(as_text(kind, stored, conclusion.warnings))
+    if html:
+        html.write_text(render_report(run, conclusion.series.__getitem__, standalone=True), encoding="utf-8")
+    if xlsx:
+        xlsx.write_bytes(exports.as_xlsx(kind.tables(stored)))
+    if csv:
+        csv.mkdir(parents=True, exist_ok=True)
+        for name, sheet in kind.tables(stored).items():
+            (csv / f"{name}.csv").write_bytes(exports.as_csv(sheet))
+
+
+def _upload(path: Path, limits: Limits) -> Upload:
+    try:
+        with sys.stdin.buffer if path == Path("-") else path.open("rb") as file:
+            content = file.read(limits.max_upload_bytes + 1)
+    except OSError as error:
+        raise ProblemError(f"It cannot be opened: {error.strerror}.", "Check the path.", file=str(path)) from error
+    limits.check_upload(len(content))
+    return Upload(printable(path.name), content)
+
+
+def _document(kind: Kind, conclusion: Conclusion) -> dict[str, Any]:
+    status = "failed" if conclusion.error else "succeeded"
+    identity = {"id": new_id(), "kind": kind.name, "created_at": now(), "version": marginproof.__version__}
+    return vars(conclusion) | identity | {"status": status, "progress": 1.0}
+
+
+def _command(kind: Kind) -> Callable[..., None]:
+    def command(**arguments: Any) -> None:
+        _run(kind, **arguments)
+
+    # Every flag is taken as text, so that the kind's own model validates it just as it does a form.
+    flags = [
+        inspect.Parameter(
+            field.name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[
+                str | None, typer.Option(f"--{field.name.replace('_', '-')}", help=field.help, metavar=field.metavar)
+            ],
+        )
+        for field in describe_options(kind.options)
+    ]
+    common = list(inspect.signature(_run).parameters.values())[1:-1]
+    command.__signature__ = inspect.Signature([*common, *flags])  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in (*common, *flags)}
+    return command
+
+
+for _kind in KINDS.values():
+    commands.command(_kind.name, help=f"{_kind.question} {_kind.needs}")(_command(_kind))

@@ -1,0 +1,73 @@
+"""`marginproof serve` and `marginproof worker`."""
+
+import ipaddress
+import os
+import socket
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app import logs
+from app.problems import ProblemError
+from app.processes import WORKER_COMMAND, environment_for
+from app.settings import Settings
+from app.storage.database import Database
+
+DataDir = Annotated[Path | None, typer.Option(help="Where the SQLite database lives. [default: marginproof-data]")]
+
+
+def migrated(data_dir: Path | None) -> tuple[Settings, Database]:
+    settings = Settings(data_dir=data_dir) if data_dir else Settings()
+    database = Database(settings)
+    database.migrate()
+    database.engine.dispose()
+    return settings, database
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(help="The port; 0 takes a free one.", min=0, max=65535)] = 8000,
+    data_dir: DataDir = None,
+) -> None:
+    """Migrate the database, then serve the pages and the API."""
+    import uvicorn  # The web stack takes a second to load, which the other commands need not pay.
+
+    from app.web.application import create_application
+
+    logs.configure()
+    listener = _listen(host, port, loopback_only=Settings().access == "local")
+    settings, _ = migrated(data_dir)
+    config = uvicorn.Config(
+        create_application(settings),
+        log_config=None,
+        access_log=False,
+        timeout_graceful_shutdown=2,
+        server_header=False,
+    )
+    shown = f"[{host}]" if ":" in host else host
+    print(f"marginproof is at http://{shown}:{listener.getsockname()[1]} (Ctrl-C stops it)", flush=True)
+    try:
+        uvicorn.Server(config).run([listener])
+    except KeyboardInterrupt:
+        raise typer.Exit from None
+
+
+def _listen(host: str, port: int, loopback_only: bool) -> socket.socket:
+    try:
+        family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+        if loopback_only and not ipaddress.ip_address(address[0]).is_loopback:
+            cause = f"Without a login, marginproof listens on loopback only, and {host} is not loopback."
+            raise ProblemError(cause, "Set MARGINPROOF_ACCESS to keys or public to serve other machines.")
+        listener = socket.create_server(address[:2], family=family, backlog=2048)
+    except OSError as error:
+        remedy = "Choose another with --host or --port (make run PORT=8001)."
+        raise ProblemError(f"Cannot listen on {host}:{port}: {error.strerror}.", remedy) from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def worker(data_dir: DataDir = None) -> None:
+    """Run stored jobs: under Celery if MARGINPROOF_BROKER_URL is set, else in local processes."""
+    settings, _ = migrated(data_dir)
+    os.execve(WORKER_COMMAND[0], WORKER_COMMAND, environment_for(settings))

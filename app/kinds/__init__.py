@@ -1,0 +1,10 @@
+"""The analysis kinds. Each is a package here that defines KIND."""
+
+from importlib import import_module
+
+from app.kinds.kind import Kind
+
+_PACKAGES = [
+    "backtest",
+]
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (import_module(f"app.kinds.{name}").KIND for name in _PACKAGES)}

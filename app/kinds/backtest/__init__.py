@@ -1,0 +1,24 @@
+from app.kinds.backtest.analysis import BacktestDocument, analyse
+from app.kinds.backtest.columns import ROLES
+from app.kinds.backtest.examples import EXAMPLES
+from app.kinds.backtest.inputs import prepare
+from app.kinds.backtest.options import BacktestOptions
+from app.kinds.backtest.report import report
+from app.kinds.backtest.tables import tables
+from app.kinds.kind import Kind
+
+KIND = Kind(
+    name="backtest",
+    title="Margin backtest",
+    question="Does your margin hold?",
+    needs="A table of date, P&L and margin; or prices with an exchange's margin schedule.",
+    roles=ROLES,
+    options=BacktestOptions,
+    result=BacktestDocument,
+    prepare=prepare,
+    work=lambda options, observations: options.simulations * observations,
+    analyse=analyse,
+    report=report,
+    tables=tables,
+    examples=EXAMPLES,
+)

@@ -1,0 +1,103 @@
+"""The charts of one series."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import stats
+
+from app.kinds.backtest.days import Days
+from app.kinds.kind import Json
+from app.reports import plot
+from marginproof.backtesting import risk_map
+from marginproof.backtesting.case import tail_probability
+
+MOST_MARKS = 5000
+RISK_MAP_GREYS = ("#eceef1", "#a9b0ba", "#4c5561")
+
+
+def pnl_against_margin(days: Days) -> Json:
+    shown = np.union1d(plot.outline(days.pnl), days.hit_days[:MOST_MARKS])
+    hits, x = days.hit_days[:MOST_MARKS], days.labels[shown]
+    traces = [
+        plot.line("P&L", x, days.pnl[shown], plot.MUTED, width=1),
+        plot.line("Margin, as a loss", x, -days.margin[shown], plot.BLUE, shape="hvh"),
+    ]
+    if days.super_margin is not None:
+        traces.append(plot.line("Super margin", x, -days.super_margin[shown], plot.INK, width=1, dash="dot"))
+    traces.append(plot.marks("Exceedance", days.labels[hits], days.pnl[hits], plot.RED, "x"))
+    return plot.figure(traces, x_title=days.axis_title, y_title="P&L", height=380, zoomable=True)
+
+
+def cumulative_count(days: Days, series: Json, significance: float) -> Json:
+    total, alpha = days.pnl.size, tail_probability(series["confidence"])
+    grid = np.unique(np.linspace(0, total - 1, 300).astype(int))
+    lower, upper = (stats.binom.ppf(level, grid + 1, alpha) for level in (significance / 2, 1 - significance / 2))
+    steps = np.union1d([0, total - 1], days.hit_days[:: 1 + days.hit_days.size // MOST_MARKS]).astype(int)
+    traces = [
+        *plot.band(f"{1 - significance:.0%} band", days.labels[grid], lower, upper),
+        plot.line("Expected", days.labels[grid], (grid + 1) * alpha, plot.BLUE, dash="dash"),
+        plot.line("Observed", days.labels[steps], np.searchsorted(days.hit_days, steps, "right"), plot.RED, shape="hv"),
+    ]
+    return plot.figure(traces, x_title=days.axis_title, y_title="Exceedances so far")
+
+
+def gaps(days: Days, series: Json) -> Json | None:
+    """Counts of gaps by length, beside those that the same number of hits would give if scattered at random."""
+    waits = np.diff(days.hit_days)
+    if not waits.size:
+        return None
+    rate = days.hit_days.size / days.pnl.size
+    ends = np.array([1, 5, 20, 60, 120, 250] if series["confidence"] > 0.97 else [1, 3, 10, 20, 40, 80])
+    names = ["1", *(f"{low + 1}–{high}" for low, high in pairwise(ends)), f"{ends[-1] + 1}+"]
+    by_chance = waits.size * np.diff(1 - (1 - rate) ** ends, prepend=0, append=1)
+    traces = [
+        plot.bars("Observed", names, np.bincount(np.searchsorted(ends, waits), minlength=len(names)), plot.BLUE),
+        plot.marks("If scattered by chance", names, by_chance, plot.INK, "diamond"),
+    ]
+    return plot.figure(traces, x_title="Days since the last exceedance", y_title="Gaps", xaxis={"type": "category"})
+
+
+def risk_map_grid(series: Json) -> Json | None:
+    """Figure 1 of Hurlin and Pérignon, shaded by exact p-values."""
+    if series["tests"]["risk_map"]["reason"]:
+        return None
+    total, alpha = series["observations"], tail_probability(series["confidence"])
+    super_alpha = tail_probability(series["super_confidence"])
+    counts = _axis(series["exceedances"], total, alpha)
+    super_counts = _axis(series["super_exceedances"], total, super_alpha)
+    every, severe = np.meshgrid(counts, super_counts)
+    p_values = risk_map.p_values(every, np.minimum(severe, every), total, alpha, super_alpha)
+    p_values = np.where(severe <= every, p_values, np.nan)
+    cells = {
+        "type": "heatmap",
+        "x": counts,
+        "y": super_counts,
+        "z": np.where(severe <= every, (p_values <= 0.05) * 1 + (p_values <= 0.01), np.nan),
+        "customdata": p_values,
+        "hovertemplate": "%{x} exceedances, %{y} super<br>p = %{customdata:.2g}<extra></extra>",
+        "hoverongaps": False,
+        "colorscale": [[index / 2, grey] for index, grey in enumerate(RISK_MAP_GREYS)],
+        "zmin": 0,
+        "zmax": 2,
+        "xgap": 1,
+        "ygap": 1,
+        "showscale": False,
+    }
+    names = ("Not rejected", "Rejected at 5%", "Rejected at 1%")
+    key = [
+        plot.marks(name, [None], [None], grey, "square", 12) for name, grey in zip(names, RISK_MAP_GREYS, strict=True)
+    ]
+    here = plot.marks("This margin", [series["exceedances"]], [series["super_exceedances"]], plot.AMBER, "star", 17)
+    return plot.figure(
+        [cells, *key, here],
+        x_title="Exceedances",
+        y_title="Super exceedances",
+        xaxis={"showgrid": False, "zeroline": False},
+        yaxis={"autorange": "reversed", "showgrid": False, "zeroline": False},
+    )
+
+
+def _axis(observed: int, days: int, rate: float) -> np.ndarray:
+    low, high = stats.binom.ppf([1e-4, 1 - 1e-4], days, rate)
+    low, high = max(0, min(int(low), observed) - 2), min(days, max(int(high), observed) + 2)
+    return np.arange(low, high + 1, 1 + (high - low) // 120)

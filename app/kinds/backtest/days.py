@@ -1,0 +1,48 @@
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from app.kinds.kind import Json, Stored
+from marginproof.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Days:
+    """A stored series, ready to draw and to list."""
+
+    labels: np.ndarray  # Dates, or day numbers where the file had none.
+    pnl: Floats
+    margin: Floats
+    super_margin: Floats | None
+    hit_days: Ints
+
+    @classmethod
+    def load(cls, run: Stored, position: int) -> "Days":
+        stored: Json = run.series(str(position))
+        return cls(
+            labels=np.array(stored["date"] or range(1, len(stored["pnl"]) + 1)),
+            pnl=np.array(stored["pnl"]),
+            margin=np.array(stored["margin"]),
+            super_margin=np.array(stored["super_margin"]) if "super_margin" in stored else None,
+            hit_days=np.flatnonzero(stored["exceedance"]),
+        )
+
+    @property
+    def axis_title(self) -> str | None:
+        return "Day" if self.labels.dtype.kind == "i" else None
+
+    def exceedances(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "date": self.labels[day].item(),
+                "loss": -self.pnl[day].item(),
+                "margin": self.margin[day].item(),
+                "uncovered": -(self.pnl[day] + self.margin[day]).item(),
+                "days_since_last": gap if index else None,
+                "super": None if self.super_margin is None else bool(self.pnl[day] < -self.super_margin[day]),
+            }
+            for index, (day, gap) in enumerate(
+                zip(self.hit_days, np.diff(self.hit_days, prepend=0).tolist(), strict=True)
+            )
+        ]

@@ -1,0 +1,89 @@
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import model_validator
+
+from app.kinds.backtest.columns import ROLES
+from app.options import CommaSeparated, Confidence, option
+from app.reading.roles import options_with_columns
+from marginproof import InputError
+from marginproof.backtesting.case import LEVEL_RANGES, WHOLE_NUMBER_RANGES, Parameters
+
+DEFAULT_CONFIDENCE = 0.99
+DEFAULT_SUPER_CONFIDENCE = 0.998
+
+
+def _within(name: str) -> dict[str, Any]:
+    return dict(zip(("ge", "le"), {**LEVEL_RANGES, **WHOLE_NUMBER_RANGES}[name], strict=True))
+
+
+class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
+    confidence: Annotated[float | None, Confidence] = option(
+        None,
+        "Confidence",
+        "The share of days that the margin should cover: 99%, unless the header says otherwise.",
+        group="Main",
+        **_within("confidence"),
+    )
+    horizon: int = option(1, "Horizon", "The days that each P&L covers.", group="Main", ge=1, le=250)
+
+    loss_positive: bool = option(False, "Losses are positive", "The P&L column shows a loss as +.", group="Meaning")
+    margin_sign: Literal["positive", "negative"] | None = option(
+        None, "Margin sign", "How the file writes an ordinary margin.", group="Meaning"
+    )
+    margin_lag: int | None = option(
+        None,
+        "Margin lag",
+        "Rows from a margin to the P&L that it covers: 0 for P&L, 1 for prices.",
+        group="Meaning",
+        ge=0,
+        le=250,
+    )
+    carry_margin: bool | None = option(
+        None, "Carry margin forward", "Whether a margin stays in force until the next one.", group="Meaning"
+    )
+    multiplier: float = option(
+        1.0, "Multiplier", "Money per unit of price or P&L, such as a contract size.", group="Meaning", gt=0, le=1e15
+    )
+    side: Literal["long", "short", "both"] | None = option(
+        None, "Side", "The position to test: long for P&L, both for prices.", group="Meaning"
+    )
+    start: date | None = option(None, "Start", "The first day to test, such as 2024-01-31.", group="Meaning")
+    end: date | None = option(None, "End", "The last day to test, such as 2024-12-31.", group="Meaning")
+
+    super_confidence: Annotated[float | None, Confidence] = option(
+        None,
+        "Super confidence",
+        "The super margin's level: 99.8%, unless the header says otherwise.",
+        group="Tests",
+        **_within("super_confidence"),
+    )
+    simulations: int = option(
+        9999, "Simulations", "Draws behind each simulated p-value.", group="Tests", **_within("simulations")
+    )
+    dq_lags: int = option(4, "DQ lags", "Past exceedances in the DQ test.", group="Tests", **_within("dq_lags"))
+    dq_regressors: Annotated[list[Literal["margin", "pnl", "squared_pnl"]], CommaSeparated] = option(
+        ["margin"], "DQ regressors", "Any of margin, pnl and squared_pnl, or none.", group="Tests"
+    )
+    ljung_box_lags: int = option(
+        5, "Ljung-Box lags", "Autocorrelations to test.", group="Tests", **_within("ljung_box_lags")
+    )
+    gmm_polynomials: int = option(
+        3, "GMM polynomials", "Moments of the waits to test.", group="Tests", **_within("gmm_polynomials")
+    )
+
+    def arguments(self, confidence: float | None = None, super_confidence: float | None = None) -> dict[str, Any]:
+        """The library's arguments, for a series with these levels."""
+        return {name: getattr(self, name) for name in Parameters.__dataclass_fields__} | {
+            "confidence": confidence or self.confidence or DEFAULT_CONFIDENCE,
+            "super_confidence": super_confidence or self.super_confidence or DEFAULT_SUPER_CONFIDENCE,
+        }
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        Parameters(**self.arguments())
+        if self.confidence and self.super_confidence and self.super_confidence <= self.confidence:
+            raise InputError("super_confidence", "It is not above confidence.", "Give the super margin's own level.")
+        if self.start and self.end and self.start > self.end:
+            raise InputError("start", "It is after end.", "Swap the two, or leave one out.")
+        return self

@@ -1,0 +1,37 @@
+from dataclasses import dataclass
+from typing import Literal
+
+from app.reading.dates import Times
+from app.reading.table import Table
+from marginproof.arrays import Flags, Floats, Ints
+from marginproof.backtesting.case import exceeded
+
+Side = Literal["long", "short"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DailySeries:
+    """One account, model and side, on the days that have both a P&L and a margin."""
+
+    account: str | None
+    model: str
+    side: Side
+    confidence: float
+    super_confidence: float | None
+    dates: Times | None
+    pnl: Floats
+    margin: Floats
+    extras: dict[str, Floats]
+    table: Table  # Where the P&L came from,
+    at: Ints  # and each day's position in it.
+    from_prices: bool
+
+    @property
+    def hits(self) -> Flags:
+        return exceeded(self.pnl, self.margin)
+
+
+def series_names(keys: list[tuple[str | None, str, str]]) -> list[str]:
+    """A name for each (account, model, side), from the parts that tell them apart."""
+    varies = [len(set(part)) > 1 for part in zip(*keys, strict=True)]
+    return [" · ".join(str(part) for part, shown in zip(key, varies, strict=True) if shown) or key[1] for key in keys]

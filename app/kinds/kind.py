@@ -1,0 +1,88 @@
+"""The definition of an analysis kind, from which its route, form, flags, report and exports derive."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel
+
+from app.options import Options
+from app.reading.intake import Intake
+from app.reading.roles import Role
+from app.reading.upload import Upload
+
+Progress = Callable[[float], None]  # Takes the share done. It raises to cancel the run, so call it often.
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """Validated input."""
+
+    data: Any
+    observations: int
+    description: str  # One sentence for the preview, on what would be analysed.
+    inferred: Json = field(default_factory=dict)  # Options left open that the files settled.
+
+
+@dataclass(frozen=True)
+class Analysis:
+    result: BaseModel  # It has a `verdict`.
+    series: Mapping[str, Json] = field(default_factory=dict)  # Bulky day-by-day data, by name; may hold arrays.
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A finished run as reports and exports see it: plain JSON."""
+
+    options: Json
+    result: Json
+    series: Callable[[str], Json]
+    part: str | None = None  # The part of the report that the reader asked for, as ?part=.
+    standalone: bool = False  # A downloaded report cannot link to other parts.
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table to export."""
+
+    header: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Example:
+    """Files simulated from a fixed seed."""
+
+    name: str
+    title: str
+    files: Callable[[], Mapping[str, pd.DataFrame]]
+    options: Json = field(default_factory=dict)
+
+    def uploads(self) -> list[Upload]:
+        return [Upload(name, as_csv(frame)) for name, frame in self.files().items()]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    name: str  # Also names the report's template, kinds/NAME/report.html.
+    title: str
+    question: str
+    needs: str  # What to upload, in a sentence.
+    roles: tuple[Role, ...]
+    options: type[Options]
+    result: type[BaseModel]
+    prepare: Callable[[Intake, Any], Prepared]
+    work: Callable[[Any, int], float]  # Draws × rows × sweeps, from the options and the number of observations.
+    analyse: Callable[[Any, Any, Progress], Analysis]
+    report: Callable[[Stored], Json]  # The template's variables.
+    tables: Callable[[Stored], Mapping[str, Sheet]]
+    examples: tuple[Example, ...]  # The head of the first one's first file is the template to download.
+
+    def template(self) -> bytes:
+        return as_csv(next(iter(self.examples[0].files().values())).head(10))
+
+
+def as_csv(frame: pd.DataFrame) -> bytes:
+    return frame.to_csv(index=False, lineterminator="\n").encode()

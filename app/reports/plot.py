@@ -1,0 +1,91 @@
+"""Plotly figures as plain JSON, in the report's style. Traces differ by shape or dash as well as by colour."""
+
+import html
+from typing import Any
+
+import numpy as np
+
+from marginproof.arrays import Floats, Ints
+
+Json = dict[str, Any]
+
+INK, MUTED, BLUE, RED, AMBER, GREEN, PURPLE = (
+    "#1b2430",
+    "#98a2b0",
+    "#1f5fa8",
+    "#b3261e",
+    "#e8a200",
+    "#1d7a46",
+    "#7446a0",
+)
+# For several lines in one chart: (colour, dash).
+STYLES = [
+    (BLUE, "solid"),
+    (RED, "dash"),
+    (GREEN, "dot"),
+    (PURPLE, "dashdot"),
+    (AMBER, "longdash"),
+    (INK, "longdashdot"),
+]
+
+
+def text(label: object) -> str:
+    """Users' text for a chart, since Plotly would obey tags in it."""
+    return html.escape(str(label), quote=False)
+
+
+def line(name: str, x: Any, y: Any, colour: str, *, width: float = 1.8, **style: Any) -> Json:
+    return _trace(name, x, y, type="scatter", mode="lines", line={"color": colour, "width": width, **style})
+
+
+def marks(name: str, x: Any, y: Any, colour: str, symbol: str = "circle", size: int = 9) -> Json:
+    marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": INK, "width": 0.5}}
+    return _trace(name, x, y, type="scatter", mode="markers", marker=marker)
+
+
+def bars(name: str, x: Any, y: Any, colour: str) -> Json:
+    return _trace(name, x, y, type="bar", marker={"color": colour})
+
+
+def band(name: str, x: Any, lower: Any, upper: Any, opacity: float = 0.14) -> list[Json]:
+    edge = line(name, x, lower, BLUE, width=0) | {"showlegend": False}
+    return [edge, line(name, x, upper, BLUE, width=0) | {"fill": "tonexty", "fillcolor": f"rgba(31,95,168,{opacity})"}]
+
+
+def figure(
+    traces: list[Json],
+    *,
+    x_title: str | None = None,
+    y_title: str | None = None,
+    height: int = 320,
+    zoomable: bool = False,
+    **layout: Any,
+) -> Json:
+    """`layout` is Plotly's. Axes that are not `zoomable` are fixed, so that a finger on a chart scrolls the page."""
+    for axis, title in (("xaxis", x_title), ("yaxis", y_title)):
+        style = {"gridcolor": "#e9ecf0", "zerolinecolor": "#c9cfd8", "automargin": True}
+        titled = {"title": {"text": text(title), "standoff": 8}} if title else {}
+        layout[axis] = style | titled | {"fixedrange": not (zoomable and axis == "xaxis")} | layout.get(axis, {})
+    base = {
+        "height": height,
+        "margin": {"l": 10, "r": 12, "t": 10, "b": 10},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "showlegend": True,
+        "hovermode": "closest",
+    }
+    return {"data": traces, "layout": base | layout, "zoomable": zoomable}
+
+
+def outline(values: Floats, most: int = 12_000) -> Ints:
+    """The positions to draw: all of them, or of a long series each stretch's lowest and highest."""
+    if values.size <= most:
+        return np.arange(values.size)
+    width = -(-2 * values.size // most)
+    stretches = np.pad(values, (0, -values.size % width), mode="edge").reshape(-1, width)
+    starts = width * np.arange(len(stretches))
+    return np.union1d(starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1))
+
+
+def _trace(name: str, x: Any, y: Any, **style: Any) -> Json:
+    return {"name": text(name), "x": x, "y": y, **style}

@@ -1,0 +1,108 @@
+"""What the routes work with: the settings, the database and the way to the workers."""
+
+from collections.abc import Callable, Sequence
+
+from sqlalchemy import RowMapping
+from sqlalchemy.exc import IntegrityError
+
+from app import logs
+from app.broker import Broker
+from app.kinds.kind import Kind
+from app.options import Options
+from app.previews import Previewer
+from app.problems import ProblemError, quoted
+from app.processes import EmbeddedWorker
+from app.reading.upload import Upload
+from app.settings import Settings
+from app.storage import leases, runs
+from app.storage.database import Database
+
+
+def no_such_run() -> ProblemError:
+    return ProblemError("There is no such run.", "Check the address. The run may have been deleted.", status=404)
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database(settings)
+        self.broker = Broker(settings) if settings.broker_url else None
+        self.embedded_worker = EmbeddedWorker(settings) if settings.workers and not self.broker else None
+        self.preview = Previewer(settings)
+
+    def submit(
+        self, workspace: str, kind: Kind, options: Options, files: Sequence[Upload], idempotency_key: str | None = None
+    ) -> str:
+        """Store a run and its files, then wake a worker. Returns the run's id."""
+        chosen = options.model_dump(mode="json")
+        try:
+            with self.database.write() as connection:
+                if runs.count_unfinished(connection, workspace) >= self.settings.max_queued_runs:
+                    cause = f"{self.settings.max_queued_runs:,} runs are already waiting, which is the limit."
+                    raise ProblemError(cause, "Try again when some have finished.", status=429)
+                run_id = runs.create(connection, workspace, kind.name, chosen, files, idempotency_key)
+        except (IntegrityError, ProblemError) as error:
+            with self.database.read() as connection:
+                earlier = runs.find_by_key(connection, workspace, idempotency_key) if idempotency_key else None
+            if not earlier:
+                raise
+            if earlier["request_hash"] != runs.request_hash(kind.name, chosen, files):
+                cause = "This Idempotency-Key was already used with other files or options."
+                raise ProblemError(cause, "Use a new key for a new request.") from error
+            return earlier["id"]
+        logs.event("run accepted", run_id=logs.run_label(run_id, workspace), kind=kind.name)
+        if self.broker:
+            self.broker.wake([run_id])
+        return run_id
+
+    def run(self, workspace: str, run_id: str) -> RowMapping:
+        with self.database.read() as connection:
+            run = runs.find(connection, workspace, run_id)
+        if not run:
+            raise no_such_run()
+        return run
+
+    def state(self, workspace: str, run_id: str) -> RowMapping:
+        with self.database.read() as connection:
+            state = runs.state(connection, workspace, run_id)
+        if not state:
+            raise no_such_run()
+        return state
+
+    def succeeded_run(self, workspace: str, run_id: str) -> RowMapping:
+        run = self.run(workspace, run_id)
+        if run["status"] != "succeeded":
+            raise ProblemError(f"The run has no result: it is {run['status']}.", "Look at the run itself.", status=409)
+        return run
+
+    def series_of(self, run_id: str) -> Callable[[str], bytes]:
+        """A loader for the series of a run that the caller has been allowed to see."""
+
+        def load(name: str) -> bytes:
+            with self.database.read() as connection:
+                content = runs.series_json(connection, run_id, name)
+            if content is None:
+                raise ProblemError(f"The run has no series {quoted(name)}.", "List its series first.", status=404)
+            return content
+
+        return load
+
+    def delete(self, workspace: str, run_id: str) -> None:
+        with self.database.write() as connection:
+            if not runs.remove(connection, workspace, run_id):
+                raise no_such_run()
+
+    def sweep(self) -> None:
+        if self.embedded_worker:
+            self.embedded_worker.ensure_running()
+        with self.database.write() as connection:
+            due = leases.sweep(connection, self.settings.resend_seconds)
+        if self.broker and due:
+            self.broker.wake(due)
+
+    def close(self) -> None:
+        if self.embedded_worker:
+            self.embedded_worker.stop()
+        if self.broker:
+            self.broker.close()
+        self.database.engine.dispose()

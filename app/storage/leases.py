@@ -1,0 +1,123 @@
+"""Who may work on a run. A result is stored only under the lease, so each run ends once however often it is tried."""
+
+import zlib
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, insert, select, update
+
+import marginproof
+from app.analysis import Conclusion
+from app.documents import new_id, now
+from app.problems import Problem, ProblemError, printable
+from app.storage.schema import runs, series
+
+MOST_ATTEMPTS = 3
+MOST_RESENT = 200
+_NO_LEASE = {"lease_token": None, "lease_expires_at": None}
+_GAVE_UP = ProblemError(
+    f"The run stopped its worker {MOST_ATTEMPTS} times, perhaps for want of memory.",
+    "Try a smaller file or fewer simulations, or ask the operator to look at the worker's log.",
+    status=500,
+)
+
+
+@dataclass(frozen=True)
+class Lease:
+    run_id: str
+    token: str
+    workspace: str
+    kind: str
+    options: dict[str, Any]
+    started_at: datetime
+
+
+def oldest_queued(connection: Connection) -> str | None:
+    return connection.scalar(select(runs.c.id).filter_by(status="queued").order_by(runs.c.created_at).limit(1))
+
+
+def claim(connection: Connection, run_id: str, seconds: float) -> Lease | None:
+    token, moment = new_id(), now()
+    claimed = connection.execute(
+        update(runs)
+        .filter_by(id=run_id, status="queued")
+        .values(
+            status="running",
+            attempts=runs.c.attempts + 1,
+            revision=runs.c.revision + 1,
+            started_at=moment,
+            lease_token=token,
+            lease_expires_at=moment + timedelta(seconds=seconds),
+        )
+        .returning(runs.c.workspace, runs.c.kind, runs.c.options)
+    ).first()
+    return Lease(run_id, token, claimed.workspace, claimed.kind, claimed.options, moment) if claimed else None
+
+
+def renew(connection: Connection, lease: Lease, seconds: float, progress: float) -> bool:
+    expiry = now() + timedelta(seconds=seconds)
+    return _change(connection, _held(lease), lease_expires_at=expiry, progress=progress) > 0
+
+
+def release(connection: Connection, lease: Lease) -> None:
+    """Hand the run back on an orderly stop, which does not count as an attempt."""
+    _change(connection, _held(lease), status="queued", progress=0.0, attempts=runs.c.attempts - 1, **_NO_LEASE)
+
+
+def conclude(connection: Connection, lease: Lease, conclusion: Conclusion) -> bool:
+    packed = [
+        {"run_id": lease.run_id, "name": name, "zlib_json": zlib.compress(content, 1)}
+        for name, content in conclusion.series.items()
+    ]
+    verdict = conclusion.verdict
+    ending = _ending(conclusion.error, lease) | {
+        "options": conclusion.options,
+        "input": conclusion.input,
+        "warnings": conclusion.warnings,
+        "result": conclusion.result,
+        "version": marginproof.__version__,
+    }
+    if verdict:
+        ending |= {"outcome": verdict["outcome"], "summary": printable(verdict["summary"], 2000)}
+    held = _change(connection, _held(lease), **ending) > 0
+    if held and packed:
+        connection.execute(insert(series), packed)
+    return held
+
+
+def fail(connection: Connection, lease: Lease, problem: Problem) -> bool:
+    return _change(connection, _held(lease), **_ending(problem.model_dump(), lease)) > 0
+
+
+def sweep(connection: Connection, resend_seconds: float) -> list[str]:
+    """Take back runs whose lease has lapsed. Returns the queued runs for which a worker should be woken again."""
+    moment = now()
+    overdue = moment - timedelta(seconds=resend_seconds)
+    lapsed = (runs.c.status == "running") & (runs.c.lease_expires_at < moment)
+    _change(connection, lapsed & (runs.c.attempts >= MOST_ATTEMPTS), **_ending(_GAVE_UP.problem.model_dump()))
+    _change(connection, lapsed, status="queued", progress=0.0, sent_at=overdue, **_NO_LEASE)
+    waiting = select(runs.c.id).where(runs.c.status == "queued", runs.c.sent_at <= overdue)
+    due = waiting.order_by(runs.c.created_at).limit(MOST_RESENT).with_for_update(skip_locked=True)
+    run_ids = list(connection.scalars(due))
+    connection.execute(update(runs).where(runs.c.id.in_(run_ids)).values(sent_at=moment))
+    return run_ids
+
+
+def _held(lease: Lease) -> ColumnElement[bool]:
+    return (runs.c.id == lease.run_id) & (runs.c.lease_token == lease.token)
+
+
+def _change(connection: Connection, which: ColumnElement[bool], **values: Any) -> int:
+    return connection.execute(update(runs).where(which).values(revision=runs.c.revision + 1, **values)).rowcount
+
+
+def _ending(error: dict[str, Any] | None, lease: Lease | None = None) -> dict[str, Any]:
+    return _NO_LEASE | {
+        "status": "failed" if error else "succeeded",
+        "progress": 1.0,
+        "error": error,
+        "summary": error and error["cause"],
+        "finished_at": now(),
+        "seconds": lease and (now() - lease.started_at).total_seconds(),
+    }

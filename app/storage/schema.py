@@ -1,0 +1,87 @@
+"""The tables. Only the migrations create them; a test checks that the two agree."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    Column,
+    DateTime,
+    Float,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+)
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time in UTC. SQLite stores no zone, and PostgreSQL answers in the server's."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Any) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Any) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+metadata = MetaData()
+
+# JSON rather than JSONB, which would reorder keys.
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("workspace", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("progress", Float, nullable=False),
+    Column("revision", Integer, nullable=False),
+    Column("version", Text, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("sent_at", Moment, nullable=False),
+    Column("started_at", Moment),
+    Column("finished_at", Moment),
+    Column("seconds", Float),
+    Column("attempts", Integer, nullable=False),
+    Column("lease_token", Text),
+    Column("lease_expires_at", Moment),
+    Column("idempotency_key", Text),
+    Column("request_hash", Text),
+    Column("outcome", Text),
+    Column("summary", Text),
+    Column("files", JSON, nullable=False),
+    Column("options", JSON, nullable=False),
+    Column("input", JSON, nullable=False),
+    Column("warnings", JSON, nullable=False),
+    Column("error", JSON(none_as_null=True)),
+    Column("result", Text),
+    Index("runs_by_age", "workspace", "created_at", "id"),
+    Index("runs_by_status", "status", "created_at"),
+    Index("runs_by_finish", "finished_at"),
+    Index("runs_by_idempotency_key", "workspace", "idempotency_key", unique=True),
+)
+
+uploads = Table(
+    "uploads",
+    metadata,
+    Column("run_id", Text, ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+)
+
+series = Table(
+    "series",
+    metadata,
+    Column("run_id", Text, ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("zlib_json", LargeBinary, nullable=False),
+)

@@ -1,0 +1,1 @@
+"""The HTTP layer. A route authorises, validates, acts and serialises."""

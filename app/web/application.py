@@ -1,0 +1,62 @@
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+
+import marginproof
+from app import logs, paths
+from app.service import Service
+from app.settings import Settings
+from app.web import analyses, errors, operations, pages, results, runs
+from app.web.guard import Guard
+from app.web.openapi import describe
+from app.web.waiting import Waiter
+
+SWEEP_SECONDS = 1.0
+
+
+def create_application(settings: Settings) -> FastAPI:
+    service = Service(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        stopping = asyncio.Event()
+        sweeper = asyncio.create_task(_sweep_until(stopping, service))
+        yield
+        stopping.set()
+        await sweeper
+        service.close()
+
+    application = FastAPI(
+        title="marginproof",
+        version=marginproof.__version__,
+        description="Upload files, wait for the run, read the verdict. Errors are RFC 9457 problem documents.",
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+    )
+    application.state.service = service
+    application.state.waiter = Waiter(service.database)
+    application.state.metrics = operations.Metrics(service)
+    application.add_middleware(Guard, settings=settings, observe=application.state.metrics.observe)
+    errors.install(application)
+    for feature in (runs, analyses, results, pages, operations):
+        application.include_router(feature.router)
+    application.mount("/static/swagger", StaticFiles(directory=paths.SWAGGER))
+    application.mount("/static/plotly", StaticFiles(directory=paths.PLOTLY.parent))
+    application.mount("/static", StaticFiles(directory=paths.STATIC))
+    describe(application)
+    return application
+
+
+async def _sweep_until(stopping: asyncio.Event, service: Service) -> None:
+    while not stopping.is_set():
+        try:
+            await asyncio.to_thread(service.sweep)
+        except Exception:
+            logs.failure("sweep failed")
+        waiting = asyncio.create_task(stopping.wait())
+        await asyncio.wait([waiting], timeout=SWEEP_SECONDS)
+        waiting.cancel()

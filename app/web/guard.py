@@ -1,0 +1,105 @@
+"""What every request passes through: checks on its origin and size, security headers, and a line in the log."""
+
+import ipaddress
+import secrets
+import time
+from collections.abc import Callable
+from urllib.parse import urlsplit
+
+from starlette.requests import Request
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app import logs
+from app.problems import ProblemError
+from app.settings import Settings
+from app.web.errors import problem_response
+
+SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+FORM_OVERHEAD_BYTES = 64_000
+# Plotly and Swagger UI set styles inline. Scripts come only from this server.
+CONTENT_SECURITY_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+SECURITY_HEADERS = [
+    (b"content-security-policy", CONTENT_SECURITY_POLICY.encode()),
+    (b"x-content-type-options", b"nosniff"),
+    (b"x-frame-options", b"DENY"),
+    (b"referrer-policy", b"same-origin"),
+    (b"cross-origin-resource-policy", b"same-origin"),
+    (b"cache-control", b"private, no-cache"),
+]
+OUR_FAULT = ProblemError("marginproof met an error of its own.", "Give the operator the X-Request-ID.", status=500)
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, settings: Settings, observe: Callable[[str, str, int, float], None]) -> None:
+        self._app, self._settings, self._observe = app, settings, observe
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        request, started, request_id = Request(scope), time.perf_counter(), secrets.token_hex(8)
+        logs.request_id.set(request_id)
+        status = received = 0
+
+        async def counting_receive() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            self._check_size(received)
+            return message
+
+        async def stamping_send(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] = [*message["headers"], *SECURITY_HEADERS, (b"x-request-id", request_id.encode())]
+                if scope["scheme"] == "https":
+                    message["headers"].append((b"strict-transport-security", b"max-age=31536000"))
+            await send(message)
+
+        try:
+            self._check(request)
+            await self._app(scope, counting_receive, stamping_send)
+        except Exception as error:
+            if not isinstance(error, ProblemError):
+                logs.failure("request crashed")
+            problem = (error if isinstance(error, ProblemError) else OUR_FAULT).problem
+            if not status:
+                await problem_response(request, problem)(scope, receive, stamping_send)
+        self._record(scope, status, time.perf_counter() - started)
+
+    def _check(self, request: Request) -> None:
+        headers = request.headers
+        if self._settings.access == "local" and not _is_loopback(headers.get("host", "")):
+            # Otherwise a web page could point a name of its own at this machine and read the runs.
+            raise ProblemError("This server answers only to its loopback address.", "Open it as localhost.", status=400)
+        if request.method not in SAFE_METHODS:
+            origin, site = headers.get("origin"), headers.get("sec-fetch-site", "same-origin")
+            if site not in ("same-origin", "none") or (origin and origin.partition("://")[2] != headers.get("host")):
+                raise ProblemError("The request came from another site.", "Use this site's own form.", status=403)
+            if (length := headers.get("content-length", "")).isdecimal():
+                self._check_size(int(length))
+
+    def _check_size(self, body_bytes: int) -> None:
+        self._settings.limits.check_upload(body_bytes - FORM_OVERHEAD_BYTES)
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        # The route's pattern, since the path itself may hold a link's secret.
+        route = getattr(scope.get("route"), "path", "other")
+        method = scope["method"] if scope["method"] in (*SAFE_METHODS, "POST", "DELETE") else "other"
+        self._observe(method, route, status, seconds)
+        if self._settings.access != "local" or method not in SAFE_METHODS:
+            workspace, run_id = scope.get("workspace"), scope.get("path_params", {}).get("run_id")
+            run = logs.run_label(run_id, workspace) if workspace and run_id and status < 400 else None
+            logs.event("request", method=method, route=route, status=status, ms=round(1000 * seconds), run_id=run)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        name = urlsplit(f"//{host}").hostname or ""
+        return "@" not in host and (name == "localhost" or ipaddress.ip_address(name).is_loopback)
+    except ValueError:
+        return False

@@ -1,0 +1,95 @@
+"""Liveness, readiness and metrics."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+from typing import Literal
+
+import numpy as np
+from fastapi import APIRouter, Request, Response
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Histogram, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+from pydantic import BaseModel
+from sqlalchemy import func, select
+from sqlalchemy.exc import SQLAlchemyError
+
+from app.documents import UNFINISHED, now
+from app.service import Service
+from app.storage.schema import runs
+from app.web.dependencies import TheService
+from app.web.openapi import file_response
+
+router = APIRouter(tags=["operations"])
+
+
+class Health(BaseModel):
+    status: Literal["ok", "unavailable"]
+    checks: dict[str, bool] = {}
+
+
+@router.get("/healthz", summary="Whether the process answers")
+async def healthz() -> Health:
+    return Health(status="ok")
+
+
+@router.get("/readyz", responses={503: {"model": Health}}, summary="Whether an upload would be stored and run now")
+def readyz(service: TheService, response: Response) -> Health:
+    checks = {"database": False}
+    with suppress(SQLAlchemyError), service.database.read() as connection:
+        connection.execute(select(runs.c.id).limit(1))
+        checks["database"] = True
+    if service.broker:
+        checks["broker"] = service.broker.is_reachable()
+        checks["worker"] = checks["broker"] and service.broker.has_worker()
+    elif service.embedded_worker:
+        checks["worker"] = service.embedded_worker.alive
+    response.status_code = 200 if all(checks.values()) else 503
+    return Health(status="ok" if all(checks.values()) else "unavailable", checks=checks)
+
+
+@router.get("/metrics", summary="Prometheus metrics", **file_response("text/plain"))
+def metrics(request: Request) -> Response:
+    return Response(generate_latest(request.app.state.metrics.registry), media_type=CONTENT_TYPE_LATEST)
+
+
+class Metrics(Collector):
+    """Figures on runs come from the database, so they cover every worker and survive a restart."""
+
+    def __init__(self, service: Service) -> None:
+        self._database = service.database
+        self.registry = registry = CollectorRegistry(auto_describe=False)
+        self._requests = Counter("marginproof_requests", "Requests.", ["method", "route", "status"], registry=registry)
+        self._seconds = Histogram("marginproof_request_seconds", "Time to answer.", ["route"], registry=registry)
+        registry.register(self)
+
+    def observe(self, method: str, route: str, status: int, seconds: float) -> None:
+        self._requests.labels(method, route, status).inc()
+        self._seconds.labels(route).observe(seconds)
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        families = []
+        with suppress(SQLAlchemyError):
+            families = list(self._of_runs())
+        yield GaugeMetricFamily("marginproof_database_up", "Whether the database answers.", bool(families))
+        yield from families
+
+    def _of_runs(self) -> Iterator[GaugeMetricFamily]:
+        by_status = select(runs.c.status, func.count(), func.min(runs.c.created_at)).group_by(runs.c.status)
+        lately = select(runs.c.status, runs.c.seconds).where(runs.c.finished_at > now() - timedelta(hours=1))
+        with self._database.read() as connection:
+            waiting = {row[0]: row for row in connection.execute(by_status.where(runs.c.status.in_(UNFINISHED)))}
+            ended = connection.execute(lately).all()
+        queued, running = waiting.get("queued"), waiting.get("running")
+        yield GaugeMetricFamily("marginproof_queue_depth", "Runs waiting for a worker.", queued[1] if queued else 0)
+        yield GaugeMetricFamily("marginproof_runs_running", "Runs under way.", running[1] if running else 0)
+        age = (now() - queued[2]).total_seconds() if queued else 0
+        yield GaugeMetricFamily("marginproof_queue_age_seconds", "The longest present wait.", age)
+        for status in ("succeeded", "failed"):
+            count = sum(run.status == status for run in ended)
+            yield GaugeMetricFamily(f"marginproof_runs_{status}", f"Runs that {status} in the last hour.", count)
+        times = GaugeMetricFamily("marginproof_run_seconds", "Run time in the last hour.", labels=["quantile"])
+        seconds = [run.seconds for run in ended if run.seconds is not None]
+        for quantile in (0.5, 0.95, 1.0) if seconds else ():
+            times.add_metric([str(quantile)], float(np.quantile(seconds, quantile)))
+        yield times

@@ -1,0 +1,99 @@
+"""The pages. They work without scripts, which add the preview, the live progress and the charts."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from starlette.concurrency import run_in_threadpool
+
+from app.documents import run_json
+from app.kinds import KINDS
+from app.options import describe_options
+from app.problems import ProblemError, quoted
+from app.reports.html import render, render_report
+from app.service import Service
+from app.storage import runs
+from app.web.dependencies import Reader, TheService, Writer, kind_named
+from app.web.results import attachment
+from app.web.submissions import read_submission
+
+router = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
+
+RECENT_RUNS = 12
+
+
+def see_other(path: str) -> Response:
+    return RedirectResponse(path, 303)
+
+
+@router.get("/")
+def home(caller: Reader, service: TheService, kind: str = "backtest") -> str:
+    chosen = kind_named(kind)
+    with service.database.read() as connection:
+        recent = runs.newest(connection, caller.workspace, RECENT_RUNS)
+    fields = describe_options(chosen.options)
+    return render("home.html", kind=chosen, kinds=KINDS, fields=fields, recent=recent, settings=service.settings)
+
+
+@router.post("/start/{kind}")
+async def start(kind: str, request: Request, caller: Writer, service: TheService) -> Response:
+    chosen = kind_named(kind)
+    sent = await read_submission(request, chosen, service.settings.limits)
+    run_id = await run_in_threadpool(service.submit, caller.workspace, chosen, sent.options, sent.files)
+    return see_other(f"/runs/{run_id}")
+
+
+@router.post("/examples/{kind}/{name}")
+def start_example(kind: str, name: str, caller: Writer, service: TheService) -> Response:
+    chosen = kind_named(kind)
+    example = next((example for example in chosen.examples if example.name == name), None)
+    if not example:
+        raise ProblemError(f"There is no example {quoted(name)}.", "Choose one on the home page.", status=404)
+    run_id = service.submit(caller.workspace, chosen, chosen.options.parse(example.options), example.uploads())
+    return see_other(f"/runs/{run_id}")
+
+
+@router.get("/templates/{kind}.csv")
+def template(kind: str) -> Response:
+    chosen = kind_named(kind)
+    return attachment(chosen.template(), f"{chosen.name}-template-simulated.csv", "text/csv")
+
+
+def run_page(service: Service, workspace: str, run_id: str, part: str | None, **variables: Any) -> str:
+    run = service.run(workspace, run_id)
+    if run["status"] == "succeeded":
+        return render_report(run, service.series_of(run_id), part=part, **variables)
+    return render("failed.html" if run["error"] else "progress.html", run=run, kind=KINDS[run["kind"]], **variables)
+
+
+def report_file(service: Service, workspace: str, run_id: str, part: str | None) -> Response:
+    run = service.succeeded_run(workspace, run_id)
+    page = render_report(run, service.series_of(run_id), part=part, standalone=True)
+    return attachment(page, f"marginproof-{run_id[:8]}.html", "text/html")
+
+
+@router.get("/runs/{run_id}")
+def report(run_id: str, caller: Reader, service: TheService, part: str | None = None) -> str:
+    return run_page(service, caller.workspace, run_id, part)
+
+
+@router.get("/runs/{run_id}/report.html")
+def download_report(run_id: str, caller: Reader, service: TheService, part: str | None = None) -> Response:
+    return report_file(service, caller.workspace, run_id, part)
+
+
+@router.get("/runs/{run_id}/report.json")
+def download_json(run_id: str, caller: Reader, service: TheService) -> Response:
+    document = run_json(service.run(caller.workspace, run_id))
+    return attachment(document, f"marginproof-{run_id[:8]}.json", "application/json")
+
+
+@router.post("/runs/{run_id}/delete")
+def delete(run_id: str, caller: Writer, service: TheService) -> Response:
+    service.delete(caller.workspace, run_id)
+    return see_other("/")
+
+
+@router.get("/docs")
+def api_reference() -> str:
+    return render("api.html")

@@ -1,0 +1,75 @@
+"""Polling, listing and deleting runs."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from app.documents import UNFINISHED, RunPage, Status, run_json
+from app.storage import runs
+from app.web.dependencies import Reader, TheService, Writer
+from app.web.openapi import NOT_MODIFIED, PROBLEMS, any_run
+from marginproof.results import Outcome
+
+router = APIRouter(prefix="/api/v1/runs", tags=["runs"], responses=PROBLEMS)
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+MICROSECOND = timedelta(microseconds=1)
+
+
+def run_response(run: Mapping[Any, Any], status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    return Response(run_json(run), status, {"ETag": etag(run), **(headers or {})}, "application/json")
+
+
+def etag(record: Mapping[Any, Any]) -> str:
+    return f'"{record["id"][:8]}-{record["revision"]}"'
+
+
+def not_modified(request: Request, tag: str) -> Response | None:
+    known = [each.strip().removeprefix("W/") for each in request.headers.get("if-none-match", "").split(",")]
+    return Response(status_code=304, headers={"ETag": tag}) if tag in known or "*" in known else None
+
+
+@router.get("/{run_id}", response_model=any_run(), responses=NOT_MODIFIED, summary="Get a run")
+async def get_run(
+    run_id: str,
+    request: Request,
+    caller: Reader,
+    wait: Annotated[float, Query(ge=0, le=60, description="Seconds to hold the request until the run ends.")] = 0,
+) -> Response:
+    service = request.app.state.service
+    if wait or "if-none-match" in request.headers:
+        state = await run_in_threadpool(service.state, caller.workspace, run_id)
+        if wait and state["status"] in UNFINISHED:
+            await request.app.state.waiter.until_ended(run_id, wait)
+            state = await run_in_threadpool(service.state, caller.workspace, run_id)
+        if unchanged := not_modified(request, etag(state)):
+            return unchanged
+    return run_response(await run_in_threadpool(service.run, caller.workspace, run_id))
+
+
+@router.get("", summary="List runs, newest first")
+def list_runs(
+    caller: Reader,
+    service: TheService,
+    limit: Annotated[int, Query(ge=1, le=200)] = 50,
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,17}-[0-9a-f]{32}$")] = None,
+    kind: str | None = None,
+    status: Status | None = None,
+    outcome: Outcome | None = None,
+) -> RunPage:
+    before = None
+    if cursor:
+        microseconds, _, run_id = cursor.partition("-")
+        before = (EPOCH + int(microseconds) * MICROSECOND, run_id)
+    with service.database.read() as connection:
+        found = runs.newest(connection, caller.workspace, limit + 1, before, kind=kind, status=status, outcome=outcome)
+    last = found[limit - 1] if len(found) > limit else None
+    return RunPage(runs=found[:limit], next_cursor=last and f"{(last.created_at - EPOCH) // MICROSECOND}-{last.id}")
+
+
+@router.delete("/{run_id}", status_code=204, summary="Cancel a run and remove its data")
+def delete_run(run_id: str, caller: Writer, service: TheService) -> None:
+    service.delete(caller.workspace, run_id)

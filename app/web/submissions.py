@@ -1,0 +1,91 @@
+"""Files and options, from a multipart form or a JSON body."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+from fastapi import Request
+from starlette.datastructures import UploadFile
+
+from app.kinds.kind import Kind
+from app.options import Options
+from app.problems import ProblemError, printable
+from app.reading.upload import Limits, Upload
+
+MOST_FILES = 50
+TITLE_LINES = 20
+LONGEST_OPTION_BYTES = 100_000
+HOW_TO_SEND = "Send multipart/form-data with a part named file (curl -F file=@pnl.csv), or JSON with rows."
+
+
+@dataclass(frozen=True)
+class Submission:
+    files: list[Upload]
+    options: Options
+
+
+async def read_submission(request: Request, kind: Kind, limits: Limits) -> Submission:
+    files, given = await files_and_fields(request, limits)
+    options = kind.options.parse(given)
+    # Counting lines is cheap, and refuses at once most of what the worker would refuse after reading.
+    limits.check_work(kind.work(options, max(map(_fewest_rows, files))))
+    return Submission(files, options)
+
+
+def _fewest_rows(file: Upload) -> int:
+    is_plain_text = file.content[:200].isascii() and b"{" not in file.content[:200]
+    return max(file.content.count(b"\n") - TITLE_LINES, 1) if is_plain_text else 1
+
+
+async def files_and_fields(request: Request, limits: Limits) -> tuple[list[Upload], dict[str, Any]]:
+    if request.query_params:
+        name = next(iter(request.query_params))
+        raise ProblemError("Options do not go in the address.", "Send it as a form field or in the JSON.", option=name)
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type == "multipart/form-data":
+        files, fields = await _from_form(request)
+    elif media_type == "application/json":
+        files, fields = _from_json(await request.body())
+    elif media_type in ("", "application/x-www-form-urlencoded"):
+        files, fields = [], {}
+    else:
+        raise ProblemError("The body is neither a form with files nor JSON.", HOW_TO_SEND, status=415)
+    if not files:
+        raise ProblemError("No file or rows were sent.", HOW_TO_SEND, option="file")
+    limits.check_upload(sum(len(file.content) for file in files))
+    return files, fields
+
+
+async def _from_form(request: Request) -> tuple[list[Upload], dict[str, Any]]:
+    files: list[Upload] = []
+    fields: dict[str, Any] = {}
+    async with request.form(max_files=MOST_FILES, max_fields=200, max_part_size=LONGEST_OPTION_BYTES) as form:
+        for name, value in form.multi_items():
+            if isinstance(value, UploadFile) != (name == "file") and value != "":
+                raise ProblemError("Files, and only files, go in the part named file.", HOW_TO_SEND, option=name)
+            if isinstance(value, UploadFile):
+                if value.filename or value.size:  # A browser sends an empty part when nothing was chosen.
+                    file_name = printable(re.split(r"[/\\]", value.filename or "")[-1]) or "upload"
+                    files.append(Upload(file_name, await value.read()))
+            elif name in fields:
+                raise ProblemError("It is given twice.", "Give it once; separate a list with commas.", option=name)
+            elif name not in ("file", "csrf_token"):
+                fields[name] = value
+    return files, fields
+
+
+def _from_json(body: bytes) -> tuple[list[Upload], dict[str, Any]]:
+    try:
+        # The rows are only skimmed here, and parsed later by a worker.
+        parts = msgspec.json.decode(body.removeprefix(b"\xef\xbb\xbf"), type=dict[str, msgspec.Raw])
+        rows = parts.pop("rows", None)
+        if sum(map(len, parts.values())) > LONGEST_OPTION_BYTES:
+            raise ProblemError("The body holds bulky data outside rows.", "Put the table in rows.", option="rows")
+        fields = {name: msgspec.json.decode(value) for name, value in parts.items()}
+    except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
+        remedy = 'Send {"rows": [...]} with the options beside rows, and write a missing value as null.'
+        raise ProblemError(f"The body is not a JSON object: {error}.", remedy) from error
+    if rows is not None and bytes(memoryview(rows)[:1]) not in b"[{":
+        raise ProblemError("It is not a table.", "Send a list with an object for each row.", option="rows")
+    return ([] if rows is None else [Upload("rows.json", bytes(rows))]), fields

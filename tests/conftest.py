@@ -1,0 +1,58 @@
+import shutil
+from contextlib import closing
+
+import pytest
+from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
+
+from tests import servers
+from tests.support import unavailable
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    if not servers.postgresql_programs():
+        unavailable("PostgreSQL (initdb) is not installed")
+    with closing(servers.PostgreSQL()) as server:
+        yield server
+
+
+@pytest.fixture
+def redis():
+    if not shutil.which("redis-server"):
+        unavailable("Redis (redis-server) is not installed")
+    with closing(servers.Redis()) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """The embedded default."""
+    with servers.Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        unavailable("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test on a script error, a breach of the content policy, or a request to another host."""
+    with closing(browser.new_context(viewport={"width": 1280, "height": 900})) as context:
+        page, faults = context.new_page(), []
+        page.set_default_timeout(90_000)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        local = ("http://127.0.0.1:", "file:", "data:", "blob:")
+        page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
+        yield page
+        assert not faults

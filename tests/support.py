@@ -1,0 +1,69 @@
+"""Helpers that tests in every folder share."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from app.analysis import analyse, prepare
+from app.kinds import KINDS
+from app.problems import ProblemError
+from app.reading.intake import Intake
+from app.reading.upload import Limits, Upload
+
+ROOT = Path(__file__).parent.parent
+
+
+def unavailable(reason):
+    """Skip, except under .ci/run, where everything must be present."""
+    if os.environ.get("MARGINPROOF_TESTS_MUST_RUN"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def shared(relative):
+    """A file of the test data that is kept beside the checkout."""
+    path = ROOT.parent / "shared" / relative
+    if not path.exists():
+        unavailable("the test data in ../shared is absent")
+    return path
+
+
+def as_uploads(files):
+    """Each file is an Upload, a path, bytes, text or a data frame."""
+    uploads = []
+    for number, file in enumerate(files, start=1):
+        if isinstance(file, Path):
+            file = Upload(file.name, file.read_bytes())
+        elif not isinstance(file, Upload):
+            content = file if isinstance(file, str | bytes) else file.to_csv(index=False)
+            file = Upload(f"file{number}.csv", content.encode() if isinstance(content, str) else content)
+        uploads.append(file)
+    return uploads
+
+
+def read(kind, *files, limits=None, **options):
+    """The kind's validated input, and the intake that produced it."""
+    intake = Intake(as_uploads(files), KINDS[kind].roles, KINDS[kind].options.parse(options), limits or Limits())
+    return prepare(KINDS[kind], intake).data, intake
+
+
+def conclude(kind, *files, **options):
+    return analyse(KINDS[kind], as_uploads(files), KINDS[kind].options.parse(options), Limits(), lambda share: None)
+
+
+def result_of(kind, *files, **options):
+    conclusion = conclude(kind, *files, **options)
+    assert conclusion.error is None, conclusion.error["detail"]
+    return json.loads(conclusion.result)
+
+
+def problem_of(kind, *files, **options):
+    """The problem document that these files or options lead to."""
+    try:
+        error = conclude(kind, *files, **options).error
+    except ProblemError as refusal:
+        return refusal.problem.model_dump()
+    assert error, "the files were accepted"
+    return error

@@ -1,0 +1,47 @@
+"""The deployed form: a Celery worker whose messages carry only a run's id."""
+
+import os
+from functools import cache
+
+from celery import signals
+
+from app import logs
+from app.broker import TASK, celery_application
+from app.processes import stop_with_parent
+from app.settings import Settings
+from app.storage.database import Database
+from worker.execution import execute_run
+
+
+def serve(settings: Settings) -> None:
+    application = celery_application(settings)
+    application.conf.update(
+        # A busy process must not hold back messages that an idle one could take.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        task_time_limit=settings.job_seconds + 60,  # Behind the heartbeat's own limit, should that thread be starved.
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_transport_options={
+            name: value for name, value in application.conf.broker_transport_options.items() if name != "max_retries"
+        },
+    )
+
+    @cache
+    def database() -> Database:  # Opened in each child, since connections do not survive a fork.
+        return Database(settings)
+
+    def execute(run_id: str) -> None:
+        try:
+            execute_run(database(), settings, run_id)
+        except Exception:  # Celery would log the exception's text and the run's id. The sweep sends the run again.
+            logs.failure("run could not be claimed or stored")
+
+    application.task(name=TASK)(execute)
+    supervisor = os.getpid()
+    signals.setup_logging.connect(lambda **_: logs.configure(), weak=False)
+    signals.worker_process_init.connect(lambda **_: stop_with_parent(supervisor), weak=False)
+    signals.worker_ready.connect(lambda **_: logs.event("worker ready"), weak=False)
+    flags = [f"--concurrency={max(settings.workers, 1)}", f"--hostname=marginproof-{supervisor}@%h"]
+    application.start(["--quiet", "worker", *flags, "--without-gossip", "--without-mingle", "--without-heartbeat"])
