@@ -5,6 +5,8 @@ from functools import partial
 import marginproof
 from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
 from benchmarks.markets import Market
+from benchmarks.verdicts import fails
+from marginproof.backtesting.case import Parameters
 
 CELLS = [(250, 0.99), (250, 0.95), (1000, 0.99), (1000, 0.95)]
 
@@ -13,16 +15,16 @@ def trial(days: int, confidence: float, index: int) -> dict[str, bool | None]:
     market = Market.simulate(days, [1, days, round(100 * confidence), index])
     margin, super_margin = market.true_margin(confidence), market.true_margin(0.998)
     # A fresh seed for each sample, so that the error of one simulated null does not run through the whole cell.
-    run = partial(marginproof.backtest, market.pnl, confidence=confidence, simulations=399, seed=index)
-    correct = run(margin, super_margin=super_margin)
-    verdicts = {
+    options = {"confidence": confidence, "simulations": 399, "seed": index}
+    correct = marginproof.backtest(market.pnl, margin, super_margin=super_margin, **options)
+    run = partial(fails, market.pnl, parameters=Parameters(**options))
+    outcome: dict[str, bool | None] = {
         "verdict": run(margin),
-        "verdict, with super margin": correct,
+        "verdict, with super margin": correct.verdict.outcome == "fail",
         "verdict, with expected shortfall": run(margin, es=market.true_shortfall(confidence)),
         "verdict, margin × 1.25": run(1.25 * margin),
         "verdict, margin × 1.25, super margin as it was": run(1.25 * margin, super_margin=super_margin),
     }
-    outcome: dict[str, bool | None] = {name: result.verdict.outcome == "fail" for name, result in verdicts.items()}
     for key, test in correct.tests.items():
         outcome[f"`{key}`"] = test.reject
         if test.p_value_asymptotic is not None:

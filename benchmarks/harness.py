@@ -30,12 +30,12 @@ def size_limit(level: float, samples: int) -> float:
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The median time of `work`."""
+    """The median processor time of `work`."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return sorted(times)[repeats // 2]
 
 

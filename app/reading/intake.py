@@ -34,6 +34,7 @@ class Intake:
         self.cautions: list[Caution] = []
         self.left_out: dict[str, int] = {}
         self._numbers: dict[Column, Floats] = {}
+        self._labels: dict[Column, pd.Categorical] = {}
 
     def read(self) -> None:
         for upload in self.uploads:
@@ -128,11 +129,13 @@ class Intake:
 
     def labels(self, column: Column) -> pd.Categorical:
         """Missing where a cell is blank. "NA" and the like may be names, so they are kept."""
+        if column in self._labels:
+            return self._labels[column]
         encoded = pc.dictionary_encode(column.text)
         names = pd.Series([printable(name) or None for name in encoded.dictionary.to_pylist()], dtype=object)
         codes, distinct = pd.factorize(names)
         self.read_as[column] = counted(len(distinct), "label")
-        return pd.Categorical.from_codes(codes[encoded.indices.to_numpy()], distinct)
+        return self._labels.setdefault(column, pd.Categorical.from_codes(codes[encoded.indices.to_numpy()], distinct))
 
     def flags(self, column: Column) -> Floats:
         """1, 0, or NaN where a cell says neither."""
@@ -184,7 +187,7 @@ class Intake:
                 self.role_of[column] = role
 
     def _look_up(self, choice: str | None, option: str) -> list[Column]:
-        """The columns named by header or position, either of which may follow a file's number, as in 2:close."""
+        """The columns named by header, position or prefix*, each of which may follow a file's number: 2:close."""
         if not choice:
             return []
         if whole := self._find(choice):  # A header may itself hold commas.
@@ -205,6 +208,7 @@ class Intake:
             [column for column in columns if column.name == name]
             or [column for column in columns if column.name.casefold() == name.casefold()]
             or [column for column in columns if str(column.position) == name]
+            or [c for c in columns if name.endswith("*") and c.name.startswith(name[:-1]) and not DATE.suits(c.name)]
         )
         if not found and tables is None and (match := re.fullmatch(r"([1-9][0-9]?):(.+)", name)):
             return self._find(match[2], self.tables[int(match[1]) - 1 : int(match[1])])

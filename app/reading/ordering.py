@@ -24,14 +24,16 @@ class Rows:
     dates: Times | None
 
 
-def ordered_rows(intake: Intake, table: Table, group: Role | None = None) -> dict[str | None, Rows]:
-    """The rows under each label of `group`, or under None if the table has no such column."""
+def ordered_rows(
+    intake: Intake, table: Table, group: Role | None = None, only: Ints | None = None
+) -> dict[str | None, Rows]:
+    """The rows under each label of `group`, or under None if the table has no such column. `only` limits the rows."""
     date_column = intake.column(DATE, table)
     group_column = intake.column(group, table) if group else None
-    at = np.arange(table.rows.size)
+    at = np.arange(table.rows.size) if only is None else only
     dates = intake.dates(date_column) if date_column else None
     if dates is not None:
-        at = _dated(intake, table, dates)
+        at = _dated(intake, table, dates, at)
     else:
         intake.caution("no_dates", f"{table.file} has no dates, so its rows are taken as oldest first.")
         at = _without_unlabelled_total(intake, table, at)
@@ -49,9 +51,9 @@ def ordered_rows(intake: Intake, table: Table, group: Role | None = None) -> dic
     return {names[codes[part[0]]]: Rows(part, None if dates is None else dates[part]) for part in groups}
 
 
-def _dated(intake: Intake, table: Table, dates: Times) -> Ints:
-    at = np.flatnonzero(~np.isnat(dates))
-    intake.leave_out(dates.size - at.size, "no date")
+def _dated(intake: Intake, table: Table, dates: Times, rows: Ints) -> Ints:
+    at = rows[~np.isnat(dates[rows])]
+    intake.leave_out(rows.size - at.size, "no date")
     known = dates[at]
     if (known != known.astype("M8[D]")).any():
         intake.caution("intraday", f"{table.file} has several rows a day. Each row counts as one period.")

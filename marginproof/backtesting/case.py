@@ -1,5 +1,6 @@
 """The validated input of one backtest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -7,11 +8,15 @@ from numbers import Integral, Real
 import numpy as np
 
 from marginproof.arrays import Flags, Floats
+from marginproof.backtesting.counts import CountLaw, count_law
 from marginproof.backtesting.hits import HitSamples
+from marginproof.backtesting.nulls import BernoulliHits, ScatteredHits
+from marginproof.backtesting.overlap import Overlap, OverlappingHits, ScatteredEpisodes
 from marginproof.errors import InputError
 
 DQ_REGRESSORS = ("margin", "pnl", "squared_pnl")
 WHOLE_NUMBER_RANGES = {
+    "horizon": (1, 60),
     "simulations": (99, 999_999),
     "seed": (0, 2**32 - 1),
     "dq_lags": (1, 10),
@@ -23,16 +28,18 @@ LEVEL_RANGES = {"confidence": (0.5, 0.99999), "super_confidence": (0.5, 0.999999
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    confidence: float
-    super_confidence: float
-    significance: float
-    horizon: int
-    simulations: int
-    seed: int
-    dq_lags: int
-    dq_regressors: tuple[str, ...]
-    ljung_box_lags: int
-    gmm_polynomials: int
+    confidence: float = 0.99
+    super_confidence: float = 0.998
+    significance: float = 0.05
+    horizon: int = 1
+    overlapping: bool = True
+    worst_loss: bool = False
+    simulations: int = 9999
+    seed: int = 0
+    dq_lags: int = 4
+    dq_regressors: Sequence[str] = ("margin",)
+    ljung_box_lags: int = 5
+    gmm_polynomials: int = 3
 
     def __post_init__(self) -> None:
         for name, (least, most) in WHOLE_NUMBER_RANGES.items():
@@ -43,9 +50,8 @@ class Parameters:
             value = getattr(self, name)
             if not isinstance(value, Real) or not low <= float(value) <= high:
                 raise InputError(name, f"It is {value!r}.", f"Give a fraction from {low} to {high}.")
-        if self.horizon != 1:
-            cause = "The tests hold only for P&L periods that do not overlap."
-            raise InputError("horizon", cause, "Keep one row for each whole period, and leave horizon at 1.")
+        names = [self.dq_regressors] if isinstance(self.dq_regressors, str) else self.dq_regressors
+        object.__setattr__(self, "dq_regressors", tuple(dict.fromkeys(names)))
         if not set(self.dq_regressors) <= set(DQ_REGRESSORS):
             remedy = f"Choose among {', '.join(DQ_REGRESSORS)}."
             raise InputError("dq_regressors", f"It is {self.dq_regressors!r}.", remedy)
@@ -59,8 +65,20 @@ class Parameters:
         return tail_probability(self.confidence)
 
     @property
+    def span(self) -> int:
+        """The rows that share shocks."""
+        return int(self.horizon) if self.overlapping else 1
+
+    @property
+    def overlap(self) -> Overlap | None:
+        return Overlap(self.span, bool(self.worst_loss)) if self.span > 1 else None
+
+    @property
     def super_alpha(self) -> float:
         return tail_probability(self.super_confidence)
+
+    def count_law(self, days: int) -> CountLaw:
+        return count_law(days, self.alpha, self.overlap, self.seed if self.overlap else 0)
 
 
 def tail_probability(confidence: float) -> float:
@@ -76,15 +94,20 @@ def exceeded(pnl: Floats, margin: Floats) -> Flags:
 class Case:
     pnl: Floats
     margin: Floats
-    super_margin: Floats | None
-    es: Floats | None
     parameters: Parameters
+    super_margin: Floats | None = None
+    es: Floats | None = None
+    pit: Floats | None = None
+    among_many: bool = False  # Whether to spare draws on tests that are clearly not significant.
 
     def __post_init__(self) -> None:
         for name in ("margin", "super_margin", "es"):
             values = getattr(self, name)
             if values is not None and np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
                 raise InputError(name, "It is mostly negative.", "Give it as a positive amount: change its sign.")
+        if self.pit is not None and (outside := np.flatnonzero((self.pit < 0) | (self.pit > 1))).size:
+            cause = f"It is {self.pit[outside[0]]:g} at position {outside[0]}, outside [0, 1]."
+            raise InputError("pit", cause, "Give the forecast probability of a P&L at or below the realised one.")
         if self.super_margin is not None and self.parameters.super_confidence <= self.parameters.confidence:
             cause = f"It is {self.parameters.super_confidence}, and confidence is {self.parameters.confidence}."
             raise InputError("super_confidence", cause, "Give the super margin's own, higher, confidence.")
@@ -108,6 +131,26 @@ class Case:
     @cached_property
     def sample(self) -> HitSamples:
         return HitSamples.observed(self.hits)
+
+    @property
+    def sound_null(self) -> BernoulliHits | OverlappingHits:
+        """The hits of a margin that is right."""
+        overlap, alpha = self.parameters.overlap, self.parameters.alpha
+        return OverlappingHits(self.days, alpha, overlap) if overlap else BernoulliHits(self.days, alpha)
+
+    @property
+    def scattered_null(self) -> ScatteredHits | ScatteredEpisodes:
+        """As many hits as were seen, at unrelated times."""
+        overlap, alpha = self.parameters.overlap, self.parameters.alpha
+        return (
+            ScatteredEpisodes(self.days, self.count, alpha, overlap)
+            if overlap
+            else ScatteredHits(self.days, self.count)
+        )
+
+    @property
+    def count_law(self) -> CountLaw:
+        return self.parameters.count_law(self.days)
 
     @cached_property
     def super_count(self) -> int | None:

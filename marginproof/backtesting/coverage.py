@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy.special import betainc, betaincinv
 
 from marginproof.backtesting.case import Case
 
@@ -21,29 +21,38 @@ class Coverage:
 
 @dataclass(frozen=True, kw_only=True)
 class Detection:
-    """The verdict finds too many from `critical_count` on, so it catches `detectable_rate` four times in five."""
+    """The verdict finds too many from `critical_count` on, so it catches `detectable_rate` four times in five.
+
+    Overlap makes the count `dispersion` times as variable as on independent days. The rate, the power and the interval
+    for the coverage then take the sample to be that many times shorter, which is an approximation.
+    """
 
     critical_count: int
     detectable_rate: float | None
     power_at_triple_rate: float
+    dispersion: float
 
 
 def coverage(case: Case) -> Coverage:
-    covered, tail = case.days - case.count, case.parameters.significance / 2
+    dispersion, tail = case.count_law.dispersion, case.parameters.significance / 2
+    covered, missed = (case.days - case.count) / dispersion, case.count / dispersion
     return Coverage(
-        achieved=covered / case.days,
-        lower=float(stats.beta.ppf(tail, covered, case.count + 1)) if covered else 0.0,
-        upper=float(stats.beta.isf(tail, covered + 1, case.count)) if case.count else 1.0,
+        achieved=1 - case.count / case.days,
+        lower=float(betaincinv(covered, missed + 1, tail)) if covered else 0.0,
+        upper=float(betaincinv(covered + 1, missed, 1 - tail)) if missed else 1.0,
         level=1 - case.parameters.significance,
     )
 
 
-def detection(days: int, alpha: float, level: float) -> Detection:
-    critical = int(stats.binom.isf(level, days, alpha)) + 1
+def detection(days: int, alpha: float, critical_count: int, dispersion: float) -> Detection:
+    rate, power = None, 0.0
+    if critical_count <= days:
+        # P(at least k hits in n days) is the beta distribution function with shapes k and n − k + 1.
+        hits = (critical_count - 0.5) / dispersion + 0.5
+        shapes = (hits, days / dispersion - hits + 1)
+        rate, power = float(betaincinv(*shapes, 0.8)), float(betainc(*shapes, min(3 * alpha, 1.0)))
     return Detection(
-        critical_count=critical,
-        detectable_rate=float(stats.beta.ppf(0.8, critical, days - critical + 1)) if critical <= days else None,
-        power_at_triple_rate=float(stats.binom.sf(critical - 1, days, min(3 * alpha, 1.0))),
+        critical_count=critical_count, detectable_rate=rate, power_at_triple_rate=power, dispersion=dispersion
     )
 
 

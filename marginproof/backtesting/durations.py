@@ -18,8 +18,10 @@ class WeibullFit(NamedTuple):
     complete: Floats  # The number of uncensored spells; NaN where there is none.
     waited: Floats
 
-    def exponential_log_likelihood(self, rate: Floats | float) -> Floats:
-        return self.complete * np.log(rate) - rate * self.waited
+    def ratio(self, rate: float | None = None) -> Floats:
+        """The likelihood ratio against exponential waits: at `rate`, or else at their own rate."""
+        rates = self.complete / self.waited if rate is None else rate
+        return np.maximum(2 * (self.log_likelihood - self.complete * np.log(rates) + rates * self.waited), 0.0)
 
 
 def weibull_fit(samples: HitSamples) -> WeibullFit:
@@ -57,14 +59,18 @@ def weibull_fit(samples: HitSamples) -> WeibullFit:
 
 def weibull_independence(samples: HitSamples) -> Floats:
     """Likelihood ratio for shape 1 (eq. 36)."""
-    fit = weibull_fit(samples)
-    return np.maximum(2 * (fit.log_likelihood - fit.exponential_log_likelihood(fit.complete / fit.waited)), 0.0)
+    return weibull_fit(samples).ratio()
 
 
 def weibull_joint(samples: HitSamples, alpha: float) -> Floats:
     """Likelihood ratio for shape 1 and rate `alpha` (eq. 37)."""
-    fit = weibull_fit(samples)
-    return np.maximum(2 * (fit.log_likelihood - fit.exponential_log_likelihood(alpha)), 0.0)
+    return weibull_fit(samples).ratio(alpha)
+
+
+def first_wait(samples: HitSamples, alpha: float) -> Floats:
+    ratios = np.full(samples.size, np.nan)
+    ratios[samples.sample[samples.is_first]] = wait_ratio(samples.waits[samples.is_first], alpha)
+    return ratios
 
 
 def gmm(samples: HitSamples, rate: float, polynomials: int) -> Floats:

@@ -1,22 +1,21 @@
 """Tests of the number of hits. The null is that each day is a hit with probability `alpha`, independently."""
 
-from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
-from scipy.special import rel_entr
+from scipy.special import betainc, rel_entr
 
 from marginproof.arrays import Floats
-from marginproof.pvalues import counted_p_values, plausible_counts
+from marginproof.pvalues import counted_p_values
 
 Counts = NDArray[Any] | int
 
 
 def upper_tail(count: int, days: int, alpha: float) -> float:
     """P(at least `count` hits)."""
-    return float(stats.binom.sf(count - 1, days, alpha))
+    return 1.0 if count <= 0 else 0.0 if count > days else float(betainc(count, days - count + 1, alpha))
 
 
 def z_score(count: Counts, days: int, alpha: float) -> Floats:
@@ -29,17 +28,12 @@ def kupiec(count: Counts, days: Counts, alpha: float) -> Floats:
     return np.maximum(2 * (rel_entr(count, alpha * days) + rel_entr(days - count, (1 - alpha) * days)), 0.0)
 
 
-def count_p_value(statistic: Callable[[Counts], Floats], count: int, days: int, alpha: float) -> float:
-    """The exact p-value of a statistic that depends on the count alone."""
-    counts = plausible_counts(days, alpha)
-    return float(counted_p_values(statistic(count), statistic(counts), stats.binom.pmf(counts, days, alpha)))
-
-
 def wait_ratio(wait: Counts, alpha: float) -> Floats:
     """Kupiec's likelihood ratio for a hit that comes on day `wait`, counted from 1."""
     return kupiec(1, wait, alpha)
 
 
+@lru_cache(maxsize=4096)
 def first_wait_p_value(wait: int, days: int, alpha: float) -> float:
     """Exact, given that the sample holds a hit, since the test is undefined otherwise."""
     waits = np.arange(1, days + 1)

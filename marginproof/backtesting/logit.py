@@ -8,9 +8,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import logit
 
-from marginproof.arrays import Floats, Ints, standardised
+from marginproof.arrays import Flags, Floats, Ints, standardised
 from marginproof.backtesting.hits import HitSamples
 
 COARSE_LEVELS = 64
@@ -29,70 +29,85 @@ class MarginLevels:
         """At most COARSE_LEVELS levels, cut both by rank and by width so that the bulk and the tails keep detail."""
         if self.values.size <= COARSE_LEVELS:
             return self
-        margin = self.values[self.of_day]
+        days = np.bincount(self.of_day)
         shares = np.linspace(0, 1, COARSE_LEVELS // 2 + 1)[1:-1]
-        edges = np.union1d(np.quantile(margin, shares, method="lower"), margin.min() + shares * np.ptp(margin))
-        _, of_day = np.unique(np.searchsorted(edges, margin), return_inverse=True)
-        return MarginLevels(np.bincount(of_day, margin) / np.bincount(of_day), of_day)
+        by_rank = np.searchsorted(days.cumsum(), shares * self.of_day.size)
+        by_width = np.searchsorted(self.values, self.values[0] + shares * (self.values[-1] - self.values[0]))
+        opens = np.zeros(self.values.size, dtype=bool)
+        opens[by_rank] = opens[by_width] = True
+        level = np.cumsum(opens) - opens[0]
+        return MarginLevels(np.bincount(level, days * self.values) / np.bincount(level, days), level[self.of_day])
 
 
-def dynamic_binary(samples: HitSamples, alpha: float, levels: MarginLevels) -> Floats:
-    # Axes below: sample, whether yesterday was a hit, margin level.
+def feedback_shrinkage(hits: Flags, levels: MarginLevels) -> float:
+    """The share of the margin's pull on the hits that is left once their own effect on it is allowed for.
+
+    A margin that rises after a hit raises its own mean, so in a short sample hits seem to favour low margins
+    (Stambaugh's bias). Simulated hits have no such effect, and the data's must be taken out before they are ranked.
+    """
+    margin = levels.values[levels.of_day]
+    pull, days = margin[hits].sum(), hits.size
+    if abs(pull) < 1e-9:
+        return 1.0
+    persistence = float(margin[1:] @ margin[:-1] / (margin @ margin))
+    persistence = float(np.clip(persistence + (1 + 3 * persistence) / days, 0, 1 - 1 / days))  # Kendall's correction.
+    jumps = (hits[:-1] - hits.mean()) * (margin[1:] - persistence * margin[:-1])
+    lasting = (1 - persistence ** np.arange(days - 1, 0, -1)) / (1 - persistence)
+    return float(np.clip(1 + jumps @ lasting / days / pull, 0, 1))
+
+
+def dynamic_binary(samples: HitSamples, alpha: float, levels: MarginLevels, shrinkage: float = 1.0) -> Floats:
+    # Each sample has two groups of days: those after a calm day, and those after a hit.
     size, width = samples.size, levels.values.size
     followed = samples.day < samples.days - 1
     cell = samples.sample[followed] * width + levels.of_day[samples.day[followed] + 1]
     after_hit = np.bincount(cell, minlength=size * width).reshape(size, width)
-    trials = np.stack([np.bincount(levels.of_day[1:], minlength=width) - after_hit, after_hit], axis=1)
+    trials = np.concatenate([np.bincount(levels.of_day[1:], minlength=width) - after_hit, after_hit])
 
     modelled = samples.day > 0
-    group = (2 * samples.sample + (~samples.is_first & (samples.waits == 1)))[modelled]
-    margin_at_hit = levels.values[levels.of_day[samples.day[modelled]]]
-    hits = np.bincount(group, minlength=2 * size).reshape(size, 2)
-    margin_sums = np.bincount(group, margin_at_hit, minlength=2 * size).reshape(size, 2)
+    group = (samples.sample + size * (~samples.is_first & (samples.waits == 1)))[modelled]
+    hits = np.bincount(group, minlength=2 * size)
+    margin_sums = shrinkage * np.bincount(group, levels.values[levels.of_day[samples.day[modelled]]], 2 * size)
 
-    count = hits.sum(axis=1)
+    count = hits[:size] + hits[size:]
     restricted = count * math.log(alpha) + (samples.days - 1 - count) * math.log1p(-alpha)
     # A group with no hits, or only hits, is fitted perfectly by an infinite intercept and adds nothing.
-    mixed = (hits > 0) & (hits < trials.sum(axis=2))
-    best = _maximise(trials * mixed[:, :, None] * 1.0, hits * mixed * 1.0, (margin_sums * mixed).sum(1), levels.values)
+    mixed = np.flatnonzero((hits > 0) & (hits < trials.sum(axis=1)))
+    best = _maximise(mixed % size, size, trials[mixed] * 1.0, hits[mixed], margin_sums[mixed], levels.values)
     return np.maximum(2 * (best - restricted), 0.0)
 
 
-def _maximise(trials: Floats, hits: Floats, margin_sum: Floats, margin: Floats) -> Floats:
-    """The highest log-likelihood over two intercepts and one slope, by damped Newton steps."""
-
-    def log_odds(point: Floats) -> Floats:
-        return point[:, :2, None] + point[:, 2:, None] * margin
-
-    def log_likelihood(point: Floats, rows: Ints) -> Floats:
-        odds = log_odds(point)
-        softplus = np.maximum(odds, 0) + np.log1p(np.exp(-np.abs(odds)))
-        fitted = (hits[rows] * point[:, :2]).sum(axis=1) + margin_sum[rows] * point[:, 2]
-        return fitted - np.einsum("ijk,ijk->i", trials[rows], softplus)
-
-    point = np.zeros((len(hits), 3))
-    point[:, :2] = logit(np.where(hits > 0, hits / np.maximum(trials.sum(axis=2), 1), 0.5))
-    rows = np.arange(len(hits))
-    best = log_likelihood(point, rows)
-    damping = np.ones(len(hits))
+def _maximise(sample: Ints, size: int, trials: Floats, hits: Ints, margin_sums: Floats, margin: Floats) -> Floats:
+    """The highest log-likelihood over an intercept for each group and a slope for each sample, by damped Newton."""
+    powers = np.column_stack([np.ones_like(margin), margin, margin**2])
+    best, damping = np.full(size, -np.inf), np.ones(size)
+    # The columns of a point are the intercept and the slope; those of a sample's groups share the slope.
+    point = np.column_stack([logit(hits / trials.sum(axis=1)), np.zeros(hits.size)])
+    step, promise = np.zeros_like(point), np.zeros(size)
     for _ in range(200):
-        chance = expit(log_odds(point[rows]))
-        expected = trials[rows] * chance
-        weight = expected * (1 - chance)
-        mass = weight.sum(axis=2) + 1e-14
-        centre = weight @ margin / mass
-        surplus = hits[rows] - expected.sum(axis=2)
-        gradient = margin_sum[rows] - (expected @ margin + centre * surplus).sum(axis=1)
-        slope = gradient / (np.maximum(weight @ margin**2 - mass * centre**2, 0).sum(axis=1) + 1e-12)
-        step = np.column_stack([surplus / mass - centre * slope[:, None], slope])
+        tried = point + damping[sample, None] * step
+        log_odds = tried @ powers[:, :2].T
+        small = np.exp(-np.abs(log_odds))
+        softplus = np.einsum("ij,ij->i", trials, np.maximum(log_odds, 0) + np.log1p(small))
+        reached = np.bincount(sample, hits * tried[:, 0] + margin_sums * tried[:, 1] - softplus, size)
+        better = (reached > best) & (np.bincount(sample, minlength=size) > 0)
 
-        promised = damping[rows] * ((surplus**2 / mass).sum(axis=1) + gradient * slope)
-        rows, step = rows[promised > 1e-10], step[promised > 1e-10]
-        if not rows.size:
+        share = trials / (1 + small)
+        expected = (share * np.where(log_odds > 0, 1, small)) @ powers[:, :2]
+        mass, first, second = ((share * small / (1 + small)) @ powers).T
+        surplus, mass = hits - expected[:, 0], mass + 1e-14
+        gradient = np.bincount(sample, margin_sums - expected[:, 1] - first / mass * surplus, size)
+        slope = gradient / (np.bincount(sample, np.maximum(second - first**2 / mass, 0), size) + 1e-12)
+        newton = np.column_stack([(surplus - first * slope[sample]) / mass, slope[sample]])
+
+        moved = better[sample, None]
+        point, step = np.where(moved, tried, point), np.where(moved, newton, step)
+        promise = np.where(better, np.bincount(sample, surplus**2 / mass, size) + gradient * slope, promise)
+        best, damping = np.where(better, reached, best), np.where(better, np.minimum(2 * damping, 1), damping / 4)
+        unfinished = (damping * promise > 1e-10)[sample]
+        if not unfinished.any():
             break
-        tried = point[rows] + damping[rows, None] * step
-        reached = log_likelihood(tried, rows)
-        better = reached > best[rows]
-        point[rows[better]], best[rows[better]] = tried[better], reached[better]
-        damping[rows] = np.where(better, np.minimum(2 * damping[rows], 1.0), damping[rows] / 4)
-    return best
+        if not unfinished.all():
+            sample, hits = sample[unfinished], hits[unfinished]
+            trials, margin_sums, point, step = (part[unfinished] for part in (trials, margin_sums, point, step))
+    return np.where(np.isfinite(best), best, 0.0)

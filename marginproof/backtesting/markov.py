@@ -7,8 +7,9 @@ import numpy as np
 from scipy import stats
 from scipy.special import gammaln, xlogy
 
-from marginproof.arrays import Flags, Floats
+from marginproof.arrays import Floats
 from marginproof.backtesting.frequency import Counts, kupiec
+from marginproof.backtesting.hits import HitSamples
 from marginproof.pvalues import SMALLEST_COUNTED, plausible_counts, tie_threshold
 
 
@@ -19,8 +20,18 @@ class Transitions(NamedTuple):
     n11: Counts
 
 
-def transitions(hits: Flags) -> Transitions:
-    return Transitions(*np.bincount(2 * hits[:-1] + hits[1:], minlength=4).tolist())
+def transitions(samples: HitSamples) -> Transitions:
+    n11 = samples.total(samples.sample[~samples.is_first & (samples.waits == 1)])
+    n01, n10 = samples.count_between(1, samples.days) - n11, samples.count_between(0, samples.days - 2) - n11
+    return Transitions(samples.days - 1 - n01 - n10 - n11, n01, n10, n11)
+
+
+def independence(samples: HitSamples) -> Floats:
+    return independence_ratio(transitions(samples))
+
+
+def joint(samples: HitSamples, alpha: float) -> Floats:
+    return independence(samples) + kupiec(samples.counts, samples.days, alpha)
 
 
 def independence_ratio(moves: Transitions) -> Floats:
@@ -29,6 +40,7 @@ def independence_ratio(moves: Transitions) -> Floats:
     return np.maximum(2 * (markov - _best_log_likelihood(n00 + n10, n01 + n11)), 0.0)
 
 
+@lru_cache(maxsize=4096)
 def independence_p_value(observed: float, count: int, days: int) -> float:
     """Exact, given `count` hits placed uniformly."""
     return _bounded(_tail_given_count(float(tie_threshold(observed)), count, days))

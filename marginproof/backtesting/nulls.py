@@ -1,4 +1,4 @@
-"""The two null hypotheses, and the simulated laws of statistics under them."""
+"""Null hypotheses, and the simulated laws of statistics under them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from cachetools import LRUCache, cached
 
 from marginproof.arrays import Floats
 from marginproof.backtesting.hits import HitSamples
+from marginproof.backtesting.overlap import OverlappingHits, ScatteredEpisodes
 
 HITS_PER_BATCH = 250_000
 # Past this many simulated hits a null uses fewer draws, though never fewer than FEWEST_DRAWS.
@@ -36,7 +37,7 @@ class BernoulliHits:
             gaps = random.geometric(self.rate, int(1.02 * size * self.mean_count) + 100)
             stream = np.concatenate([stream, stream[-1] + np.cumsum(gaps)])
         sample, day = np.divmod(stream[1 : np.searchsorted(stream, length)], self.days)
-        return HitSamples(self.days, size, sample, day)
+        return HitSamples(self.days, size, sample, day, 1 - random.random(day.size))
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,11 @@ class ScatteredHits:
         # The calm days around uniformly placed hits are Dirichlet-multinomial with unit weights.
         calm = random.multinomial(self.days - self.count, random.dirichlet(np.ones(self.count + 1), size))
         day = np.cumsum(calm[:, :-1] + 1, axis=1) - 1
-        return HitSamples(self.days, size, np.repeat(np.arange(size), self.count), day.ravel())
+        sample = np.repeat(np.arange(size), self.count)
+        return HitSamples(self.days, size, sample, day.ravel(), 1 - random.random(day.size))
 
 
-Null = BernoulliHits | ScatteredHits
+Null = BernoulliHits | ScatteredHits | OverlappingHits | ScatteredEpisodes
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Statistic:
     function: Callable[..., Floats]
     arguments: tuple[Any, ...] = ()
     most_draws: int | None = None
+    costly: bool = False  # Among many accounts, it stops short of the full number of draws.
 
     def __call__(self, samples: HitSamples) -> Floats:
         return self.function(samples, *self.arguments)
@@ -74,7 +77,7 @@ class Statistic:
     @property
     def reusable(self) -> bool:
         """Whether its law is the same for every series, because no series is among its arguments."""
-        return all(np.isscalar(argument) for argument in self.arguments)
+        return all(isinstance(argument, int | float) for argument in self.arguments)
 
 
 _lock = Lock()
@@ -90,11 +93,15 @@ def clear_caches() -> None:
 
 @cached(_batches, lock=_lock)
 def _batch(null: Null, size: int, seed: int, index: int) -> HitSamples:
-    return null.draw(size, np.random.default_rng([seed, isinstance(null, ScatteredHits), index]))
+    return null.draw(size, np.random.default_rng([seed, isinstance(null, ScatteredHits | ScatteredEpisodes), index]))
 
 
 def simulate(
-    null: Null, statistics: Mapping[str, Statistic], draws: int, seed: int, progress: Callable[[float], None]
+    null: Null,
+    statistics: Mapping[str, Statistic],
+    draws: int,
+    seed: int,
+    progress: Callable[[float], None] | None = None,
 ) -> dict[str, Floats]:
     """Each statistic's values on shared draws from `null`, without the draws on which it is undefined."""
     hits_per_draw = null.mean_count + 10  # The 10 stands for what a draw costs when it has no hits.
@@ -109,20 +116,14 @@ def simulate(
         batch = _batch(null, min(size, draws - done), seed, index)
         for name, values in parts.items():
             wanted = (statistics[name].most_draws or draws) - done
-            if wanted > 0:
-                values.append(statistics[name](_first(batch, wanted)))
-        progress((done + batch.size) / draws)
+            if wanted > 0 and batch.size:
+                values.append(statistics[name](batch.first(wanted)))
+        if progress:
+            progress(min(1.0, (done + size) / draws))
 
     for name, values in parts.items():
-        law = np.concatenate(values)
+        law = np.concatenate([np.empty(0), *values])
         laws[name] = law[~np.isnan(law)]
     with _lock:
         _laws.update({key: laws[name] for name, key in keys.items()})
     return laws
-
-
-def _first(samples: HitSamples, size: int) -> HitSamples:
-    if size >= samples.size:
-        return samples
-    end = np.searchsorted(samples.sample, size)
-    return HitSamples(samples.days, size, samples.sample[:end], samples.day[:end])

@@ -36,11 +36,13 @@ def _cross_products(samples: HitSamples, lags: int, regressors: Floats) -> Float
     days, rows, width = samples.days, samples.days - lags, lags + 1
     products = np.zeros((width + len(regressors), width + len(regressors), samples.size))
     pairs = samples.close_pairs(lags)
+    later_day = samples.day[pairs.later]
     sums = np.array([samples.count_between(lags - lag, days - 1 - lag) for lag in range(width)])
-    padded = np.pad(regressors, ((0, 0), (lags, lags)))
+    padded = np.zeros((len(regressors), days + lags))
+    padded[:, lags:days] = regressors
     for lag in range(width):
         products[lag, lag] = sums[lag]
-        inside = (pairs.later_day + lag >= lags) & (pairs.later_day + lag < days)
+        inside = (later_day + lag >= lags) & (later_day + lag < days)
         for further in range(lag + 1, width):
             both = samples.total(pairs.sample[inside & (pairs.distance == further - lag)])
             products[lag, further] = products[further, lag] = both
@@ -52,13 +54,25 @@ def _cross_products(samples: HitSamples, lags: int, regressors: Floats) -> Float
 
 
 def ljung_box(samples: HitSamples, lags: int) -> Floats:
+    """For samples with both hits and calm days."""
     days = samples.days
-    mean = samples.counts / days
-    variation = np.where((mean > 0) & (mean < 1), days * mean * (1 - mean), np.nan)
-    pairs = samples.close_pairs(lags)
-    statistic = np.zeros(samples.size)
-    for lag in range(1, lags + 1):
-        ends = samples.count_between(0, days - 1 - lag) + samples.count_between(lag, days - 1)
-        covariation = samples.total(pairs.sample[pairs.distance == lag]) - mean * ends + (days - lag) * mean**2
-        statistic += (covariation / variation) ** 2 / (days - lag)
-    return days * (days + 2.0) * statistic
+    covariations = autocovariations(samples, np.ones(samples.day.size), samples.counts / days, lags)
+    return days * (days + 2.0) * (1 / (days - np.arange(1, lags + 1))) @ (covariations[1:] / covariations[0]) ** 2
+
+
+def autocovariations(samples: HitSamples, values: Floats, centre: Floats | float, lags: int) -> Floats:
+    """Σ (xₜ − centre)(xₜ₋ₖ − centre) for k = 0 … `lags`, where x is `values` on hit days and zero on the others."""
+    days, pairs = samples.days, samples.close_pairs(lags)
+    total, products = samples.total(samples.sample, values), values[pairs.later] * values[pairs.earlier]
+    near_an_end = np.flatnonzero((samples.day < lags) | (samples.day >= days - lags))
+    sample, day = samples.sample[near_an_end], samples.day[near_an_end]
+    sums = []
+    for lag in range(lags + 1):
+        paired = (
+            samples.total(pairs.sample, products * (pairs.distance == lag))
+            if lag
+            else samples.total(samples.sample, values**2)
+        )
+        unpaired = samples.total(sample, values[near_an_end] * (1 * (day < lag) + (day >= days - lag)))
+        sums.append(paired - centre * (2 * total - unpaired) + (days - lag) * centre**2)
+    return np.array(sums)

@@ -5,7 +5,11 @@ from scipy import stats
 from scipy.special import rel_entr
 
 from marginproof.arrays import Floats
+from marginproof.backtesting.case import Parameters
 from marginproof.backtesting.frequency import Counts
+from marginproof.backtesting.hits import HitSamples
+from marginproof.backtesting.nulls import Statistic, simulate
+from marginproof.backtesting.overlap import OverlappingHits
 from marginproof.pvalues import counted_p_values, plausible_counts
 
 
@@ -16,6 +20,22 @@ def likelihood_ratio(hits: Counts, super_hits: Counts, days: int, alpha: float, 
         + rel_entr(super_hits, days * super_alpha)
     )
     return np.maximum(2 * cells, 0.0)
+
+
+def of_samples(samples: HitSamples, alpha: float, super_alpha: float) -> Floats:
+    super_hits = samples.total(samples.sample[samples.depth < super_alpha / alpha])
+    return likelihood_ratio(samples.counts, super_hits, samples.days, alpha, super_alpha)
+
+
+def cell_p_values(hits: Counts, super_hits: Counts, days: int, parameters: Parameters) -> Floats:
+    """For drawing the map, from the same law as the test."""
+    levels = (parameters.alpha, parameters.super_alpha)
+    if not parameters.overlap:
+        return p_values(hits, super_hits, days, *levels)
+    null = OverlappingHits(days, parameters.alpha, parameters.overlap)
+    law = simulate(null, {"map": Statistic(of_samples, levels)}, parameters.simulations, parameters.seed)["map"]
+    share = 1 / (law.size + 1)
+    return share + counted_p_values(likelihood_ratio(hits, super_hits, days, *levels), law, np.full(law.size, share))
 
 
 def p_values(hits: Counts, super_hits: Counts, days: int, alpha: float, super_alpha: float) -> Floats:

@@ -1,15 +1,20 @@
 from collections.abc import Callable, Sequence
+from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from marginproof.arrays import daily_series, pandas_index, series_beside
 from marginproof.backtesting.battery import run_battery
 from marginproof.backtesting.case import Case, Parameters
-from marginproof.backtesting.coverage import coverage, detection, margin_factor
+from marginproof.backtesting.coverage import coverage, margin_factor
+from marginproof.backtesting.disclosure import disclosure, procyclicality
 from marginproof.backtesting.result import BacktestResult
 from marginproof.backtesting.traffic_light import traffic_lights
-from marginproof.backtesting.verdict import COUNT_SHARE, reach_verdict
+from marginproof.backtesting.verdict import detectable, reach_verdict
 from marginproof.errors import InputError
+
+Dates = NDArray[np.datetime64]
 
 
 def backtest(
@@ -20,9 +25,13 @@ def backtest(
     simulations: int = 9999,
     seed: int = 0,
     *,
+    overlapping: bool = True,
+    worst_loss: bool = False,
+    dates: ArrayLike | None = None,
     super_margin: ArrayLike | None = None,
     super_confidence: float = 0.998,
     es: ArrayLike | None = None,
+    pit: ArrayLike | None = None,
     significance: float = 0.05,
     dq_lags: int = 4,
     dq_regressors: Sequence[str] = ("margin",),
@@ -33,17 +42,22 @@ def backtest(
     """Test whether `margin` covers `pnl` at `confidence` (Hurlin and Pérignon, "Margin Backtesting").
 
     The null is that each day is an exceedance, `pnl < -margin`, with probability 1 − confidence, independently of
-    the past. A margin that meets it gets the verdict "fail" with probability `significance` at most.
+    what was known when the margin was set. A margin that meets it gets the verdict "fail"
+    with probability `significance` at most.
 
     Args:
         pnl: One value a day, oldest first, losses negative.
         margin: The positive amount set beforehand against each day's P&L, or one amount for all days.
         confidence: The share of days that the margin claims to cover.
-        horizon: Rows that one P&L period spans. It must be 1.
+        horizon: The days that each P&L and margin cover.
         simulations: Draws behind each simulated p-value.
         seed: Fixes those draws.
+        overlapping: Whether there is a row for each day, so that periods share days, or one for each period.
+        worst_loss: Whether each P&L is the worst loss within its period, and not the change from end to end.
+        dates: Each row's date, for the 12-month disclosure. By default the index of `pnl`, if it holds dates.
         super_margin: The same model's margin at `super_confidence`, for the Risk Map and the severity finding.
-        es: The model's expected shortfall at `confidence`, for the severity finding.
+        es: The model's expected shortfall at `confidence`, for the shortfall tests and the severity finding.
+        pit: The probability that the model gave to a P&L at or below the realised one, for the PIT tests.
         significance: The verdict's error budget, and the level at which each test rejects.
         dq_lags: Lagged exceedances in the dynamic quantile test.
         dq_regressors: Its further regressors, among "margin" and the day before's "pnl" and "squared_pnl".
@@ -62,32 +76,49 @@ def backtest(
         simulations=simulations,
         seed=seed,
         dq_lags=dq_lags,
-        dq_regressors=(dq_regressors,) if isinstance(dq_regressors, str) else tuple(dict.fromkeys(dq_regressors)),
+        dq_regressors=dq_regressors,
         ljung_box_lags=ljung_box_lags,
         gmm_polynomials=gmm_polynomials,
+        overlapping=overlapping,
+        worst_loss=worst_loss,
     )
-    index = pandas_index(pnl)
-    if index is not None and index.dtype.kind == "M" and not (index.is_monotonic_increasing and index.is_unique):
-        raise InputError("pnl", "Its dates repeat or are out of order.", "Pass one row a day, oldest first.")
-    case = Case(
-        pnl=daily_series("pnl", pnl),
-        margin=series_beside("margin", margin, pnl),
-        super_margin=None if super_margin is None else series_beside("super_margin", super_margin, pnl),
-        es=None if es is None else series_beside("es", es, pnl),
-        parameters=parameters,
-    )
-    tests = run_battery(case, progress or (lambda share: None))
-    detectable = detection(case.days, parameters.alpha, significance * COUNT_SHARE)
+    days = daily_series("pnl", pnl)
+    given = {"super_margin": super_margin, "es": es, "pit": pit}
+    extras: dict[str, Any] = {name: series_beside(name, x, pnl) for name, x in given.items() if x is not None}
+    case = Case(days, series_beside("margin", margin, pnl), parameters, **extras)
+    return examine(case, row_dates(dates, pnl), progress)
+
+
+def examine(case: Case, dates: Dates | None, progress: Callable[[float], None] | None = None) -> BacktestResult:
+    tests = run_battery(case, progress)
     return BacktestResult(
-        confidence=float(confidence),
+        confidence=float(case.parameters.confidence),
+        horizon=int(case.parameters.horizon),
         observations=case.days,
         exceedances=case.count,
         expected_exceedances=case.expected,
         super_exceedances=case.super_count,
-        verdict=reach_verdict(case, tests, detectable),
+        verdict=reach_verdict(case, tests),
         coverage=coverage(case),
-        detection=detectable,
+        detection=detectable(case),
         margin_factor=margin_factor(case),
-        traffic_light=traffic_lights(case.hits, parameters.alpha),
+        traffic_light=traffic_lights(case.hits, case.parameters),
+        disclosure=disclosure(case, dates),
+        procyclicality=procyclicality(case.margin),
         tests=tests,
     )
+
+
+def row_dates(dates: ArrayLike | None, pnl: ArrayLike) -> Dates | None:
+    name, index = "dates", pandas_index(pnl)
+    if dates is None:
+        if index is None or index.dtype.kind != "M":
+            return None
+        name, dates = "pnl", index.tz_localize(None)
+    try:
+        times = np.asarray(dates, dtype="M8[s]")
+    except (TypeError, ValueError) as error:
+        raise InputError(name, "It holds values that are not dates.", "Pass one date a row.") from error
+    if times.shape != np.shape(pnl)[:1] or np.isnat(times).any() or not np.all(times[1:] > times[:-1]):
+        raise InputError(name, "Its dates are missing, repeat or are out of order.", "Pass one a row, oldest first.")
+    return times

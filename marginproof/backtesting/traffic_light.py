@@ -1,13 +1,13 @@
-"""The Basel Committee's traffic light (1996), for any length and confidence."""
+"""The Basel Committee's traffic light (1996), for any length, confidence and horizon."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 
 from marginproof.arrays import Flags
-from marginproof.backtesting.frequency import upper_tail
+from marginproof.backtesting.case import Parameters
+from marginproof.backtesting.counts import CountLaw
 
 BASEL_DAYS = 250
 PLUS_FACTORS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.5, 0.65, 0.75, 0.85, 1.0)
@@ -33,22 +33,24 @@ class TrafficLights:
     last_250: TrafficLight | None
 
 
-def traffic_lights(hits: Flags, alpha: float) -> TrafficLights:
-    recent = traffic_light(hits[-BASEL_DAYS:], alpha) if hits.size >= BASEL_DAYS else None
-    return TrafficLights(full=traffic_light(hits, alpha), last_250=recent)
+def traffic_lights(hits: Flags, parameters: Parameters) -> TrafficLights:
+    def light(hits: Flags) -> TrafficLight:
+        return traffic_light(int(np.count_nonzero(hits)), parameters.count_law(hits.size))
+
+    return TrafficLights(full=light(hits), last_250=light(hits[-BASEL_DAYS:]) if hits.size >= BASEL_DAYS else None)
 
 
-def traffic_light(hits: Flags, alpha: float) -> TrafficLight:
-    days, count = hits.size, int(np.count_nonzero(hits))
+def traffic_light(count: int, law: CountLaw) -> TrafficLight:
     # In a very short sample even no exceedance has a cumulative probability above 95%; that stays green.
-    yellow, red = (max(1, int(bound)) for bound in stats.binom.ppf([0.95, 0.9999], days, alpha))
+    yellow, red = (max(1, law.first_reaching(probability)) for probability in (0.95, 0.9999))
+    is_basel = (law.days, law.alpha, law.method) == (BASEL_DAYS, 0.01, "exact")
     return TrafficLight(
         zone="red" if count >= red else "yellow" if count >= yellow else "green",
-        observations=days,
+        observations=law.days,
         exceedances=count,
-        cumulative_probability=float(stats.binom.cdf(count, days, alpha)),
-        p_value=upper_tail(count, days, alpha),
+        cumulative_probability=law.at_most(count),
+        p_value=law.at_least(count),
         yellow_from=yellow,
         red_from=red,
-        plus_factor=PLUS_FACTORS[min(count, 10)] if (days, alpha) == (BASEL_DAYS, 0.01) else None,
+        plus_factor=PLUS_FACTORS[min(count, 10)] if is_basel else None,
     )

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import stats
 
 from marginproof.backtesting.case import Case
-from marginproof.backtesting.coverage import Detection
+from marginproof.backtesting.coverage import Detection, detection
 from marginproof.backtesting.severity import severity_evidence
 from marginproof.results import Finding, Outcome, TestResult, Verdict
 from marginproof.wording import counted, listed, percent, short_number
@@ -21,16 +20,22 @@ CAUSES = {
 }
 
 
-def reach_verdict(case: Case, tests: Mapping[str, TestResult], detection: Detection) -> Verdict:
+def detectable(case: Case) -> Detection:
+    law = case.count_law
+    critical = law.first_reaching(1 - case.parameters.significance * COUNT_SHARE) + 1
+    return detection(case.days, law.alpha, critical, law.dispersion)
+
+
+def reach_verdict(case: Case, tests: Mapping[str, TestResult]) -> Verdict:
     checks = _checks(case, tests)
     findings = tuple(check for check in checks if check.found)
-    tally = f"{_tally(case)} in {counted(case.days, 'day')} at {percent(case.parameters.confidence)}"
+    tally = f"{_tally(case)} in {_sample(case)} at {percent(case.parameters.confidence)}"
     outcome: Outcome
     if findings:
         outcome, meaning = "fail", f"The margin does not hold: {listed([CAUSES[f.code] for f in findings])}."
-    elif stats.binom.cdf(case.count, case.days, case.parameters.alpha) <= case.parameters.significance:
+    elif case.count_law.at_most(case.count) <= case.parameters.significance:
         outcome, meaning = "conservative", "The margin holds, and is higher than its confidence level requires."
-    elif detection.power_at_triple_rate < 0.5:
+    elif detectable(case).power_at_triple_rate < 0.5:
         outcome = "inconclusive"
         meaning = "The sample is too short to tell: it would usually miss a margin exceeded three times too often."
     else:
@@ -40,7 +45,7 @@ def reach_verdict(case: Case, tests: Mapping[str, TestResult], detection: Detect
 
 
 def _checks(case: Case, tests: Mapping[str, TestResult]) -> list[Finding]:
-    severity = severity_evidence(case)
+    severity = severity_evidence(case, tests)
     count_level = case.parameters.significance * COUNT_SHARE
     other_level = (case.parameters.significance - count_level) / (2 if severity else 1)
     timing = tests["clustering"]
@@ -58,6 +63,11 @@ def _checks(case: Case, tests: Mapping[str, TestResult]) -> list[Finding]:
         adjusted = min(1.0, p_value * len(severity))
         checks.append(Finding(code="too_severe", summary=sentence, p_value=adjusted, level=other_level))
     return checks
+
+
+def _sample(case: Case) -> str:
+    horizon, kind = case.parameters.horizon, "overlapping " if case.parameters.overlap else ""
+    return counted(case.days, "day" if horizon == 1 else f"{kind}{horizon}-day period")
 
 
 def _tally(case: Case) -> str:

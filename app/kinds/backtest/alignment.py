@@ -59,9 +59,3 @@ def _earlier(days: Times, margin_days: Times, lag: int) -> Times:
     """The day `lag` rows before each one. Before the first, the margins' own dates serve as the calendar."""
     calendar = np.concatenate([np.full(lag, NO_DATE), margin_days[margin_days < days[0]], days])
     return calendar[calendar.size - days.size - lag : calendar.size - lag]
-
-
-def price_moves(prices: Floats) -> Floats:
-    """Each close less the one before, without the binary error that could turn a tie into an exceedance."""
-    largest = np.nanmax(np.abs(prices), initial=1e-100)
-    return np.diff(prices, prepend=np.nan).round(13 - int(np.log10(largest)))

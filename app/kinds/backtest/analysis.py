@@ -1,16 +1,24 @@
-"""The library call, and the result as it is stored."""
+"""The library calls, and the result as it is stored."""
 
+from collections import defaultdict
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from pydantic import BaseModel, Field
 
 import marginproof
+from app.kinds.backtest.house import HouseDay, heat_map, worst_days
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import DailySeries, Side, series_names
 from app.kinds.kind import Analysis, Json, Progress
 from app.reading.dates import date_labels
-from marginproof import BacktestResult, Verdict
+from marginproof import BacktestResult, Comparison, TestResult, Verdict
+from marginproof.accounts.panel import Member, Panel
+from marginproof.accounts.run import MANY, examine_panel
+from marginproof.backtesting.case import Case, Parameters
+from marginproof.backtesting.run import examine
 from marginproof.combining import combine_verdicts
 
 
@@ -24,40 +32,140 @@ class SeriesResult(BacktestResult):
     super_confidence: float | None
     first_date: str | None
     last_date: str | None
+    adjusted_p_value: float | None
+
+
+class GlobalResult(BaseModel):
+    """All accounts under one model and side."""
+
+    model: str
+    side: Side
+    confidence: float
+    accounts: int
+    verdict: Verdict
+    tests: dict[str, TestResult]
+    failing: list[str]
+    most_accounts_uncovered: list[HouseDay]
+    most_money_uncovered: list[HouseDay]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RivalModels(Comparison):
+    account: str | None
+    side: Side
 
 
 class BacktestDocument(BaseModel):
     verdict: Verdict
     series: list[SeriesResult]
-    global_: None = Field(None, alias="global")
+    global_: GlobalResult | None = Field(alias="global")
+    further_globals: list[GlobalResult] = Field(description="With several models or sides, those after the first.")
+    comparisons: list[RivalModels]
 
 
 def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progress) -> Analysis:
-    results = []
-    for done, one in enumerate(series):
-
-        def report(share: float, done: int = done) -> None:
-            progress((done + share) / len(series))
-
-        arguments: Json = options.arguments(one.confidence, one.super_confidence) | one.extras
-        results.append(_labelled(marginproof.backtest(one.pnl, one.margin, **arguments, progress=report), one))
-    names = series_names([(one.account, one.model, one.side) for one in series])
-    verdict = combine_verdicts({name: r.verdict for name, r in zip(names, results, strict=True)}, options.significance)
+    results: dict[DailySeries, SeriesResult] = {}
+    houses: list[GlobalResult] = []
     days = {str(position): _days(one) for position, one in enumerate(series)}
-    return Analysis(BacktestDocument(verdict=verdict, series=results), days)
+    groups = _grouped(series, lambda one: (one.model, one.side, one.confidence))
+    verdicts = []
+    for group in groups:
 
+        def report(share: float, done: int = len(results), size: int = len(group)) -> None:
+            progress(0.97 * (done + share * size) / len(series))
 
-def _labelled(result: BacktestResult, series: DailySeries) -> SeriesResult:
-    first, last = (None, None) if series.dates is None else date_labels(series.dates[[0, -1]])
-    return SeriesResult(
-        **vars(result),
-        account=series.account,
-        model=series.model,
-        side=series.side,
-        super_confidence=series.super_confidence,
-        first_date=first,
-        last_date=last,
+        if len(group) == 1:
+            results[group[0]] = _labelled(examine(_case(group[0], options), group[0].dates, report), group[0], None)
+            verdicts.append(results[group[0]].verdict)
+        else:
+            house, members, days[f"accounts-{len(houses)}"] = _analyse_house(group, options, report)
+            results |= members
+            houses.append(house)
+            verdicts.append(house.verdict)
+
+    names = series_names(
+        [(group[0].account if len(group) == 1 else None, group[0].model, group[0].side) for group in groups]
     )
+    document = {
+        "verdict": combine_verdicts(dict(zip(names, verdicts, strict=True)), options.significance),
+        "series": [results[one] for one in series],
+        "global": houses[0] if houses else None,
+        "further_globals": houses[1:],
+        "comparisons": _comparisons(series, options, progress),
+    }
+    return Analysis(BacktestDocument.model_validate(document), days)
+
+
+def _grouped(series: list[DailySeries], key: Callable[[DailySeries], Hashable]) -> list[list[DailySeries]]:
+    groups = defaultdict(list)
+    for one in series:
+        groups[key(one)].append(one)
+    return list(groups.values())
+
+
+def _case(series: DailySeries, options: BacktestOptions, among_many: bool = False) -> Case:
+    parameters = Parameters(**options.arguments(series.confidence, series.super_confidence))
+    return Case(series.pnl, series.margin, parameters, among_many=among_many, **series.extras)
+
+
+def _analyse_house(
+    group: list[DailySeries], options: BacktestOptions, progress: Progress
+) -> tuple[GlobalResult, dict[DailySeries, SeriesResult], Json]:
+    dated = all(one.dates is not None for one in group)
+    keys = [one.dates if dated and one.dates is not None else one.place + 1 for one in group]
+    calendar: np.ndarray = np.unique(np.concatenate(keys))
+    members = [
+        Member(str(one.account), _case(one, options, len(group) > MANY), np.searchsorted(calendar, key))
+        for one, key in zip(group, keys, strict=True)
+    ]
+    panel = Panel(members, calendar.size, members[0].case.parameters)
+    result = examine_panel(panel, calendar if dated else None, progress)
+    labels = date_labels(calendar) if dated else list(map(str, calendar))
+    by_count, by_money = worst_days(panel, labels)
+    house = GlobalResult(
+        model=group[0].model,
+        side=group[0].side,
+        confidence=group[0].confidence,
+        accounts=len(group),
+        verdict=result.verdict,
+        tests=result.tests,
+        failing=list(result.failing),
+        most_accounts_uncovered=by_count,
+        most_money_uncovered=by_money,
+    )
+    labelled = {
+        one: _labelled(result.accounts[member.name], one, result.adjusted_p_values[member.name])
+        for one, member in zip(group, members, strict=True)
+    }
+    return house, labelled, heat_map(panel, labels)
+
+
+def _comparisons(series: list[DailySeries], options: BacktestOptions, progress: Progress) -> list[RivalModels]:
+    comparisons = []
+    for rivals in _grouped(series, lambda one: (one.account, one.side, one.confidence)):
+        common = reduce(np.intersect1d, (one.place for one in rivals))
+        if len(rivals) < 2 or not common.size:
+            continue
+        first, margins = rivals[0], {one.model: one.margin[np.isin(one.place, common)] for one in rivals}
+        comparison = marginproof.compare_margins(
+            first.pnl[np.isin(first.place, common)],
+            margins,
+            first.confidence,
+            options.span,
+            options.simulations,
+            options.seed,
+            benchmark=options.benchmark if options.benchmark in margins else None,
+            significance=options.significance,
+        )
+        comparisons.append(RivalModels(**vars(comparison), account=first.account, side=first.side))
+        progress(0.98)
+    return comparisons
+
+
+def _labelled(result: BacktestResult, series: DailySeries, adjusted_p_value: float | None) -> SeriesResult:
+    first, last = (None, None) if series.dates is None else date_labels(series.dates[[0, -1]])
+    identity = {name: getattr(series, name) for name in ("account", "model", "side", "super_confidence")}
+    return SeriesResult(**vars(result), **identity, first_date=first, last_date=last, adjusted_p_value=adjusted_p_value)
 
 
 def _days(series: DailySeries) -> Json:

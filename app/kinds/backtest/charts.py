@@ -9,7 +9,7 @@ from app.kinds.backtest.days import Days
 from app.kinds.kind import Json
 from app.reports import plot
 from marginproof.backtesting import risk_map
-from marginproof.backtesting.case import tail_probability
+from marginproof.backtesting.case import Parameters, tail_probability
 
 MOST_MARKS = 5000
 RISK_MAP_GREYS = ("#eceef1", "#a9b0ba", "#4c5561")
@@ -31,7 +31,9 @@ def pnl_against_margin(days: Days) -> Json:
 def cumulative_count(days: Days, series: Json, significance: float) -> Json:
     total, alpha = days.pnl.size, tail_probability(series["confidence"])
     grid = np.unique(np.linspace(0, total - 1, 300).astype(int))
-    lower, upper = (stats.binom.ppf(level, grid + 1, alpha) for level in (significance / 2, 1 - significance / 2))
+    dispersion = series["detection"]["dispersion"]  # Overlap makes exceedances come that many at a time.
+    periods, levels = np.ceil((grid + 1) / dispersion), (significance / 2, 1 - significance / 2)
+    lower, upper = (dispersion * stats.binom.ppf(level, periods, alpha) for level in levels)
     steps = np.union1d([0, total - 1], days.hit_days[:: 1 + days.hit_days.size // MOST_MARKS]).astype(int)
     traces = [
         *plot.band(f"{1 - significance:.0%} band", days.labels[grid], lower, upper),
@@ -41,12 +43,13 @@ def cumulative_count(days: Days, series: Json, significance: float) -> Json:
     return plot.figure(traces, x_title=days.axis_title, y_title="Exceedances so far")
 
 
-def gaps(days: Days, series: Json) -> Json | None:
+def gaps(days: Days, series: Json, span: int) -> Json | None:
     """Counts of gaps by length, beside those that the same number of hits would give if scattered at random."""
-    waits = np.diff(days.hit_days)
+    waits = np.diff(days.hit_days) - (span - 1)  # Exceedances whose periods share days are one event.
+    waits = waits[waits > 0]
     if not waits.size:
         return None
-    rate = days.hit_days.size / days.pnl.size
+    rate = (waits.size + 1) / max(days.pnl.size - days.hit_days.size * (span > 1), waits.size + 1)
     ends = np.array([1, 5, 20, 60, 120, 250] if series["confidence"] > 0.97 else [1, 3, 10, 20, 40, 80])
     names = ["1", *(f"{low + 1}–{high}" for low, high in pairwise(ends)), f"{ends[-1] + 1}+"]
     by_chance = waits.size * np.diff(1 - (1 - rate) ** ends, prepend=0, append=1)
@@ -57,16 +60,27 @@ def gaps(days: Days, series: Json) -> Json | None:
     return plot.figure(traces, x_title="Days since the last exceedance", y_title="Gaps", xaxis={"type": "category"})
 
 
-def risk_map_grid(series: Json) -> Json | None:
-    """Figure 1 of Hurlin and Pérignon, shaded by exact p-values."""
+def rolling(days: Days, series: Json) -> Json | None:
+    shown = np.flatnonzero(~np.isnan(days.rolling_coverage))
+    if shown.size < 2:
+        return None
+    shown = shown[plot.outline(days.rolling_coverage[shown])]
+    traces = [
+        plot.line("Coverage", days.labels[shown], days.rolling_coverage[shown], plot.BLUE, shape="hv"),
+        plot.line("Target", days.labels[shown[[0, -1]]], [series["confidence"]] * 2, plot.RED, dash="dash"),
+    ]
+    return plot.figure(traces, x_title=days.axis_title, height=240, yaxis={"tickformat": ".1%"})
+
+
+def risk_map_grid(series: Json, parameters: Parameters) -> Json | None:
+    """Figure 1 of Hurlin and Pérignon, shaded by finite-sample p-values."""
     if series["tests"]["risk_map"]["reason"]:
         return None
-    total, alpha = series["observations"], tail_probability(series["confidence"])
-    super_alpha = tail_probability(series["super_confidence"])
+    total, alpha, super_alpha = series["observations"], parameters.alpha, parameters.super_alpha
     counts = _axis(series["exceedances"], total, alpha)
     super_counts = _axis(series["super_exceedances"], total, super_alpha)
     every, severe = np.meshgrid(counts, super_counts)
-    p_values = risk_map.p_values(every, np.minimum(severe, every), total, alpha, super_alpha)
+    p_values = risk_map.cell_p_values(every, np.minimum(severe, every), total, parameters)
     p_values = np.where(severe <= every, p_values, np.nan)
     cells = {
         "type": "heatmap",

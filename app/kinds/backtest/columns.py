@@ -59,4 +59,19 @@ ES = Role(
     unless="margin,im,pnl,return,price,close",
 )
 
-ROLES = (DATE, ACCOUNT, BREACH, CONFIDENCE, SUPER_MARGIN, ES, MARGIN, PNL, LOSS, PRICE, CONTRACT)
+PIT = Role(
+    "pit",
+    "PIT",
+    "The probability that the model gave to a P&L at or below the realised one.",
+    anywhere="pit,probability integral transform",
+)
+SCENARIO = Role(
+    "scenario",
+    "Scenario",
+    "Scenario P&Ls, a column each; or, with a row for each scenario, the column that numbers them.",
+    "label",
+    anywhere="scenario,scenarios,scen,szenario,escenario,sim,simulation",
+    unless="margin,var,date",
+)
+
+ROLES = (DATE, ACCOUNT, BREACH, CONFIDENCE, PIT, SCENARIO, SUPER_MARGIN, ES, MARGIN, PNL, LOSS, PRICE, CONTRACT)

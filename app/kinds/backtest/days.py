@@ -5,6 +5,7 @@ import numpy as np
 
 from app.kinds.kind import Json, Stored
 from marginproof.arrays import Floats, Ints
+from marginproof.backtesting.disclosure import rolling_coverage
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Days:
     margin: Floats
     super_margin: Floats | None
     hit_days: Ints
+    rolling_coverage: Floats
 
     @classmethod
     def load(cls, run: Stored, position: int) -> "Days":
@@ -26,6 +28,7 @@ class Days:
             margin=np.array(stored["margin"]),
             super_margin=np.array(stored["super_margin"]) if "super_margin" in stored else None,
             hit_days=np.flatnonzero(stored["exceedance"]),
+            rolling_coverage=rolling_coverage(np.array(stored["exceedance"], dtype=bool)),
         )
 
     @property

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import stats
@@ -27,8 +28,10 @@ def raise_doubts(intake: Intake, options: BacktestOptions, series: list[DailySer
     names = series_names([(one.account, one.model, one.side) for one in series])
     checks: dict[str, Callable[[DailySeries], str | None]] = {
         "units": _units_differ,
-        "sign": _sign_reversed,
+        "sign": partial(_sign_reversed, span=options.span),
+        "overlap": partial(_overlap_mismatch, span=options.span),
         "look_ahead": _saw_same_day,
+        "pit": _pit_reversed,
         "super_margin": _super_margin_below,
     }
     for code, check in checks.items():
@@ -56,7 +59,7 @@ def _units_differ(series: DailySeries) -> str | None:
     )
 
 
-def _sign_reversed(series: DailySeries) -> str | None:
+def _sign_reversed(series: DailySeries, span: int) -> str | None:
     days = series.pnl.size
     if series.from_prices or days < ENOUGH_DAYS:
         return None
@@ -66,13 +69,34 @@ def _sign_reversed(series: DailySeries) -> str | None:
 
     def fit(count: int) -> float:
         alpha = 1 - series.confidence
-        return min(upper_tail(count, days, alpha), 1 - upper_tail(count + 1, days, alpha))
+        count, periods = count // span, days // span  # Overlapping rows repeat their evidence.
+        return min(upper_tail(count, periods, alpha), 1 - upper_tail(count + 1, periods, alpha))
 
-    lopsided = upper_tail(max(ours, mirrored), ours + mirrored, 0.5) < 0.002
+    lopsided = upper_tail(max(ours, mirrored) // span, (ours + mirrored) // span, 0.5) < 0.002
     if lopsided and fit(ours) < 0.005 and fit(mirrored) > 0.01:
         return (
             f"The sign of the P&L may be reversed: as read it gives {counted(ours, 'exceedance')}, and turned round "
             f"it gives {mirrored:,}, close to what the confidence implies. {SIGN_REMEDY}"
+        )
+    return None
+
+
+def _overlap_mismatch(series: DailySeries, span: int) -> str | None:
+    """P&L over h overlapping days has a day-to-day correlation of (h − 1) / h."""
+    pnl = series.pnl[-LATEST_DAYS:]
+    if pnl.size < 2 * ENOUGH_DAYS or not np.ptp(pnl[1:]) or not np.ptp(pnl[:-1]):
+        return None
+    ranks = stats.rankdata(pnl)
+    correlation = np.corrcoef(ranks[1:], ranks[:-1])[0, 1]
+    if span == 1 and correlation > max(0.3, 4 / np.sqrt(pnl.size)):
+        return (
+            f"Each P&L is like the one before (correlation {correlation:.2f}), as when longer periods overlap. "
+            "Tested as separate days, a sound margin would often fail. Set horizon to the days that each covers."
+        )
+    if span > 1 and correlation < 0.15:
+        return (
+            f"The horizon is {span} days, but the P&L does not look overlapping. If it is daily, set build_pnl=true; "
+            "if there is one row for each period, set overlapping=false."
         )
     return None
 
@@ -96,6 +120,12 @@ def _saw_same_day(series: DailySeries) -> str | None:
             "The margin rises on the very days of large P&L, so it seems to have seen them, which hides exceedances. "
             "If each margin is labelled with the day that it was set, use margin_lag=1."
         )
+    return None
+
+
+def _pit_reversed(series: DailySeries) -> str | None:
+    if "pit" in series.extras and series.hits.any() and np.median(series.extras["pit"][series.hits]) > 0.5:
+        return "The PITs are high on the days of exceedances, where they should be near 0. Give 1 − PIT instead."
     return None
 
 

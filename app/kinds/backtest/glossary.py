@@ -28,7 +28,31 @@ QUESTIONS = {
     },
     "Are the losses beyond the margin too large?": {
         "risk_map": ("Risk Map", "Are exceedances and super exceedances both as frequent as they should be?"),
+        "acerbi_szekely_z1": ("Acerbi-Székely Z1", "Given an exceedance, is the loss above the expected shortfall?"),
+        "acerbi_szekely_z2": ("Acerbi-Székely Z2", "The same, with the number of exceedances counted too."),
+        "mcneil_frey": ("McNeil-Frey", "Is the mean loss beyond the expected shortfall above zero?"),
+    },
+    "Is the whole forecast distribution right?": {
+        "du_escanciano_uc": ("Du-Escanciano, level", "Do the PITs reach too deep into the tail? One-sided."),
+        "du_escanciano_cc": ("Du-Escanciano, timing", "Do deep PITs follow each other?"),
+        "multinomial": ("Multinomial", "Is each of four levels in the tail exceeded as often as it should be?"),
+        "berkowitz_tail": ("Berkowitz, tail", "Has the tail the right position and width?"),
+        "berkowitz": ("Berkowitz", "Have all the PITs the right mean, spread and independence?"),
     },
 }
 
-FINDINGS = {"too_many": "Too many exceedances", "clustered": "Clustered exceedances", "too_severe": "Severe losses"}
+GLOBAL_TESTS = {
+    "kupiec": ("Coverage: Kupiec", "Is every account exceeded as often as it should be?"),
+    "christoffersen_ind": ("Independence: Christoffersen", "Does an account's exceedance foretell its own next one?"),
+    "cross_member_ind": ("Independence across accounts", "Do other accounts' exceedances foretell an account's?"),
+    "christoffersen_cc": ("Both: Christoffersen", "The rate, and the odds on the day after an exceedance."),
+    "dq": ("Both: dynamic quantile", "Is every day's chance of an exceedance on target?"),
+    "weibull_cc": ("Both: Weibull duration", "Are the waits memoryless, and of the right length?"),
+}
+
+FINDINGS = {
+    "too_many": "Too many exceedances",
+    "clustered": "Clustered exceedances",
+    "too_severe": "Severe losses",
+    "account": "A failing account",
+}

@@ -14,10 +14,9 @@ from marginproof.wording import percent
 
 def confidence_levels(intake: Intake, options: BacktestOptions, models: list[Model]) -> dict[Column, float]:
     """The level of every margin and super margin column."""
-    margins = [model.margin for model in models]
     supers = [model.extras["super_margin"] for model in models if "super_margin" in model.extras]
     in_column = _from_column(intake)
-    stated = {column: confidence_in(column.name) or in_column for column in margins}
+    stated = {m.margin: (None if m.from_scenarios else confidence_in(m.margin.name)) or in_column for m in models}
     super_stated = {column: confidence_in(column.name) for column in supers}
     return _settle(intake, stated, "confidence", options.confidence, DEFAULT_CONFIDENCE) | _settle(
         intake, super_stated, "super_confidence", options.super_confidence, DEFAULT_SUPER_CONFIDENCE

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from app.kinds.backtest.columns import ROLES
-from app.options import CommaSeparated, Confidence, option
+from app.options import CommaSeparated, Confidence, Text, option
 from app.reading.roles import options_with_columns
-from marginproof import InputError
+from marginproof import PRESETS, InputError
 from marginproof.backtesting.case import LEVEL_RANGES, WHOLE_NUMBER_RANGES, Parameters
 
 DEFAULT_CONFIDENCE = 0.99
@@ -25,8 +25,29 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         group="Main",
         **_within("confidence"),
     )
-    horizon: int = option(1, "Horizon", "The days that each P&L covers.", group="Main", ge=1, le=250)
+    horizon: int = option(1, "Horizon", "The days that each P&L and margin cover.", group="Main", **_within("horizon"))
+    preset: Literal["emir-etd", "emir-otc", "cftc-futures", "cftc-swaps", "bilateral"] | None = option(
+        None, "Regulatory preset", "Sets confidence and horizon where you leave them out.", group="Main"
+    )
 
+    overlapping: bool = option(
+        True, "Overlapping", "With a horizon: a row for each day, and not one for each period.", group="Meaning"
+    )
+    build_pnl: bool = option(
+        False,
+        "Build the horizon's P&L",
+        "Add up daily moves over the horizon; always done for prices.",
+        group="Meaning",
+    )
+    worst_loss: bool = option(
+        False, "Worst loss", "A period's P&L is its worst loss, and not the change from end to end.", group="Meaning"
+    )
+    scenario_margin: Literal["percentile", "unbiased", "worst"] = option(
+        "percentile",
+        "Margin from scenarios",
+        "A percentile of the scenarios, or the worst, as in SPAN.",
+        group="Meaning",
+    )
     loss_positive: bool = option(False, "Losses are positive", "The P&L column shows a loss as +.", group="Meaning")
     margin_sign: Literal["positive", "negative"] | None = option(
         None, "Margin sign", "How the file writes an ordinary margin.", group="Meaning"
@@ -61,6 +82,7 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     simulations: int = option(
         9999, "Simulations", "Draws behind each simulated p-value.", group="Tests", **_within("simulations")
     )
+    benchmark: Text | None = option(None, "Benchmark", "The margin that rivals are tested against; else the first.")
     dq_lags: int = option(4, "DQ lags", "Past exceedances in the DQ test.", group="Tests", **_within("dq_lags"))
     dq_regressors: Annotated[list[Literal["margin", "pnl", "squared_pnl"]], CommaSeparated] = option(
         ["margin"], "DQ regressors", "Any of margin, pnl and squared_pnl, or none.", group="Tests"
@@ -72,12 +94,21 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         3, "GMM polynomials", "Moments of the waits to test.", group="Tests", **_within("gmm_polynomials")
     )
 
+    @property
+    def span(self) -> int:
+        return self.horizon if self.overlapping else 1
+
     def arguments(self, confidence: float | None = None, super_confidence: float | None = None) -> dict[str, Any]:
         """The library's arguments, for a series with these levels."""
         return {name: getattr(self, name) for name in Parameters.__dataclass_fields__} | {
             "confidence": confidence or self.confidence or DEFAULT_CONFIDENCE,
             "super_confidence": super_confidence or self.super_confidence or DEFAULT_SUPER_CONFIDENCE,
         }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_preset(cls, given: Any) -> Any:
+        return dict(PRESETS.get(str(given.get("preset")), {})) | given if isinstance(given, dict) else given
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

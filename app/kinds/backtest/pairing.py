@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.kinds.backtest.columns import ES, LOSS, MARGIN, PNL, SUPER_MARGIN
+from app.kinds.backtest.columns import ES, LOSS, MARGIN, PIT, PNL, SUPER_MARGIN
+from app.kinds.backtest.scenarios import Scenarios
 from app.problems import ProblemError, quoted
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
@@ -13,7 +14,7 @@ from app.reading.roles import PRICE, Role, confidence_in
 from app.reading.table import Table
 
 VALUE_ROLES = (PNL, LOSS, PRICE)
-EXTRA_ROLES = (SUPER_MARGIN, ES)
+EXTRA_ROLES = (SUPER_MARGIN, ES, PIT)
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Model:
     name: str
     margin: Column
     extras: dict[str, Column]  # By the name of their role.
+    from_scenarios: bool = False
 
 
 @dataclass(frozen=True)
@@ -30,14 +32,16 @@ class Pairing:
     models: list[Model]
 
 
-def pair_columns(intake: Intake) -> list[Pairing]:
+def pair_columns(intake: Intake, scenarios: Scenarios | None) -> list[Pairing]:
     tables = intake.tables
+    if scenarios:
+        return _pair(intake, None, [Model("scenarios", scenarios.column, {}, from_scenarios=True)])
     if len(tables) > 1 and all(_values(intake, table) and intake.columns(MARGIN, table) for table in tables):
         intake.caution("file_per_account", "Each file has its own P&L and margin, so each counts as an account.")
-        return [pairing for table in tables for pairing in _pair(intake, table)]
+        return [pairing for table in tables for pairing in _pair(intake, table, [])]
     if len(tables) == 2:
         _infer_from_content(intake)
-    return _pair(intake, None)
+    return _pair(intake, None, [])
 
 
 def _values(intake: Intake, table: Table | None) -> list[Column]:
@@ -46,9 +50,9 @@ def _values(intake: Intake, table: Table | None) -> list[Column]:
     return next((columns for role in roles if (columns := intake.columns(role, table))), [])
 
 
-def _pair(intake: Intake, table: Table | None) -> list[Pairing]:
+def _pair(intake: Intake, table: Table | None, derived: list[Model]) -> list[Pairing]:
     values, margins = _values(intake, table), intake.columns(MARGIN, table)
-    if not values or not margins:
+    if not values or not (margins or derived):
         raise intake.missing(MARGIN if values else PNL, table)
     role = intake.role_of[values[0]]
     assert role is not None
@@ -61,7 +65,7 @@ def _pair(intake: Intake, table: Table | None) -> list[Pairing]:
     if pairings is None:
         if len(values) > 1 and not intake.is_chosen(role):
             values = [intake.required(role, table)]
-        models = _rivals(intake, margins, table)
+        models = _rivals(intake, margins, table) + derived
         pairings = [Pairing(value.name if len(values) > 1 else None, value, models) for value in values]
     if table:
         pairings = [Pairing(f"{table.file} {p.account or ''}".strip(), p.value, p.models) for p in pairings]

@@ -1,14 +1,17 @@
 """What the report's template needs."""
 
-from app.kinds.backtest import charts
+from app.kinds.backtest import charts, overview_charts
 from app.kinds.backtest.days import Days
-from app.kinds.backtest.glossary import FINDINGS, QUESTIONS
+from app.kinds.backtest.glossary import FINDINGS, GLOBAL_TESTS, QUESTIONS
+from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
 from app.kinds.kind import Json, Stored
 from app.problems import ProblemError
+from marginproof.backtesting.case import Parameters
 
 MOST_LISTED = 300
 MOST_IN_ONE_FILE = 20
+MOST_COMPARISONS = 6
 WORST_FIRST = ("fail", "inconclusive", "pass", "conservative")
 
 
@@ -16,12 +19,20 @@ def names_of(run: Stored) -> list[str]:
     return series_names([(series["account"], series["model"], series["side"]) for series in run.result["series"]])
 
 
+def houses_of(run: Stored) -> list[Json]:
+    return [run.result["global"], *run.result["further_globals"]] if run.result["global"] else []
+
+
 def report(run: Stored) -> Json:
     every, names = run.result["series"], names_of(run)
+    overview = len(every) > 1 and run.part is None
     return {
         "names": names,
+        "houses": [_house(run, index, house) for index, house in enumerate(houses_of(run))] if overview else [],
+        "comparisons": _comparisons(run),
+        "global_meanings": GLOBAL_TESTS,
         "details": [_detail(run, position, names[position]) for position in _shown(run)],
-        "overview": len(every) > 1 and run.part is None,
+        "overview": overview,
         "questions": QUESTIONS,
         "finding_titles": FINDINGS,
     }
@@ -39,8 +50,31 @@ def _shown(run: Stored) -> list[int]:
     return sorted(ranked[:MOST_IN_ONE_FILE])
 
 
+def _house(run: Stored, index: int, house: Json) -> Json:
+    stored = run.series(f"accounts-{index}")
+    return house | {"chart": overview_charts.accounts_by_date(stored), "days_each": stored["days_each"]}
+
+
+def _comparisons(run: Stored) -> list[Json]:
+    """With many accounts, each one's rivals are shown on its own page."""
+    every = run.result["comparisons"]
+    if run.part is not None:
+        series = run.result["series"][_shown(run)[0]]
+        every = [one for one in every if all(one[key] == series[key] for key in ("account", "side", "confidence"))]
+    elif len(every) > MOST_COMPARISONS:
+        return []
+    names = series_names([(one["account"], "", one["side"]) for one in every])
+    return [
+        one | {"name": name, "chart": overview_charts.score_against_cost(one)}
+        for one, name in zip(every, names, strict=True)
+    ]
+
+
 def _detail(run: Stored, position: int, name: str) -> Json:
     series, days = run.result["series"][position], Days.load(run, position)
+    parameters = Parameters(
+        **BacktestOptions(**run.options).arguments(series["confidence"], series["super_confidence"])
+    )
     exceedances = days.exceedances()
     largest = sorted(range(len(exceedances)), key=lambda index: -exceedances[index]["uncovered"])[:MOST_LISTED]
     return {
@@ -50,6 +84,8 @@ def _detail(run: Stored, position: int, name: str) -> Json:
         "exceedances": [exceedances[index] for index in sorted(largest)],
         "pnl_chart": charts.pnl_against_margin(days),
         "count_chart": charts.cumulative_count(days, series, run.options["significance"]),
-        "gap_chart": charts.gaps(days, series),
-        "risk_map": charts.risk_map_grid(series),
+        "gap_chart": charts.gaps(days, series, parameters.span),
+        "rolling_chart": charts.rolling(days, series),
+        "span": parameters.span,
+        "risk_map": charts.risk_map_grid(series, parameters),
     }

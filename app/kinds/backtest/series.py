@@ -9,7 +9,7 @@ from marginproof.backtesting.case import exceeded
 Side = Literal["long", "short"]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class DailySeries:
     """One account, model and side, on the days that have both a P&L and a margin."""
 
@@ -24,6 +24,7 @@ class DailySeries:
     extras: dict[str, Floats]
     table: Table  # Where the P&L came from,
     at: Ints  # and each day's position in it.
+    place: Ints  # Each day's place among the account's rows, which its models share.
     from_prices: bool
 
     @property
@@ -34,4 +35,5 @@ class DailySeries:
 def series_names(keys: list[tuple[str | None, str, str]]) -> list[str]:
     """A name for each (account, model, side), from the parts that tell them apart."""
     varies = [len(set(part)) > 1 for part in zip(*keys, strict=True)]
-    return [" · ".join(str(part) for part, shown in zip(key, varies, strict=True) if shown) or key[1] for key in keys]
+    shown = [[part for part, differs in zip(key, varies, strict=True) if differs and part] for key in keys]
+    return [" · ".join(parts) or key[1] for parts, key in zip(shown, keys, strict=True)]

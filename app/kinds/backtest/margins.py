@@ -1,0 +1,165 @@
+"""Each model's margin, and the columns that go with it, on the days of the P&L."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from app.kinds.backtest.alignment import Source, is_schedule, margin_rows
+from app.kinds.backtest.columns import LOSS, PIT
+from app.kinds.backtest.levels import confidence_levels
+from app.kinds.backtest.options import DEFAULT_SUPER_CONFIDENCE, BacktestOptions
+from app.kinds.backtest.pairing import Model, Pairing
+from app.kinds.backtest.scenarios import Scenarios
+from app.kinds.backtest.series import Side
+from app.problems import ProblemError, quoted
+from app.reading.cells import Column
+from app.reading.dates import date_labels
+from app.reading.intake import Intake
+from app.reading.ordering import Rows, ordered_rows
+from app.reading.roles import ACCOUNT
+from app.reading.table import Table
+from marginproof import margins_from_scenarios
+from marginproof.arrays import Flags, Floats
+from marginproof.wording import percent
+
+
+@dataclass
+class Margins:
+    intake: Intake
+    options: BacktestOptions
+    pairings: list[Pairing]
+    scenarios: Scenarios | None
+
+    def __post_init__(self) -> None:
+        self._rows: dict[Table, dict[str | None, Rows]] = {}
+        self._of_losses: dict[Column, bool] = {}
+        self._amounts: dict[Column, Floats] = {}
+
+    @cached_property
+    def levels(self) -> dict[Column, float]:
+        return confidence_levels(self.intake, self.options, [m for pairing in self.pairings for m in pairing.models])
+
+    def rows(self, table: Table) -> dict[str | None, Rows]:
+        if table not in self._rows:
+            only = self.scenarios.first_rows if self.scenarios and self.scenarios.table is table else None
+            self._rows[table] = ordered_rows(self.intake, table, ACCOUNT, only)
+        return self._rows[table]
+
+    def super_level(self, model: Model) -> float:
+        column = model.extras.get("super_margin")
+        return self.levels[column] if column else self.options.super_confidence or DEFAULT_SUPER_CONFIDENCE
+
+    def complete(self, model: Model, side: Side, extras: dict[str, Floats]) -> dict[str, Floats]:
+        for name, column in model.extras.items():
+            if np.isnan(extras[name]).any():
+                message = f"{quoted(column.name)} is blank on days that have a margin, and went unused."
+                self.intake.caution("incomplete_column", message)
+                del extras[name]
+            elif name == PIT.name and (side == "short") != self._pit_is_of_losses(column):
+                extras[name] = 1 - extras[name]
+        return extras
+
+    def _pit_is_of_losses(self, column: Column) -> bool:
+        """Where the file shows losses as positive, its PITs may be those of the loss: high on the worst days."""
+        if column not in self._of_losses:
+            pairing = next(p for p in self.pairings if any(column in model.extras.values() for model in p.models))
+            flipped = self.options.loss_positive or self.intake.role_of[pairing.value] is LOSS
+            pits, values = self.intake.numbers(column), self.intake.numbers(pairing.value)
+            same_rows = column.rows is pairing.value.rows
+            self._of_losses[column] = flipped and same_rows and bool(np.nansum((pits - 0.5) * np.sign(values)) > 0)
+        return self._of_losses[column]
+
+    def from_scenarios(
+        self, model: Model, days: Source, label: str | None, priced: bool, pnl: Floats, side: Side
+    ) -> tuple[Floats, dict[str, Floats]]:
+        assert self.scenarios
+        options, source, given = self.options, self._source(model.margin, label), self.scenarios.first_rows
+        present = np.full(self.scenarios.table.rows.size, np.nan)
+        present[given] = self.scenarios.values[:, 0]
+        lag = int(priced) if options.margin_lag is None else options.margin_lag
+        at = margin_rows(days, source, present, lag, bool(options.carry_margin)) if source else np.full(pnl.size, -1)
+        if not (found := at >= 0).any():
+            return np.full(pnl.size, np.nan), {}
+        sign = options.multiplier * (-1 if (side == "short") != options.loss_positive else 1)
+        derived = margins_from_scenarios(
+            sign * self.scenarios.values[np.searchsorted(given, at[found])],
+            pnl[found],
+            self.levels[model.margin],
+            super_confidence=self.super_level(model),
+            method=options.scenario_margin,
+            seed=options.seed,
+        )
+        if derived.exceedance_rate and derived.exceedance_rate > 1.1 * (1 - self.levels[model.margin]):
+            message = (
+                f"Taken from {self.scenarios.values.shape[1]:,} scenarios, this margin is exceeded on "
+                f"{percent(round(derived.exceedance_rate, 4))} of days even if they are sound. "
+                "Use more scenarios, or scenario_margin=unbiased."
+            )
+            self.intake.caution("few_scenarios", message, prominent=True)
+        columns = {}
+        for name in ("margin", "super_margin", "es", "pit"):
+            if (values := getattr(derived, name)) is not None:
+                columns[name] = np.full(pnl.size, np.nan)
+                columns[name][found] = values
+        return columns.pop("margin"), columns
+
+    def from_columns(
+        self, model: Model, days: Source, label: str | None, priced: bool, usable: Flags
+    ) -> tuple[Floats, dict[str, Floats]]:
+        def aligned(column: Column) -> Floats:
+            amounts, source = self._positive_amounts(column), self._source(column, label)
+            if not source:
+                return np.full(usable.size, np.nan)
+            carry = self.options.carry_margin
+            if carry is None:
+                carry = is_schedule(days, source, amounts)
+            lag = self.options.margin_lag
+            at = margin_rows(days, source, amounts, int(priced or carry) if lag is None else lag, carry)
+            if carry and column is model.margin:
+                self._note_schedule(column, days, source, usable)
+            return np.where(at >= 0, amounts[at], np.nan)
+
+        return aligned(model.margin), {name: aligned(column) for name, column in model.extras.items()}
+
+    def _source(self, column: Column, label: str | None) -> Source | None:
+        table = self.intake.table_of(column)
+        groups = self.rows(table)
+        if label is None and len(groups) > 1:
+            cause = "This file has several accounts, and the P&L file names none."
+            raise ProblemError(cause, "Add an account column there too.", file=table.file, option=ACCOUNT.option)
+        rows = next(iter(groups.values())) if label is None else groups.get(label) or groups.get(None)
+        return Source(table, rows) if rows else None
+
+    def _note_schedule(self, column: Column, days: Source, margins: Source, usable: Flags) -> None:
+        message = f"{column.file} is read as a schedule: each margin stays in force until the next (carry_margin)."
+        self.intake.caution("schedule", message)
+        if days.rows.dates is not None and margins.rows.dates is not None:
+            last = margins.rows.dates[column.present[margins.rows.at]][-1:]
+            if last.size and (beyond := np.count_nonzero(usable & (days.rows.dates > last[0]))) > 1:
+                day = date_labels(last)[0]
+                message = (
+                    f"The data run on for {beyond:,} days past the schedule's last row, {day}, whose margin was "
+                    f"carried forward. If the schedule is out of date, set end={day}."
+                )
+                self.intake.caution("past_schedule", message, prominent=True)
+
+    def _positive_amounts(self, column: Column) -> Floats:
+        """The column with ordinary margins positive. The sign is one decision for all of it."""
+        if column not in self._amounts:
+            values = self.intake.numbers(column)
+            if self.intake.role_of[column] is PIT:
+                if (outside := np.flatnonzero((values < 0) | (values > 1))).size:
+                    cause = f"{column.cell(outside[0])} is outside [0, 1]."
+                    raise column.problem(cause, "Give each PIT as a probability.", outside[0])
+                return values
+            below, above = np.count_nonzero(values < 0), np.count_nonzero(values > 0)
+            if not self.options.margin_sign and min(below, above) > (below + above) / 4 and min(below, above) > 1:
+                cause = f"{below:,} values are negative and {above:,} positive, which is unlike a margin."
+                remedy = "Name the right column with margin_column, or say which sign is ordinary with margin_sign."
+                raise column.problem(cause, remedy, option="margin_sign")
+            negative = self.options.margin_sign == "negative" if self.options.margin_sign else below > above
+            if negative:
+                self.intake.read_as[column] += ", written as negative"
+            self._amounts[column] = 0.0 - values if negative else values
+        return self._amounts[column]

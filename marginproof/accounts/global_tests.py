@@ -1,0 +1,136 @@
+"""The members' statistics combined by their mean (eq. 44), by Fisher's sum (eq. 46) and by its standardised form.
+
+Hits are never pooled, so a margin that is too high cannot offset one that is too low.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from marginproof.accounts.panel import Member, Panel
+from marginproof.arrays import Floats, Ints
+from marginproof.backtesting import durations, frequency, markov, regression
+from marginproof.backtesting.battery import dq_arguments
+from marginproof.backtesting.hits import HitSamples
+from marginproof.pvalues import simulated_p_value
+from marginproof.results import TestResult
+
+MOST_DRAWS, FEWEST_DRAWS = 1999, 199
+CELLS_PER_NULL = 50_000_000  # Draws × members × days; a large panel takes fewer draws.
+CROSS_LAGS = 5
+BASES = ("kupiec", "christoffersen_ind", "cross_member_ind", "christoffersen_cc", "dq", "weibull_cc")
+
+
+@dataclass
+class Combination:
+    """Running sums over members. Element 0 is the data's, and the rest are the draws'."""
+
+    size: int
+    degrees: int = 1
+    sums: Floats = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.sums = np.zeros((3, self.size))
+
+    def add(self, statistic: Floats, degrees: int) -> None:
+        defined = ~np.isnan(statistic)
+        statistic = np.where(defined, statistic, 0.0)
+        # The general χ² tail is many times slower at one degree of freedom.
+        p_values = 2 * ndtr(-np.sqrt(statistic)) if degrees == 1 else chdtrc(degrees, statistic)
+        self.sums += [defined, statistic, -2 * np.log(np.maximum(p_values, 1e-300))]
+        self.degrees = degrees
+
+    def results(self, panel: Panel, textbook: bool) -> Iterator[tuple[str, TestResult]]:
+        members, total, fisher = self.sums
+        count = np.where(members > 0, members, np.nan)
+        mean, fisher_z = total / count, (fisher / 2 - count) / np.sqrt(count)
+        forms = {
+            "mean": (mean, ndtr(-(mean[0] - self.degrees) * np.sqrt(count[0] / (2 * self.degrees)))),
+            "fisher": (np.where(members > 0, fisher, np.nan), chdtrc(2 * count[0], fisher[0])),
+            "fisher_z": (fisher_z, ndtr(-fisher_z[0])),
+        }
+        for form, (values, asymptotic) in forms.items():
+            law = values[1:][~np.isnan(values[1:])]
+            if not members[0] or not law.size:
+                yield form, TestResult(reason="The statistic is defined for too few accounts.")
+                continue
+            p_value = simulated_p_value(values[0], law)
+            result = TestResult(
+                statistic=float(values[0]),
+                p_value=p_value,
+                p_value_asymptotic=float(asymptotic) if textbook else None,
+                method="simulated",
+                reject=p_value <= panel.parameters.significance,
+                details={"draws": law.size, "accounts": int(members[0]), "dates": panel.days},
+            )
+            yield form, result
+
+
+def global_tests(panel: Panel, progress: Callable[[float], None] | None = None) -> dict[str, TestResult]:
+    """Tests of timing use every hth date where periods overlap, since cutting blocks would shorten runs of hits."""
+    cells = sum(member.rows.size for member in panel.members)
+    draws = min(
+        panel.parameters.simulations, MOST_DRAWS, max(FEWEST_DRAWS, CELLS_PER_NULL // max(cells, 10 * panel.days))
+    )
+    random = np.random.default_rng([panel.parameters.seed, 7])
+    combined = {base: Combination(draws + 1) for base in BASES}
+    thinned = panel.without_overlap()
+    passes = [(_count_test, panel), (_joint_tests, thinned), (_independence_tests, thinned)]
+    for done, (add, each) in enumerate(passes):
+        for number, _ in enumerate(add(each, draws, random, combined) if each.members else ()):
+            if progress:
+                progress((done + number / len(each.members)) / len(passes))
+    return {
+        f"{form}_{base}": result
+        for base, combination in combined.items()
+        for form, result in combination.results(panel if base == "kupiec" else thinned, thinned is panel)
+    }
+
+
+def sound_samples(panel: Panel, draws: int, random: np.random.Generator) -> Iterator[tuple[Member, HitSamples]]:
+    """Each member's own hits, followed by those of the draws under the null."""
+    for position, member, redrawn in panel.each_redrawn(panel.resampled_dates(draws, random), random):
+        yield member, redrawn.samples(np.flatnonzero(panel.sound_hits[position]), member.case.sample)
+
+
+def _count_test(panel: Panel, draws: int, random: np.random.Generator, to: dict[str, Combination]) -> Iterator[None]:
+    for _, samples in sound_samples(panel, draws, random):
+        to["kupiec"].add(frequency.kupiec(samples.counts, samples.days, panel.parameters.alpha), 1)
+        yield
+
+
+def _joint_tests(panel: Panel, draws: int, random: np.random.Generator, to: dict[str, Combination]) -> Iterator[None]:
+    alpha = panel.parameters.alpha
+    for member, samples in sound_samples(panel, draws, random):
+        to["christoffersen_cc"].add(markov.joint(samples, alpha), 2)
+        to["weibull_cc"].add(durations.weibull_joint(samples, alpha), 2)
+        if arguments := dq_arguments(member.case):
+            to["dq"].add(regression.dq_joint(samples, *arguments), 1 + arguments[1] + len(arguments[2]))
+        yield
+
+
+def _independence_tests(
+    panel: Panel, draws: int, random: np.random.Generator, to: dict[str, Combination]
+) -> Iterator[None]:
+    """The observed hits with their dates shuffled, so that these hold for margins of any prudence."""
+    order = np.vstack([np.arange(panel.days), panel.shuffled_dates(draws, random)])
+    surprises = [panel.on_calendar(m, m.case.hits - m.case.count / m.case.days) for m in panel.members]
+    total = np.sum(surprises, axis=0)
+    place = order.argsort(axis=1)
+    for position, member, redrawn in panel.each_redrawn(order[1:], random):
+        samples = redrawn.samples(member.rows[member.case.hits], member.case.sample)
+        to["christoffersen_ind"].add(markov.independence(samples), 1)
+        to["cross_member_ind"].add(_follows_others(member, total - surprises[position], order, place), 1)
+        yield
+
+
+def _follows_others(member: Member, others: Floats, order: Ints, place: Ints) -> Floats:
+    """A score test of whether other members' hits on the five dates before foretell this member's; about χ²(1)."""
+    variance = CROSS_LAGS * member.case.count * (1 - member.case.count / member.case.days) * others.var()
+    if variance < 1e-12:
+        return np.full(len(order), np.nan)
+    before = place[:, member.rows[member.case.hits], None] - np.arange(1, CROSS_LAGS + 1)
+    dates = np.take_along_axis(order, np.maximum(before, 0).reshape(len(order), -1), axis=1)
+    return (others[dates] * (before >= 0).reshape(dates.shape)).sum(axis=1) ** 2 / variance
