@@ -53,10 +53,10 @@ class Broker:
         except Exception:
             return False
 
-    def has_worker(self) -> bool:
+    def has_worker(self, pattern: str = "*") -> bool:
         try:
             with self._celery.connection_for_write() as connection:
-                return bool(self._celery.control.ping(timeout=1, limit=1, connection=connection))
+                return bool(self._celery.control.ping(timeout=2, limit=1, connection=connection, pattern=pattern, matcher="glob"))
         except Exception:
             return False
 

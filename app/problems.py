@@ -1,9 +1,12 @@
 """Errors and warnings as users see them."""
 
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
 from pydantic import BaseModel, Field
+
+JOINERS = "\u200c\u200d"  # Invisible, but part of how some scripts are spelt.
 
 
 class Problem(BaseModel):
@@ -36,6 +39,10 @@ class ProblemError(Exception):
         title = HTTPStatus(status).phrase
         self.problem = Problem(title=title, status=status, detail=detail, cause=cause, remedy=remedy, **place)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        place = self.problem.model_dump(include={"status", "file", "row", "column", "option"})
+        return partial(ProblemError, **place), (self.problem.cause, self.problem.remedy)
+
 
 class Caution(BaseModel):
     """A warning. A prominent one casts doubt on the verdict; the others say what was left out or assumed."""
@@ -48,7 +55,7 @@ class Caution(BaseModel):
 def printable(text: str, longest: int = 200) -> str:
     """Users' text without what a database, terminal or log would refuse or obey."""
     shown = text if len(text) <= longest else text[: longest - 1] + "…"
-    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in shown)
+    return "".join(c if c.isprintable() or c in JOINERS else " " if c.isspace() else "\ufffd" for c in shown)
 
 
 def quoted(text: str) -> str:

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Sequence
 
-from sqlalchemy import RowMapping
+from sqlalchemy import Connection, RowMapping
 from sqlalchemy.exc import IntegrityError
 
 from app import logs
+from app.access import Caller
 from app.broker import Broker
+from app.isolation import IsolatedReader
 from app.kinds.kind import Kind
 from app.options import Options
-from app.previews import Previewer
 from app.problems import ProblemError, quoted
 from app.processes import EmbeddedWorker
 from app.reading.upload import Upload
 from app.settings import Settings
-from app.storage import leases, runs
+from app.storage import audit, leases, retention, runs
 from app.storage.database import Database
 
 
@@ -28,19 +29,18 @@ class Service:
         self.database = Database(settings)
         self.broker = Broker(settings) if settings.broker_url else None
         self.embedded_worker = EmbeddedWorker(settings) if settings.workers and not self.broker else None
-        self.preview = Previewer(settings)
+        self.read_safely = IsolatedReader(settings)
 
     def submit(
-        self, workspace: str, kind: Kind, options: Options, files: Sequence[Upload], idempotency_key: str | None = None
+        self, caller: Caller, kind: Kind, options: Options, files: Sequence[Upload], idempotency_key: str | None = None
     ) -> str:
         """Store a run and its files, then wake a worker. Returns the run's id."""
-        chosen = options.model_dump(mode="json")
+        workspace, chosen = caller.workspace, options.model_dump(mode="json")
         try:
             with self.database.write() as connection:
-                if runs.count_unfinished(connection, workspace) >= self.settings.max_queued_runs:
-                    cause = f"{self.settings.max_queued_runs:,} runs are already waiting, which is the limit."
-                    raise ProblemError(cause, "Try again when some have finished.", status=429)
+                self.check_queue(connection, workspace)
                 run_id = runs.create(connection, workspace, kind.name, chosen, files, idempotency_key)
+                audit.record(connection, caller, "run.upload", run_id)
         except (IntegrityError, ProblemError) as error:
             with self.database.read() as connection:
                 earlier = runs.find_by_key(connection, workspace, idempotency_key) if idempotency_key else None
@@ -54,6 +54,11 @@ class Service:
         if self.broker:
             self.broker.wake([run_id])
         return run_id
+
+    def check_queue(self, connection: Connection, workspace: str) -> None:
+        if runs.count_unfinished(connection, workspace) >= self.settings.max_queued_runs:
+            cause = f"{self.settings.max_queued_runs:,} runs are already waiting, which is the limit."
+            raise ProblemError(cause, "Try again when some have finished.", status=429)
 
     def run(self, workspace: str, run_id: str) -> RowMapping:
         with self.database.read() as connection:
@@ -87,10 +92,13 @@ class Service:
 
         return load
 
-    def delete(self, workspace: str, run_id: str) -> None:
+    def delete(self, caller: Caller, run_id: str) -> None:
+        if self.state(caller.workspace, run_id)["monitor_id"]:
+            raise ProblemError("This run is a monitor's report.", "Delete the monitor instead.", status=409)
         with self.database.write() as connection:
-            if not runs.remove(connection, workspace, run_id):
+            if not runs.remove(connection, caller.workspace, run_id):
                 raise no_such_run()
+            audit.record(connection, caller, "run.delete", run_id)
 
     def sweep(self) -> None:
         if self.embedded_worker:
@@ -99,10 +107,12 @@ class Service:
             due = leases.sweep(connection, self.settings.resend_seconds)
         if self.broker and due:
             self.broker.wake(due)
+        with self.database.write() as connection:
+            retention.expire(connection, self.settings)
 
     def close(self) -> None:
         if self.embedded_worker:
             self.embedded_worker.stop()
         if self.broker:
             self.broker.close()
-        self.database.engine.dispose()
+        self.database.close()

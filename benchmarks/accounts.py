@@ -68,17 +68,15 @@ def trial(house: House, index: int) -> dict[str, bool | None]:
         "verdict": verdict.outcome == "fail",
         "the first account is named": "0" in named,
         **{key: test.reject for key, test in tests.items()},
-        **{
-            f"textbook {key}": test.p_value_asymptotic is not None and test.p_value_asymptotic <= 0.05
-            for key, test in tests.items()
-        },
+        **{f"textbook {key}": p <= 0.05 for key, test in tests.items() if (p := test.p_value_asymptotic) is not None},
     }
 
 
 def row(cells: dict[str, dict[str, float]], base: str) -> list[str]:
     def entry(cell: dict[str, float]) -> str:
         ours = " / ".join(f"{100 * cell[f'{form}_{base}']:.1f}" for form in ("mean", "fisher", "fisher_z"))
-        return f"{ours} ({100 * cell[f'textbook fisher_{base}']:.0f})"
+        textbook = cell.get(f"textbook fisher_{base}")
+        return ours if textbook is None else f"{ours} ({100 * textbook:.0f})"
 
     return [f"`{base}`", *map(entry, cells.values())]
 

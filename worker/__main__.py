@@ -1,9 +1,17 @@
+"""`python -m worker` runs jobs. `python -m worker ping` tells whether this machine's Celery worker answers."""
+
+import socket
+import sys
+
 from app import logs
+from app.broker import Broker
 from app.settings import Settings
 
 if __name__ == "__main__":
     logs.configure()
     settings = Settings()
+    if sys.argv[1:] == ["ping"]:
+        sys.exit(not Broker(settings).has_worker(f"marginproof-*@{socket.gethostname()}"))
     if settings.broker_url:
         from worker.celery_worker import serve
     else:

@@ -11,11 +11,13 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from app import logs
-from app.analysis import analyse
+from app.analysis import Conclusion, analyse
 from app.kinds import KINDS
+from app.kinds.kind import Progress
+from app.monitors.looks import look_at, take_snapshot
 from app.problems import ProblemError
 from app.settings import Settings
-from app.storage import leases, runs
+from app.storage import leases, monitors, runs
 from app.storage.database import Database
 from app.storage.leases import Lease
 
@@ -41,11 +43,8 @@ def execute_run(database: Database, settings: Settings, run_id: str) -> None:
     logs.event("run started", run_id=label, kind=lease.kind)
     try:
         with Heartbeat(database, settings, lease) as heartbeat:
-            with database.read() as connection:
-                files = runs.files_of(connection, run_id)
-            kind = KINDS[lease.kind]
-            conclusion = analyse(kind, files, kind.options.parse(lease.options), settings.limits, heartbeat.report)
-            if not _persistently(database, settings, lambda connection: leases.conclude(connection, lease, conclusion)):
+            conclusion, store = _analyse(database, settings, lease, heartbeat.report)
+            if not _persistently(database, settings, store):
                 raise LeaseLostError
         logs.event("run ended", run_id=label, status="failed" if conclusion.error else "succeeded")
     except LeaseLostError:
@@ -59,6 +58,30 @@ def execute_run(database: Database, settings: Settings, run_id: str) -> None:
         with suppress(SQLAlchemyError), database.write() as connection:
             leases.release(connection, lease)
         raise
+
+
+def _analyse(
+    database: Database, settings: Settings, lease: Lease, progress: Progress
+) -> tuple[Conclusion, Callable[[Connection], bool]]:
+    """The conclusion, and the change that stores it if the lease still holds."""
+    snapshot = take_snapshot(database, lease) if lease.monitor_id else None
+    with database.read() as connection:
+        files = [snapshot.file] if snapshot else runs.files_of(connection, lease.run_id)
+    if not files:
+        raise LeaseLostError
+    kind = KINDS[lease.kind]
+    conclusion = analyse(kind, files, kind.options.parse(lease.options), settings.limits, progress)
+    look = look_at(conclusion, lease.run_id, snapshot.revision) if snapshot and conclusion.result else None
+
+    def store(connection: Connection) -> bool:
+        if lease.monitor_id:  # The monitor before the run, in the order that every other writer locks them.
+            monitors.find(connection, lease.workspace, lease.monitor_id, lock=True)
+        held = leases.conclude(connection, lease, conclusion)
+        if held and look and lease.monitor_id:
+            monitors.add_look(connection, lease.monitor_id, *look)
+        return held
+
+    return conclusion, store
 
 
 def _persistently(database: Database, settings: Settings, change: Callable[[Connection], bool]) -> bool:

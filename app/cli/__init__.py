@@ -8,13 +8,16 @@ from pydantic import ValidationError
 from sqlalchemy.exc import OperationalError
 
 import marginproof
-from app.cli import run, servers
+from app.cli import administration, run, servers
 from app.problems import ProblemError
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 cli.command()(servers.serve)
 cli.command()(servers.worker)
 cli.add_typer(run.commands, name="run")
+cli.add_typer(administration.keys, name="keys")
+for _command in (administration.audit, administration.backup, administration.restore):
+    cli.command()(_command)
 
 
 def _show_version(asked: bool) -> None:

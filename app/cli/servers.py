@@ -21,7 +21,7 @@ def migrated(data_dir: Path | None) -> tuple[Settings, Database]:
     settings = Settings(data_dir=data_dir) if data_dir else Settings()
     database = Database(settings)
     database.migrate()
-    database.engine.dispose()
+    database.close()
     return settings, database
 
 

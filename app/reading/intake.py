@@ -47,6 +47,8 @@ class Intake:
                 place = problem.model_dump(include={"row", "column", "option", "status"})
                 raise ProblemError(problem.cause, problem.remedy, file=upload.name, **place) from error
             self.tables.append(table)
+            for assumption in grid.assumptions:
+                self.caution("assumed", f"{upload.name}: {assumption}")
         self._assign_chosen()
         for table in self.tables:
             self._assign_by_name(table)

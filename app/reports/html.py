@@ -40,7 +40,13 @@ _environment = Environment(
     lstrip_blocks=True,
 )
 _environment.filters |= FILTERS | {"script_json": _script_json, "as_typed": as_typed}
-_environment.globals |= {"inline": _inline, "version": marginproof.__version__, "standalone": False, "viewer": None}
+_environment.globals |= {
+    "inline": _inline,
+    "version": marginproof.__version__,
+    "standalone": False,
+    "viewer": None,
+    "shared_at": None,
+}
 
 
 def render(template: str, **variables: Any) -> str:

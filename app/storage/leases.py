@@ -30,6 +30,7 @@ class Lease:
     workspace: str
     kind: str
     options: dict[str, Any]
+    monitor_id: str | None
     started_at: datetime
 
 
@@ -50,9 +51,9 @@ def claim(connection: Connection, run_id: str, seconds: float) -> Lease | None:
             lease_token=token,
             lease_expires_at=moment + timedelta(seconds=seconds),
         )
-        .returning(runs.c.workspace, runs.c.kind, runs.c.options)
+        .returning(runs.c.workspace, runs.c.kind, runs.c.options, runs.c.monitor_id)
     ).first()
-    return Lease(run_id, token, claimed.workspace, claimed.kind, claimed.options, moment) if claimed else None
+    return Lease(run_id, token, started_at=moment, **claimed._mapping) if claimed else None
 
 
 def renew(connection: Connection, lease: Lease, seconds: float, progress: float) -> bool:

@@ -17,8 +17,8 @@ from app.reading.upload import Upload
 from app.storage.schema import runs, series, uploads
 
 _ONE = (runs.c.id == bindparam("id")) & (runs.c.workspace == bindparam("workspace"))
-_WHOLE = select(*(runs.c[name] for name in (*Run.model_fields, "revision"))).where(_ONE)
-_STATE = select(runs.c.id, runs.c.kind, runs.c.status, runs.c.revision).where(_ONE)
+_WHOLE = select(*(runs.c[name] for name in (*Run.model_fields, "revision", "monitor_id"))).where(_ONE)
+_STATE = select(runs.c.id, runs.c.kind, runs.c.status, runs.c.revision, runs.c.monitor_id).where(_ONE)
 
 
 def request_hash(kind: str, options: dict[str, Any], files: Sequence[Upload]) -> str:
@@ -32,6 +32,7 @@ def create(
     options: dict[str, Any],
     files: Sequence[Upload],
     idempotency_key: str | None = None,
+    monitor_id: str | None = None,
 ) -> str:
     run_id, moment = new_id(), now()
     connection.execute(
@@ -46,6 +47,7 @@ def create(
             created_at=moment,
             sent_at=moment,
             attempts=0,
+            monitor_id=monitor_id,
             idempotency_key=idempotency_key,
             request_hash=idempotency_key and request_hash(kind, options, files),
             files=[file.name for file in files],
@@ -84,7 +86,9 @@ def newest(
 ) -> list[RunSummary]:
     query = (
         select(*(runs.c[name] for name in RunSummary.model_fields))
-        .filter_by(workspace=workspace, **{name: printable(value) for name, value in filters.items() if value})
+        .filter_by(
+            workspace=workspace, monitor_id=None, **{name: printable(value) for name, value in filters.items() if value}
+        )
         .order_by(runs.c.created_at.desc(), runs.c.id.desc())
         .limit(limit)
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import (
     JSON,
+    Boolean,
     Column,
     DateTime,
     Float,
@@ -63,6 +64,8 @@ runs = Table(
     Column("warnings", JSON, nullable=False),
     Column("error", JSON(none_as_null=True)),
     Column("result", Text),
+    Column("monitor_id", Text),
+    Index("runs_by_monitor", "monitor_id", "created_at"),
     Index("runs_by_age", "workspace", "created_at", "id"),
     Index("runs_by_status", "status", "created_at"),
     Index("runs_by_finish", "finished_at"),
@@ -84,4 +87,97 @@ series = Table(
     Column("run_id", Text, ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
     Column("name", Text, primary_key=True),
     Column("zlib_json", LargeBinary, nullable=False),
+)
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("workspace", Text, nullable=False),
+    Column("secret_hash", Text, nullable=False, unique=True),
+    Column("read_only", Boolean, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("revoked_at", Moment),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("secret_hash", Text, primary_key=True),
+    Column("key_id", Text, ForeignKey("api_keys.id"), nullable=False),
+    Column("expires_at", Moment, nullable=False),
+)
+
+shares = Table(
+    "shares",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("run_id", Text, ForeignKey("runs.id", ondelete="CASCADE"), nullable=False, index=True),
+    Column("secret_hash", Text, nullable=False, unique=True),
+    Column("expires_at", Moment, nullable=False),
+)
+
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("at", Moment, nullable=False),
+    Column("workspace", Text, nullable=False),
+    Column("actor", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("subject", Text, nullable=False),
+    Column("request_id", Text),
+    Index("audit_by_age", "workspace", "at"),
+)
+
+monitors = Table(
+    "monitors",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("workspace", Text, nullable=False, index=True),
+    Column("name", Text, nullable=False),
+    Column("options", JSON, nullable=False),
+    Column("revision", Integer, nullable=False),
+    Column("row_count", Integer, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("updated_at", Moment, nullable=False),
+    Column("evidence", JSON(none_as_null=True)),
+)
+
+FIGURES = ("pnl", "margin", "super_margin", "es", "pit")
+
+
+def _of_monitor(**traits: Any) -> Column[str]:
+    return Column("monitor_id", Text, ForeignKey("monitors.id", ondelete="CASCADE"), nullable=False, **traits)
+
+
+monitor_rows = Table(
+    "monitor_rows",
+    metadata,
+    _of_monitor(primary_key=True),
+    Column("date", Text, primary_key=True),
+    Column("account", Text, primary_key=True),  # Empty where the monitor has one unnamed account.
+    *(Column(name, Float) for name in FIGURES),
+)
+
+restatements = Table(
+    "restatements",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _of_monitor(index=True),
+    Column("at", Moment, nullable=False),
+    Column("actor", Text, nullable=False),
+    Column("reason", Text),
+    Column("date", Text, nullable=False),
+    Column("account", Text, nullable=False),
+    Column("old", JSON, nullable=False),
+    Column("new", JSON, nullable=False),
+)
+
+looks = Table(
+    "looks",
+    metadata,
+    _of_monitor(primary_key=True),
+    Column("revision", Integer, primary_key=True),
+    Column("document", JSON, nullable=False),
 )

@@ -1,15 +1,16 @@
 """Starting an analysis, and previewing how its files would be read. Each kind gets its own typed routes."""
 
-import hashlib
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Request, Response
 from starlette.concurrency import run_in_threadpool
 
+from app import previews
 from app.kinds import KINDS
 from app.kinds.kind import Kind
 from app.previews import Preview
-from app.web.dependencies import TheService, Writer, kind_named
+from app.storage.credentials import hashed
+from app.web.dependencies import TheService, Writer, address_of, kind_named
 from app.web.openapi import PROBLEMS, run_model, submission_body
 from app.web.runs import run_response
 from app.web.submissions import read_submission
@@ -26,14 +27,16 @@ def _add_routes(kind: Kind) -> None:
         request: Request, caller: Writer, service: TheService, idempotency_key: IdempotencyKey = None
     ) -> Response:
         sent = await read_submission(request, kind, service.settings.limits)
-        key = hashlib.sha256(idempotency_key.encode()).hexdigest() if idempotency_key else None
-        run_id = await run_in_threadpool(service.submit, caller.workspace, kind, sent.options, sent.files, key)
+        # Strangers share the public workspace, so there a key counts only for the address that sent it.
+        scope = "" if caller.may_list else address_of(request)
+        key = hashed(f"{scope} {idempotency_key}") if idempotency_key else None
+        run_id = await run_in_threadpool(service.submit, caller, kind, sent.options, sent.files, key)
         run = await run_in_threadpool(service.run, caller.workspace, run_id)
         return run_response(run, 202, {"Location": f"/api/v1/runs/{run_id}"})
 
     async def preview(request: Request, _: Writer, service: TheService) -> Preview:
         sent = await read_submission(request, kind, service.settings.limits)
-        return await run_in_threadpool(service.preview, kind.name, sent.files, sent.options)
+        return await run_in_threadpool(service.read_safely, previews.preview, sent.files, kind.name, sent.options)
 
     body = submission_body(kind)
     router.post(

@@ -9,7 +9,8 @@ import marginproof
 from app import logs, paths
 from app.service import Service
 from app.settings import Settings
-from app.web import analyses, errors, operations, pages, results, runs
+from app.web import analyses, dashboard, errors, monitors, operations, pages, results, runs, sharing, signing_in
+from app.web.dependencies import Throttle
 from app.web.guard import Guard
 from app.web.openapi import describe
 from app.web.waiting import Waiter
@@ -38,12 +39,14 @@ def create_application(settings: Settings) -> FastAPI:
         redoc_url=None,
     )
     application.state.service = service
+    application.state.throttle = Throttle(settings)
     application.state.waiter = Waiter(service.database)
     application.state.metrics = operations.Metrics(service)
     application.add_middleware(Guard, settings=settings, observe=application.state.metrics.observe)
     errors.install(application)
-    for feature in (runs, analyses, results, pages, operations):
+    for feature in (runs, monitors, analyses, results, sharing, pages, dashboard, signing_in, operations):
         application.include_router(feature.router)
+    application.include_router(sharing.pages)
     application.mount("/static/swagger", StaticFiles(directory=paths.SWAGGER))
     application.mount("/static/plotly", StaticFiles(directory=paths.PLOTLY.parent))
     application.mount("/static", StaticFiles(directory=paths.STATIC))

@@ -1,28 +1,117 @@
-"""What routes ask for. These are coroutines because FastAPI would give a plain function a thread of its own."""
+"""What routes ask for: the service, and a caller with the right to read or write.
 
-from dataclasses import dataclass
+These are coroutines because FastAPI would give a plain function a thread of its own.
+"""
+
+import secrets
 from typing import Annotated
 
+import limits
 from fastapi import Depends, Request
+from fastapi.security import HTTPBearer
+from starlette.concurrency import run_in_threadpool
 
+from app.access import LOCAL, PUBLIC, Caller
 from app.kinds import KINDS
 from app.kinds.kind import Kind
 from app.problems import ProblemError, quoted
 from app.service import Service
+from app.settings import Settings
+from app.storage import credentials
+from app.web.submissions import form_of
 from marginproof.wording import listed
 
+SESSION_COOKIE = "marginproof_session"
 
-@dataclass(frozen=True)
-class Caller:
-    workspace: str
+
+class Throttle:
+    """Counted in this process's memory, so that it works while Redis is down."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._counter = limits.strategies.SlidingWindowCounterRateLimiter(limits.storage.MemoryStorage())
+        rates = {"requests": settings.request_rate, "uploads": settings.upload_rate}
+        self._rates = {what: limits.parse(rate) for what, rate in rates.items() if rate}
+
+    def count(self, what: str, who: str) -> None:
+        if (rate := self._rates.get(what)) and not self._counter.hit(rate, what, who):
+            raise ProblemError(f"Too many {what}: the limit is {rate}.", "Wait a little, then try again.", status=429)
+
+
+def address_of(request: Request) -> str:
+    return request.client.host if request.client else ""
 
 
 async def _service(request: Request) -> Service:
     return request.app.state.service
 
 
-async def _caller() -> Caller:
-    return Caller("local")
+async def _anyone(request: Request) -> None:
+    request.app.state.throttle.count("requests", address_of(request))
+
+
+def _identify(request: Request, service: Service) -> Caller | None:
+    scheme, _, key = request.headers.get("authorization", "").partition(" ")
+    with service.database.read() as connection:
+        if scheme.lower() == "bearer":
+            return credentials.caller_with_key(connection, key.strip())
+        secret = request.cookies.get(SESSION_COOKIE)
+        return credentials.caller_with_session(connection, secret) if secret else None
+
+
+def _throttled_as(request: Request, caller: Caller | None) -> str:
+    return caller.actor if caller and caller.actor not in (LOCAL, PUBLIC) else address_of(request)
+
+
+class _Reader(HTTPBearer):
+    """A subclass only so that OpenAPI shows the scheme."""
+
+    async def __call__(self, request: Request) -> Caller:  # type: ignore[override]
+        service = request.app.state.service
+        access = service.settings.access
+        caller = await run_in_threadpool(_identify, request, service) if access == "keys" else Caller(access, access)
+        request.app.state.throttle.count("requests", _throttled_as(request, caller))
+        if not caller:
+            raise ProblemError(
+                "A valid key is needed.", "Send it as Authorization: Bearer KEY, or sign in.", status=401
+            )
+        request.scope["workspace"] = caller.workspace
+        return caller
+
+
+TheService = Annotated[Service, Depends(_service)]
+Anyone = Annotated[None, Depends(_anyone)]
+Reader = Annotated[Caller, Depends(_Reader(scheme_name="key", description="Needed when access is keys."))]
+
+
+async def _deliberate(request: Request, caller: Reader) -> Caller:
+    """A cookie alone does not show that its owner meant the request."""
+    if caller.csrf_token:
+        sent = request.headers.get("x-csrf-token") or (await form_of(request)).get("csrf_token")
+        if not isinstance(sent, str) or not secrets.compare_digest(
+            credentials.hashed(sent), credentials.hashed(caller.csrf_token)
+        ):
+            raise ProblemError("The form's token is missing or stale.", "Reload the page and try again.", status=403)
+    return caller
+
+
+Deliberate = Annotated[Caller, Depends(_deliberate)]
+
+
+async def _writer(request: Request, caller: Deliberate) -> Caller:
+    if caller.read_only:
+        raise ProblemError("This key may only read.", "Use a key made without --read-only.", status=403)
+    request.app.state.throttle.count("uploads", _throttled_as(request, caller))
+    return caller
+
+
+async def _lister(caller: Reader) -> Caller:
+    if not caller.may_list:
+        raise ProblemError("A public site lists nothing.", "Use the link that you were given.", status=404)
+    return caller
+
+
+Writer = Annotated[Caller, Depends(_writer)]
+Lister = Annotated[Caller, Depends(_lister)]
 
 
 def kind_named(name: str) -> Kind:
@@ -31,8 +120,3 @@ def kind_named(name: str) -> Kind:
             f"There is no analysis {quoted(name)}.", f"Choose among {listed(list(KINDS), 20)}.", status=404
         )
     return KINDS[name]
-
-
-TheService = Annotated[Service, Depends(_service)]
-Reader = Annotated[Caller, Depends(_caller)]
-Writer = Annotated[Caller, Depends(_caller)]

@@ -1,10 +1,11 @@
 """Every error leaves as a problem document, or as a page for a browser."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, RedirectResponse
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
@@ -21,6 +22,9 @@ HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}, 503:
 def problem_response(request: Request, problem: Problem, headers: Any = None) -> Response:
     headers = headers or HEADERS.get(problem.status)
     if "text/html" in request.headers.get("accept", "") and not request.scope["path"].startswith("/api/"):
+        if problem.status == 401:
+            wanted = request.scope["path"] if request.method == "GET" else "/"
+            return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
         return HTMLResponse(render("problem.html", problem=problem), problem.status, headers)
     return Response(problem.model_dump_json(), problem.status, headers, PROBLEM_TYPE)
 

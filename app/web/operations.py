@@ -1,24 +1,26 @@
-"""Liveness, readiness and metrics."""
+"""Liveness, readiness, metrics and the audit trail."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
-from pydantic import BaseModel
+from pydantic import AwareDatetime, BaseModel
 from sqlalchemy import func, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from app.documents import UNFINISHED, now
 from app.service import Service
+from app.storage import audit
 from app.storage.schema import runs
-from app.web.dependencies import TheService
-from app.web.openapi import file_response
+from app.web.dependencies import Anyone, Lister, TheService
+from app.web.openapi import PROBLEMS, file_response
+from app.web.runs import EPOCH
 
 router = APIRouter(tags=["operations"])
 
@@ -33,8 +35,10 @@ async def healthz() -> Health:
     return Health(status="ok")
 
 
-@router.get("/readyz", responses={503: {"model": Health}}, summary="Whether an upload would be stored and run now")
-def readyz(service: TheService, response: Response) -> Health:
+@router.get(
+    "/readyz", responses=PROBLEMS | {503: {"model": Health}}, summary="Whether an upload would be stored and run now"
+)
+def readyz(_: Anyone, service: TheService, response: Response) -> Health:
     checks = {"database": False}
     with suppress(SQLAlchemyError), service.database.read() as connection:
         connection.execute(select(runs.c.id).limit(1))
@@ -49,8 +53,19 @@ def readyz(service: TheService, response: Response) -> Health:
 
 
 @router.get("/metrics", summary="Prometheus metrics", **file_response("text/plain"))
-def metrics(request: Request) -> Response:
+def metrics(request: Request, _: Anyone) -> Response:
     return Response(generate_latest(request.app.state.metrics.registry), media_type=CONTENT_TYPE_LATEST)
+
+
+@router.get("/api/v1/audit", responses=PROBLEMS, summary="The workspace's audit trail, newest first")
+def audit_trail(
+    caller: Lister,
+    service: TheService,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    before: Annotated[AwareDatetime | None, Query(description="The `at` of the last entry seen.")] = None,
+) -> list[audit.Entry]:
+    with service.database.read() as connection:
+        return audit.entries(connection, caller.workspace, limit, before and min(max(before, EPOCH), now()))
 
 
 class Metrics(Collector):

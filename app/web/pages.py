@@ -13,7 +13,7 @@ from app.problems import ProblemError, quoted
 from app.reports.html import render, render_report
 from app.service import Service
 from app.storage import runs
-from app.web.dependencies import Reader, TheService, Writer, kind_named
+from app.web.dependencies import Anyone, Reader, TheService, Writer, kind_named
 from app.web.results import attachment
 from app.web.submissions import read_submission
 
@@ -30,16 +30,18 @@ def see_other(path: str) -> Response:
 def home(caller: Reader, service: TheService, kind: str = "backtest") -> str:
     chosen = kind_named(kind)
     with service.database.read() as connection:
-        recent = runs.newest(connection, caller.workspace, RECENT_RUNS)
+        recent = runs.newest(connection, caller.workspace, RECENT_RUNS) if caller.may_list else []
     fields = describe_options(chosen.options)
-    return render("home.html", kind=chosen, kinds=KINDS, fields=fields, recent=recent, settings=service.settings)
+    return render(
+        "home.html", kind=chosen, kinds=KINDS, fields=fields, recent=recent, settings=service.settings, viewer=caller
+    )
 
 
 @router.post("/start/{kind}")
 async def start(kind: str, request: Request, caller: Writer, service: TheService) -> Response:
     chosen = kind_named(kind)
     sent = await read_submission(request, chosen, service.settings.limits)
-    run_id = await run_in_threadpool(service.submit, caller.workspace, chosen, sent.options, sent.files)
+    run_id = await run_in_threadpool(service.submit, caller, chosen, sent.options, sent.files)
     return see_other(f"/runs/{run_id}")
 
 
@@ -49,12 +51,12 @@ def start_example(kind: str, name: str, caller: Writer, service: TheService) -> 
     example = next((example for example in chosen.examples if example.name == name), None)
     if not example:
         raise ProblemError(f"There is no example {quoted(name)}.", "Choose one on the home page.", status=404)
-    run_id = service.submit(caller.workspace, chosen, chosen.options.parse(example.options), example.uploads())
+    run_id = service.submit(caller, chosen, chosen.options.parse(example.options), example.uploads())
     return see_other(f"/runs/{run_id}")
 
 
 @router.get("/templates/{kind}.csv")
-def template(kind: str) -> Response:
+def template(kind: str, _: Anyone) -> Response:
     chosen = kind_named(kind)
     return attachment(chosen.template(), f"{chosen.name}-template-simulated.csv", "text/csv")
 
@@ -72,9 +74,13 @@ def report_file(service: Service, workspace: str, run_id: str, part: str | None)
     return attachment(page, f"marginproof-{run_id[:8]}.html", "text/html")
 
 
+def json_file(service: Service, workspace: str, run_id: str) -> Response:
+    return attachment(run_json(service.run(workspace, run_id)), f"marginproof-{run_id[:8]}.json", "application/json")
+
+
 @router.get("/runs/{run_id}")
 def report(run_id: str, caller: Reader, service: TheService, part: str | None = None) -> str:
-    return run_page(service, caller.workspace, run_id, part)
+    return run_page(service, caller.workspace, run_id, part, viewer=caller)
 
 
 @router.get("/runs/{run_id}/report.html")
@@ -84,13 +90,12 @@ def download_report(run_id: str, caller: Reader, service: TheService, part: str 
 
 @router.get("/runs/{run_id}/report.json")
 def download_json(run_id: str, caller: Reader, service: TheService) -> Response:
-    document = run_json(service.run(caller.workspace, run_id))
-    return attachment(document, f"marginproof-{run_id[:8]}.json", "application/json")
+    return json_file(service, caller.workspace, run_id)
 
 
 @router.post("/runs/{run_id}/delete")
 def delete(run_id: str, caller: Writer, service: TheService) -> Response:
-    service.delete(caller.workspace, run_id)
+    service.delete(caller, run_id)
     return see_other("/")
 
 

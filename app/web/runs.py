@@ -9,11 +9,13 @@ from starlette.concurrency import run_in_threadpool
 
 from app.documents import UNFINISHED, RunPage, Status, run_json
 from app.storage import runs
-from app.web.dependencies import Reader, TheService, Writer
+from app.web.dependencies import Lister, Reader, TheService, Writer
 from app.web.openapi import NOT_MODIFIED, PROBLEMS, any_run
 from marginproof.results import Outcome
 
 router = APIRouter(prefix="/api/v1/runs", tags=["runs"], responses=PROBLEMS)
+
+Wait = Annotated[float, Query(ge=0, le=60, description="Seconds to hold the request until the analysis ends.")]
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
@@ -37,7 +39,7 @@ async def get_run(
     run_id: str,
     request: Request,
     caller: Reader,
-    wait: Annotated[float, Query(ge=0, le=60, description="Seconds to hold the request until the run ends.")] = 0,
+    wait: Wait = 0,
 ) -> Response:
     service = request.app.state.service
     if wait or "if-none-match" in request.headers:
@@ -52,7 +54,7 @@ async def get_run(
 
 @router.get("", summary="List runs, newest first")
 def list_runs(
-    caller: Reader,
+    caller: Lister,
     service: TheService,
     limit: Annotated[int, Query(ge=1, le=200)] = 50,
     cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,17}-[0-9a-f]{32}$")] = None,
@@ -72,4 +74,4 @@ def list_runs(
 
 @router.delete("/{run_id}", status_code=204, summary="Cancel a run and remove its data")
 def delete_run(run_id: str, caller: Writer, service: TheService) -> None:
-    service.delete(caller.workspace, run_id)
+    service.delete(caller, run_id)

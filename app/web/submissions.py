@@ -2,16 +2,20 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 from fastapi import Request
-from starlette.datastructures import UploadFile
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ValidationError
+from starlette.datastructures import FormData, UploadFile
 
 from app.kinds.kind import Kind
 from app.options import Options
 from app.problems import ProblemError, printable
 from app.reading.upload import Limits, Upload
+
+Model = TypeVar("Model", bound=BaseModel)
 
 MOST_FILES = 50
 TITLE_LINES = 20
@@ -39,39 +43,63 @@ def _fewest_rows(file: Upload) -> int:
 
 
 async def files_and_fields(request: Request, limits: Limits) -> tuple[list[Upload], dict[str, Any]]:
-    if request.query_params:
-        name = next(iter(request.query_params))
-        raise ProblemError("Options do not go in the address.", "Send it as a form field or in the JSON.", option=name)
-    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
-    if media_type == "multipart/form-data":
-        files, fields = await _from_form(request)
-    elif media_type == "application/json":
-        files, fields = _from_json(await request.body())
-    elif media_type in ("", "application/x-www-form-urlencoded"):
-        files, fields = [], {}
-    else:
-        raise ProblemError("The body is neither a form with files nor JSON.", HOW_TO_SEND, status=415)
+    files, fields = await _body(request)
     if not files:
         raise ProblemError("No file or rows were sent.", HOW_TO_SEND, option="file")
     limits.check_upload(sum(len(file.content) for file in files))
     return files, fields
 
 
-async def _from_form(request: Request) -> tuple[list[Upload], dict[str, Any]]:
+async def fields_of(request: Request) -> dict[str, Any]:
+    files, fields = await _body(request)
+    if files:
+        raise ProblemError(
+            "This request takes options only.", "Send the rows in a request of their own.", option="rows"
+        )
+    return fields
+
+
+def validated(model: type[Model], fields: dict[str, Any]) -> Model:
+    try:
+        return model.model_validate({name: value for name, value in fields.items() if value not in (None, "")})
+    except ValidationError as invalid:
+        raise RequestValidationError(invalid.errors()) from invalid
+
+
+async def form_of(request: Request) -> FormData:
+    return await request.form(max_files=MOST_FILES, max_fields=200, max_part_size=LONGEST_OPTION_BYTES)
+
+
+async def _body(request: Request) -> tuple[list[Upload], dict[str, Any]]:
+    if request.query_params:
+        name = next(iter(request.query_params))
+        raise ProblemError("Options do not go in the address.", "Send it as a form field or in the JSON.", option=name)
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type == "application/json":
+        return _from_json(await request.body())
+    if media_type not in ("", "multipart/form-data", "application/x-www-form-urlencoded"):
+        raise ProblemError("The body is neither a form nor JSON.", HOW_TO_SEND, status=415)
+    form = await form_of(request)
+    try:
+        return await _from_form(form)
+    finally:
+        await form.close()
+
+
+async def _from_form(form: FormData) -> tuple[list[Upload], dict[str, Any]]:
     files: list[Upload] = []
     fields: dict[str, Any] = {}
-    async with request.form(max_files=MOST_FILES, max_fields=200, max_part_size=LONGEST_OPTION_BYTES) as form:
-        for name, value in form.multi_items():
-            if isinstance(value, UploadFile) != (name == "file") and value != "":
-                raise ProblemError("Files, and only files, go in the part named file.", HOW_TO_SEND, option=name)
-            if isinstance(value, UploadFile):
-                if value.filename or value.size:  # A browser sends an empty part when nothing was chosen.
-                    file_name = printable(re.split(r"[/\\]", value.filename or "")[-1]) or "upload"
-                    files.append(Upload(file_name, await value.read()))
-            elif name in fields:
-                raise ProblemError("It is given twice.", "Give it once; separate a list with commas.", option=name)
-            elif name not in ("file", "csrf_token"):
-                fields[name] = value
+    for name, value in form.multi_items():
+        if isinstance(value, UploadFile) != (name == "file") and value != "":
+            raise ProblemError("Files, and only files, go in the part named file.", HOW_TO_SEND, option=name)
+        if isinstance(value, UploadFile):
+            if value.filename or value.size:  # A browser sends an empty part when nothing was chosen.
+                file_name = printable(re.split(r"[/\\]", value.filename or "")[-1]) or "upload"
+                files.append(Upload(file_name, await value.read()))
+        elif name in fields:
+            raise ProblemError("It is given twice.", "Give it once; separate a list with commas.", option=name)
+        elif name not in ("file", "csrf_token"):
+            fields[name] = value
     return files, fields
 
 

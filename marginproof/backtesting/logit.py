@@ -67,7 +67,8 @@ def dynamic_binary(samples: HitSamples, alpha: float, levels: MarginLevels, shri
     modelled = samples.day > 0
     group = (samples.sample + size * (~samples.is_first & (samples.waits == 1)))[modelled]
     hits = np.bincount(group, minlength=2 * size)
-    margin_sums = shrinkage * np.bincount(group, levels.values[levels.of_day[samples.day[modelled]]], 2 * size)
+    margin_at_hit = shrinkage * levels.values[levels.of_day[samples.day[modelled]]]
+    margin_sums = np.bincount(group, margin_at_hit, 2 * size).astype(np.float64)
 
     count = hits[:size] + hits[size:]
     restricted = count * math.log(alpha) + (samples.days - 1 - count) * math.log1p(-alpha)

@@ -53,7 +53,7 @@ def _read_unpacked(content: bytes, options: Options, limits: Limits, is_known: C
     grid = read_json(text, limits) if looks_like_json(text) else read_delimited(text, options.delimiter, limits)
     grid.layout["encoding"] = encoding
     if guessed:
-        grid.notes.append(f"The file is not UTF-8, and was read as {encoding}. If names look wrong, set encoding.")
+        grid.assumptions.append(f"It is not UTF-8, and was read as {encoding}. If names look wrong, set encoding.")
     return grid
 
 

@@ -23,6 +23,8 @@ def as_utf8(content: bytes, chosen: str | None, is_known: Callable[[str], bool])
     encoding = marked or chosen or _unmarked_utf16(content[:1000])
     if not encoding and (content.isascii() or _decodes(content, "utf-8")):
         return content, "utf-8", False
+    if not encoding and _mostly_utf8(content):
+        encoding = "utf-8"  # So that the stray byte is reported, where a code page would garble every other letter.
     guessed = not encoding
     encoding = encoding or _code_page(content, is_known)
     try:
@@ -39,6 +41,11 @@ def _decodes(content: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    text = content[:1_000_000].decode(errors="replace")
+    return len(re.findall("[\xc0-\u052f]", text)) > 3 * text.count("\ufffd")
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

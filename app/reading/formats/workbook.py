@@ -39,7 +39,7 @@ def _read_sheet(sheets: list[Any], chosen: str | None, limits: Limits, is_known:
     limits.check_shape(*declared[sheet.title])
     grid = Grid.from_rows(sheet.iter_rows(values_only=True), limits, format="xlsx", sheet=sheet.title)
     if len(sheets) > 1 and not chosen:
-        grid.notes.append(f"Of {len(sheets)} sheets, {quoted(sheet.title)} was read. Set sheet for another.")
+        grid.assumptions.append(f"Of {len(sheets)} sheets, {quoted(sheet.title)} was read. Set sheet for another.")
     return grid
 
 

@@ -1,0 +1,21 @@
+"""Who is asking."""
+
+from dataclasses import dataclass
+
+LOCAL, PUBLIC = "local", "public"
+
+
+@dataclass(frozen=True)
+class Caller:
+    workspace: str
+    actor: str  # As the audit trail names it: a key's id, or the access mode.
+    read_only: bool = False
+    csrf_token: str | None = None  # Set when a browser's cookie, which any site can cause it to send, was the proof.
+
+    @property
+    def may_list(self) -> bool:
+        return self.workspace != PUBLIC
+
+    @property
+    def may_share(self) -> bool:
+        return self.actor not in (LOCAL, PUBLIC) and not self.read_only

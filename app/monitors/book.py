@@ -1,0 +1,131 @@
+"""Creating monitors, appending to them and reading their status."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection, RowMapping
+
+from app.access import Caller
+from app.documents import UNFINISHED
+from app.kinds.backtest.options import DEFAULT_CONFIDENCE, BacktestOptions
+from app.kinds.kind import Json
+from app.monitors.documents import Appended, Appending, MonitorOptions, Status
+from app.monitors.rows import read_rows
+from app.options import describe_options
+from app.problems import ProblemError, quoted
+from app.reading.upload import Upload
+from app.service import Service
+from app.storage import audit, monitors, runs
+from app.storage.schema import FIGURES
+
+# These describe the files that are appended. The stored rows need none of them.
+READING_OPTIONS = {field.name for field in describe_options(BacktestOptions) if field.group in ("Columns", "File")}
+
+
+def found(connection: Connection, caller: Caller, monitor_id: str, *, lock: bool = False) -> RowMapping:
+    monitor = monitors.find(connection, caller.workspace, monitor_id, lock=lock)
+    if not monitor:
+        raise ProblemError("There is no such monitor.", "Check the address. It may have been deleted.", status=404)
+    return monitor
+
+
+def create(service: Service, caller: Caller, options: MonitorOptions) -> str:
+    if options.side == "both":
+        raise ProblemError("A monitor watches one side.", "Create one for long and one for short.", option="side")
+    chosen = options.model_dump(mode="json", exclude={"name"}) | {
+        "confidence": options.confidence or DEFAULT_CONFIDENCE
+    }
+    with service.database.write() as connection:
+        monitor_id = monitors.create(connection, caller.workspace, options.name, chosen)
+        audit.record(connection, caller, "monitor.create", monitor_id)
+    return monitor_id
+
+
+def delete(service: Service, caller: Caller, monitor_id: str) -> None:
+    with service.database.write() as connection:
+        monitors.remove(connection, found(connection, caller, monitor_id, lock=True)["id"])
+        audit.record(connection, caller, "monitor.delete", monitor_id)
+
+
+def status(connection: Connection, monitor: RowMapping) -> Status:
+    # The run is read first: once it shows as ended, its look is there too.
+    run = monitors.latest_run(connection, monitor["id"])
+    latest = monitors.history(connection, monitor["id"], 1)
+    return Status(
+        id=monitor["id"],
+        name=monitor["name"],
+        rows=monitor["row_count"],
+        revision=monitor["revision"],
+        pending=bool(run and run["status"] in UNFINISHED),
+        latest=latest[0] if latest else None,
+        error=run["error"] if run else None,
+    )
+
+
+def worst_first(connection: Connection, caller: Caller) -> list[Status]:
+    every = [status(connection, monitor) for monitor in monitors.of_workspace(connection, caller.workspace)]
+    return sorted(every, key=lambda one: one.badness, reverse=True)
+
+
+def append(service: Service, caller: Caller, monitor_id: str, files: Sequence[Upload], how: Appending) -> Appended:
+    """All of the rows or none. Sending the same rows again changes nothing."""
+    with service.database.read() as connection:
+        chosen = found(connection, caller, monitor_id)["options"]
+    options, limits = BacktestOptions.parse(chosen), service.settings.limits
+    rows = service.read_safely(read_rows, files, options)
+    run_id = None
+    with service.database.write() as connection:
+        monitor = found(connection, caller, monitor_id, lock=True)
+        _check_accounts(rows, monitors.any_row(connection, monitor_id))
+        stored = monitors.rows_on(connection, monitor_id, sorted({row["date"] for row in rows}))
+        added = [row for row in rows if (row["date"], row["account"]) not in stored]
+        restated = _restatements(rows, stored, caller, how)
+        if added or restated:
+            total = monitor["row_count"] + len(added)
+            limits.check_shape(total, len(FIGURES))
+            limits.check_work(options.simulations * total)
+            monitors.change_rows(connection, monitor_id, added, restated)
+            audit.record(connection, caller, "monitor.restate" if restated else "monitor.append", monitor_id)
+            run_id = _queue_look(service, connection, monitor)
+    if run_id and service.broker:
+        service.broker.wake([run_id])
+    revision = monitor["revision"] + bool(added or restated)
+    unchanged = len(rows) - len(added) - len(restated)
+    return Appended(added=len(added), unchanged=unchanged, restated=len(restated), revision=revision)
+
+
+def _check_accounts(rows: list[Json], stored: RowMapping | None) -> None:
+    if stored and bool(stored["account"]) != bool(rows[0]["account"]):
+        earlier = "name an account" if stored["account"] else "name no account"
+        raise ProblemError(f"The monitor's earlier rows {earlier}.", "Send these the same way.", column="account")
+
+
+def _restatements(rows: list[Json], stored: dict[tuple[str, str], Json], caller: Caller, how: Appending) -> list[Json]:
+    changes = []
+    for row in rows:
+        old, new = stored.get((row["date"], row["account"])), {name: row[name] for name in FIGURES}
+        if old is None or old == new:
+            continue
+        if not how.restate:
+            whose = f" for {quoted(row['account'])}" if row["account"] else ""
+            raise ProblemError(
+                f"{row['date']}{whose} is already stored with other figures. Nothing was appended.",
+                "To correct it, send it with restate=true. The old figures are kept.",
+                status=409,
+                column=next(name for name in FIGURES if old[name] != new[name]),
+                option="restate",
+            )
+        about = {"date": row["date"], "account": row["account"], "actor": caller.actor, "reason": how.reason}
+        changes.append(about | {"old": old, "new": new})
+    return changes
+
+
+def _queue_look(service: Service, connection: Connection, monitor: RowMapping) -> str | None:
+    """A run that has not begun will see these rows too, so a burst of appends costs one analysis."""
+    waiting = monitors.latest_run(connection, monitor["id"])
+    if waiting and waiting["status"] == "queued":
+        return None
+    service.check_queue(connection, monitor["workspace"])
+    options = BacktestOptions.parse({k: v for k, v in monitor["options"].items() if k not in READING_OPTIONS})
+    return runs.create(
+        connection, monitor["workspace"], "backtest", options.model_dump(mode="json"), [], monitor_id=monitor["id"]
+    )

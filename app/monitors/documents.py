@@ -1,0 +1,108 @@
+"""What the monitor routes take and give."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from app.kinds.backtest.options import BacktestOptions
+from app.options import Text, option
+from app.problems import Caution, Problem
+from marginproof.results import Outcome
+
+Zone = Literal["green", "yellow", "red"]
+
+
+class MonitorOptions(BacktestOptions):
+    name: Text = option("Monitor", "Name", "How the dashboard lists it.", group="Main", max_length=200)
+
+
+class Appending(BaseModel, extra="forbid", coerce_numbers_to_str=True):
+    restate: bool = Field(False, description="Replace stored rows that differ. Their old values are kept.")
+    reason: Text | None = Field(None, max_length=500, description="Why they are restated.")
+
+
+class Appended(BaseModel):
+    added: int
+    unchanged: int
+    restated: int
+    revision: int = Field(description="The status is up to date when its `latest.revision` reaches this.")
+
+
+class LatestVerdict(BaseModel):
+    outcome: Outcome
+    summary: str
+
+
+class Light(BaseModel):
+    """On each account's last 250 days, or all of them if fewer. `zone` is the worst."""
+
+    zone: Zone
+    accounts: dict[Zone, int]
+
+
+class RestartingAlarm(BaseModel):
+    """It forgets calm years, and so has false alarms at a steady, stated rate in each account."""
+
+    evidence: float
+    last_raised_on: str | None
+    accounts_raised_in_last_250_days: int
+    mean_days_between_false_alarms: float | None
+
+
+class Alarm(BaseModel):
+    """Sound margins ever raise it with probability 1 / `threshold` at most, however many accounts there are."""
+
+    raised: bool
+    raised_on: str | None
+    evidence: float
+    threshold: float
+    leading_accounts: list[str]
+    restarting: RestartingAlarm
+
+
+class Look(BaseModel):
+    revision: int
+    at: datetime
+    run_id: str
+    last_date: str
+    accounts: int
+    observations: int
+    exceedances: int
+    verdict: LatestVerdict
+    traffic_light: Light
+    alarm: Alarm
+    warnings: list[Caution]
+
+
+class Status(BaseModel):
+    id: str
+    name: str
+    rows: int
+    revision: int
+    pending: bool = Field(description="Whether newer rows are still being analysed.")
+    latest: Look | None
+    error: Problem | None = Field(description="Why the newest rows could not be analysed.")
+
+    @property
+    def badness(self) -> tuple[Any, ...]:
+        look = self.latest
+        if not look:
+            return (False, bool(self.error), False, 0, -1.0)
+        zone = ("green", "yellow", "red").index(look.traffic_light.zone)
+        return (look.alarm.raised, bool(self.error), look.verdict.outcome == "fail", zone, look.alarm.evidence)
+
+
+class Monitor(Status):
+    created_at: datetime
+    options: dict[str, Any]
+
+
+class Restatement(BaseModel):
+    at: datetime
+    actor: str
+    reason: str | None
+    date: str
+    account: str
+    old: dict[str, float | None]
+    new: dict[str, float | None]

@@ -1,0 +1,105 @@
+"""Monitors, their rows and their history. Writers take turns by locking the monitor's own row."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, RowMapping, bindparam, delete, func, insert, select, update
+
+from app.documents import UNFINISHED, new_id, now
+from app.problems import printable
+from app.storage.schema import FIGURES, looks, monitor_rows, monitors, restatements, runs, shares
+
+Json = dict[str, Any]
+DATES_PER_QUERY = 500
+_WITHOUT_EVIDENCE = [column for column in monitors.columns if column.name != "evidence"]
+
+
+def create(connection: Connection, workspace: str, name: str, options: Json) -> str:
+    monitor_id, times = new_id(), dict.fromkeys(("created_at", "updated_at"), now())
+    values = {"workspace": workspace, "name": name, "options": options, "revision": 0, "row_count": 0}
+    connection.execute(insert(monitors).values(id=monitor_id, **values, **times))
+    return monitor_id
+
+
+def find(connection: Connection, workspace: str, monitor_id: str, *, lock: bool = False) -> RowMapping | None:
+    query = select(*_WITHOUT_EVIDENCE).filter_by(id=printable(monitor_id), workspace=workspace)
+    return connection.execute(query.with_for_update() if lock else query).mappings().first()
+
+
+def of_workspace(connection: Connection, workspace: str) -> Sequence[RowMapping]:
+    query = select(*_WITHOUT_EVIDENCE).filter_by(workspace=workspace).order_by(monitors.c.name)
+    return connection.execute(query).mappings().all()
+
+
+def remove(connection: Connection, monitor_id: str) -> None:
+    connection.execute(delete(monitors).filter_by(id=monitor_id))
+    connection.execute(delete(runs).filter_by(monitor_id=monitor_id))
+
+
+def rows_on(connection: Connection, monitor_id: str, dates: list[str]) -> dict[tuple[str, str], Json]:
+    """The stored figures, by date and account."""
+    found = {}
+    for start in range(0, len(dates), DATES_PER_QUERY):
+        wanted = monitor_rows.c.date.in_(dates[start : start + DATES_PER_QUERY])
+        for row in connection.execute(select(monitor_rows).filter_by(monitor_id=monitor_id).where(wanted)).mappings():
+            found[row["date"], row["account"]] = {name: row[name] for name in FIGURES}
+    return found
+
+
+def any_row(connection: Connection, monitor_id: str) -> RowMapping | None:
+    return connection.execute(select(monitor_rows).filter_by(monitor_id=monitor_id).limit(1)).mappings().first()
+
+
+def all_rows(connection: Connection, monitor_id: str) -> Any:
+    """A stream of (date, account, figures…), oldest first."""
+    query = select(*list(monitor_rows.columns)[1:]).filter_by(monitor_id=monitor_id)
+    return connection.execute(
+        query.order_by(monitor_rows.c.date, monitor_rows.c.account), execution_options={"yield_per": 50_000}
+    )
+
+
+def change_rows(connection: Connection, monitor_id: str, added: list[Json], restated: list[Json]) -> None:
+    """Each of `restated` is a row of the restatements table."""
+    if added:
+        connection.execute(insert(monitor_rows), [row | {"monitor_id": monitor_id} for row in added])
+    if restated:
+        stamp = {"monitor_id": monitor_id, "at": now()}
+        connection.execute(insert(restatements), [change | stamp | {"id": new_id()} for change in restated])
+        one = update(monitor_rows).filter_by(monitor_id=monitor_id, date=bindparam("day"), account=bindparam("whose"))
+        connection.execute(
+            one, [change["new"] | {"day": change["date"], "whose": change["account"]} for change in restated]
+        )
+    counts = {"revision": monitors.c.revision + 1, "row_count": monitors.c.row_count + len(added)}
+    connection.execute(update(monitors).filter_by(id=monitor_id).values(updated_at=now(), **counts))
+
+
+def list_restatements(connection: Connection, monitor_id: str, limit: int, offset: int = 0) -> Sequence[RowMapping]:
+    query = select(restatements).filter_by(monitor_id=monitor_id).order_by(restatements.c.at.desc(), restatements.c.id)
+    return connection.execute(query.limit(limit).offset(offset)).mappings().all()
+
+
+def latest_run(connection: Connection, monitor_id: str) -> RowMapping | None:
+    query = select(runs.c.id, runs.c.status, runs.c.error).filter_by(monitor_id=monitor_id)
+    return connection.execute(query.order_by(runs.c.created_at.desc()).limit(1)).mappings().first()
+
+
+def history(connection: Connection, monitor_id: str, limit: int, offset: int = 0) -> list[Json]:
+    query = select(looks.c.document).filter_by(monitor_id=monitor_id).order_by(looks.c.revision.desc())
+    return list(connection.scalars(query.limit(limit).offset(offset)))
+
+
+def evidence(connection: Connection, monitor_id: str) -> Json | None:
+    return connection.scalar(select(monitors.c.evidence).filter_by(id=monitor_id))
+
+
+def add_look(connection: Connection, monitor_id: str, look: Json, evidence: Json) -> None:
+    """Unless a look at later data has overtaken it. Earlier reports go, or each day would store the history again."""
+    latest = connection.scalar(select(func.max(looks.c.revision)).filter_by(monitor_id=monitor_id))
+    if latest is not None and latest >= look["revision"]:
+        return
+    connection.execute(insert(looks).values(monitor_id=monitor_id, revision=look["revision"], document=look))
+    connection.execute(update(monitors).filter_by(id=monitor_id).values(evidence=evidence))
+    made = select(runs.c.created_at).filter_by(id=look["run_id"]).scalar_subquery()
+    earlier = (runs.c.monitor_id == monitor_id) & (runs.c.created_at < made) & runs.c.status.not_in(UNFINISHED)
+    shared = select(shares.c.run_id)
+    connection.execute(delete(runs).where(earlier, runs.c.id.not_in(shared)))

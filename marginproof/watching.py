@@ -1,0 +1,79 @@
+"""An alarm that may be looked at every day (Wang, Wang and Ziegel, "E-backtesting").
+
+Evidence starts at 1, and each day a share of it is staked on a hit at the odds of a sound margin. So it cannot be
+expected to grow unless the margin is unsound, and by Ville's inequality it ever reaches x with probability 1/x at most.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from marginproof.arrays import Flags, Floats, Ints
+from marginproof.backtesting.nulls import BernoulliHits
+from marginproof.backtesting.overlap import Overlap, OverlappingHits
+
+WINDOW = 250
+SIMULATED_DAYS = 5_000_000
+STRETCH = 5000
+
+
+@dataclass(frozen=True)
+class Watch:
+    """Logs of the evidence on each day. The restarting form forgets calm days, and begins afresh after an alarm."""
+
+    log_evidence: Floats
+    log_restarting: Floats
+    restarting_alarms: Ints
+
+
+def watch(hits: Flags, alpha: float, span: int = 1, threshold: float = 20) -> Watch:
+    """Where periods span several rows, the evidence is the mean over the subsamples that do not overlap."""
+    parts = np.zeros((span, hits.size))
+    for offset in range(min(span, hits.size)):
+        sample = hits[offset::span]
+        parts[offset, offset::span] = _log_gains(sample, alpha, _stakes(sample, alpha))
+    log_evidence = np.logaddexp.reduce(parts.cumsum(axis=1), axis=0) - np.log(span)
+    restarting = np.concatenate(list(_restarting(hits, alpha, span, threshold)))
+    return Watch(log_evidence, restarting, np.flatnonzero(restarting >= np.log(threshold)))
+
+
+def _best_stake(rate: Floats | float, alpha: float) -> Floats:
+    """The stake under which evidence grows fastest if hits come at `rate`."""
+    return np.clip((rate - alpha) / (1 - alpha), 0.0, 0.5)
+
+
+def _stakes(hits: Flags, alpha: float) -> Floats:
+    """From earlier days only: the recent rate, drawn towards a tripled one, and never taken as less than doubled."""
+    before: Floats = np.concatenate([np.zeros(WINDOW + 1), np.cumsum(hits)[:-1]])
+    recent, days = before[WINDOW:] - before[: hits.size], np.minimum(np.arange(hits.size), WINDOW)
+    return _best_stake(np.maximum((recent + 3) / (days + 1 / alpha), 2 * alpha), alpha)
+
+
+def _log_gains(hits: Flags, alpha: float, stakes: Floats) -> Floats:
+    return np.log1p(stakes * (hits / alpha - 1))
+
+
+def _restarting(hits: Flags, alpha: float, span: int, threshold: float) -> Iterator[Floats]:
+    """Page's CUSUM for a tripled rate, stretch by stretch."""
+    gains = _log_gains(hits, alpha, _best_stake(3 * alpha, alpha)) / span
+    day, level = 0, 0.0
+    while day < hits.size:
+        totals = level + np.cumsum(gains[day : day + STRETCH])
+        path = totals - np.minimum(np.minimum.accumulate(totals), 0)
+        crossed = np.flatnonzero(path >= np.log(threshold))
+        path, level = (path[: crossed[0] + 1], 0.0) if crossed.size else (path, path[-1])
+        day += path.size
+        yield path
+
+
+@lru_cache(maxsize=64)
+def days_between_false_alarms(alpha: float, overlap: Overlap | None, threshold: float) -> float | None:
+    """The restarting form's mean for a sound margin, by simulation; None if too long to measure."""
+    null = OverlappingHits(SIMULATED_DAYS, alpha, overlap) if overlap else BernoulliHits(SIMULATED_DAYS, alpha)
+    hits = np.zeros(SIMULATED_DAYS, dtype=bool)
+    hits[null.draw(1, np.random.default_rng(0)).day] = True
+    paths = _restarting(hits, alpha, overlap.rows if overlap else 1, threshold)
+    alarms = sum(path[-1] >= np.log(threshold) for path in paths)
+    return float(f"{SIMULATED_DAYS / alarms:.2g}") if alarms >= 20 else None
