@@ -56,7 +56,11 @@ class Broker:
     def has_worker(self, pattern: str = "*") -> bool:
         try:
             with self._celery.connection_for_write() as connection:
-                return bool(self._celery.control.ping(timeout=2, limit=1, connection=connection, pattern=pattern, matcher="glob"))
+                return bool(
+                    self._celery.control.ping(
+                        timeout=2, limit=1, connection=connection, pattern=pattern, matcher="glob"
+                    )
+                )
         except Exception:
             return False
 

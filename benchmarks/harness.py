@@ -7,6 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 
 def sample_count(default: int) -> int:
@@ -48,3 +49,14 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 def conclude(missed: Sequence[str]) -> None:
     print("\n".join(f"Missed: {target}" for target in missed) or "Every target is met.")
     sys.exit(bool(missed))
+
+
+def report_limits(rows: Sequence[tuple[str, str, float, float]]) -> None:
+    """Each row is a measure, the times behind it, its result and the most that it may be."""
+    print_table(["Measure", "Times", "Result", "At most"], ([*row[:2], f"{row[2]:.3g}", row[3]] for row in rows))
+    conclude([row[0] for row in rows if row[2] > row[3]])
+
+
+def peak_megabytes(pid: int | str = "self") -> float:
+    """Of a process, on Linux. `getrusage` would include what its parent held when it started."""
+    return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000

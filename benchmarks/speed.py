@@ -1,6 +1,5 @@
 """The cost of a backtest: against `arch`, against its own length, and against the number of accounts."""
 
-import resource
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -11,7 +10,7 @@ from arch.univariate.backtest import christoffersen_conditional_coverage, kupiec
 from scipy import stats
 
 import marginproof
-from benchmarks.harness import conclude, print_table, seconds
+from benchmarks.harness import peak_megabytes, report_limits, seconds
 from benchmarks.markets import Market
 from marginproof.backtesting import counts, frequency, loss_size, markov, nulls
 from tests.servers import Server
@@ -24,10 +23,6 @@ def forget_nulls() -> None:
         *(markov.coverage_p_value, markov.independence_p_value),
     ):
         cached.cache_clear()
-
-
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
 
 
 def one_series(days: int) -> tuple[float, float]:
@@ -96,5 +91,4 @@ if __name__ == "__main__":
         ("1,000 accounts, over 100", f"{thousand:.1f} s / {hundred:.1f} s", thousand / hundred, 10),
         ("Peak memory with 1,000 accounts, MB", "", house_memory, 2000),
     ]
-    print_table(["Measure", "Times", "Result", "At most"], ([*row[:2], f"{row[2]:.3g}", row[3]] for row in rows))
-    conclude([row[0] for row in rows if row[2] > row[3]])
+    report_limits(rows)

@@ -1,15 +1,19 @@
 import shutil
 from contextlib import closing
 
+import hypothesis
 import pytest
-from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
+from app.settings import Settings
 from tests import servers
+from tests.site import Site
 from tests.support import unavailable
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
-settings.load_profile("seeded")
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=hypothesis.HealthCheck
+)
+hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
@@ -28,6 +32,19 @@ def redis():
         yield server
 
 
+@pytest.fixture(params=["sqlite", "postgresql"])
+def settings(request, tmp_path):
+    """Settings for a new, empty database of each sort."""
+    url = request.getfixturevalue("postgresql").new_database() if request.param == "postgresql" else None
+    return Settings(data_dir=tmp_path, database_url=url, workers=0)
+
+
+@pytest.fixture
+def site(settings):
+    with closing(Site(settings)) as site:
+        yield site
+
+
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     """The embedded default."""
@@ -37,7 +54,7 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    program = servers.chromium()
     if not program:
         unavailable("Chromium is not installed")
     with sync_playwright() as playwright:

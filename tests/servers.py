@@ -40,6 +40,10 @@ def clean_environment(**settings):
     return kept | {f"MARGINPROOF_{name.upper()}": str(value) for name, value in settings.items()}
 
 
+def chromium():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
 def postgresql_programs():
     on_path = shutil.which("initdb")
     found = [Path(on_path)] if on_path else sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
@@ -155,8 +159,15 @@ class Server(Process):
         port = re.search(r"is at http://\S+:(\d+)", self.log.read_text())
         return port and f"http://127.0.0.1:{port[1]}"
 
-    def submit(self, content, kind="backtest", **options):
-        response = self.client.post(f"/api/v1/analyses/{kind}", files={"file": ("pnl.csv", content)}, data=options)
+    def administer(self, *arguments):
+        """What another command prints when run on this server's data."""
+        environment = clean_environment(**self.settings)
+        done = subprocess.run([COMMAND, *arguments], cwd=self.folder, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    def submit(self, content, kind="backtest", name="pnl.csv", **options):
+        response = self.client.post(f"/api/v1/analyses/{kind}", files={"file": (name, content)}, data=options)
         assert response.status_code == 202, response.text
         return response.json()["id"]
 

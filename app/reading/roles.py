@@ -11,6 +11,8 @@ from app.options import ColumnNames, Options, option
 from app.reading.vocabulary import CURRENCY_CODES, words_of
 
 _UNITS = {code.lower() for code in CURRENCY_CODES} | {"in", "daily", "amount"}
+# A number, perhaps with a percent sign, that does not count days.
+_LEVEL = re.compile(r"(?i)(?<![\d.,])(9\d_\d\d?(?![\da-z])|\d++(?:[.,]\d++)?) ?+(%|pct)?+(?![_-]?(?:d|days?)(?![a-z]))")
 
 
 @dataclass(frozen=True)
@@ -72,9 +74,7 @@ def confidence_in(header: str) -> float | None:
     """The level in a header such as VaR_95, IM 99.5%, var975 or q0.01; not a window or a decay."""
     levels = set()
     text = re.sub(r"(?i)(lambda|decay|window|λ)[ _=]*[\d.]+", "", header)
-    for match in re.finditer(
-        r"(?i)(?<![\d.,])(9\d_\d\d?(?![\da-z])|\d+(?:[.,]\d+)?)(?!\d) ?(%|pct)?(?![ _-]?d(?![b-z]))", text
-    ):
+    for match in _LEVEL.finditer(text):
         digits = re.sub("[,_]", ".", match[1])
         value = float(digits)
         if re.fullmatch(r"975|99[579]\d?", digits):

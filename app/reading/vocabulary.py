@@ -13,7 +13,7 @@ def fold(text: str) -> str:
 def words_of(header: str) -> tuple[str, ...]:
     """A header's words and numbers, however they are joined."""
     text = re.sub(r"(?i)p ?[&/+] ?l(?![a-z])|\bp[ _]?(?:and|_)[ _]?l\b|pnl", " pnl ", header[:200])
-    text = re.sub(r"C?VaR", lambda match: f" {match[0].lower()} ", text)
+    text = re.sub(r"[CT]?VaR|GuV|PyG|MtM", lambda match: f" {match[0].lower()} ", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     return tuple(re.findall(r"[^\W\d_]+|\d+", fold(text)))
 

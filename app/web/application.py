@@ -16,6 +16,8 @@ from app.web.openapi import describe
 from app.web.waiting import Waiter
 
 SWEEP_SECONDS = 1.0
+_FEATURES = (runs, monitors, analyses, results, sharing, pages, dashboard, signing_in, operations)
+ROUTERS = (*(feature.router for feature in _FEATURES), sharing.pages)
 
 
 def create_application(settings: Settings) -> FastAPI:
@@ -44,9 +46,8 @@ def create_application(settings: Settings) -> FastAPI:
     application.state.metrics = operations.Metrics(service)
     application.add_middleware(Guard, settings=settings, observe=application.state.metrics.observe)
     errors.install(application)
-    for feature in (runs, monitors, analyses, results, sharing, pages, dashboard, signing_in, operations):
-        application.include_router(feature.router)
-    application.include_router(sharing.pages)
+    for router in ROUTERS:
+        application.include_router(router)
     application.mount("/static/swagger", StaticFiles(directory=paths.SWAGGER))
     application.mount("/static/plotly", StaticFiles(directory=paths.PLOTLY.parent))
     application.mount("/static", StaticFiles(directory=paths.STATIC))

@@ -45,13 +45,13 @@ async def start(kind: str, request: Request, caller: Writer, service: TheService
     return see_other(f"/runs/{run_id}")
 
 
-@router.post("/examples/{kind}/{name}")
-def start_example(kind: str, name: str, caller: Writer, service: TheService) -> Response:
+@router.post("/examples/{kind}/{example}")
+def start_example(kind: str, example: str, caller: Writer, service: TheService) -> Response:
     chosen = kind_named(kind)
-    example = next((example for example in chosen.examples if example.name == name), None)
-    if not example:
-        raise ProblemError(f"There is no example {quoted(name)}.", "Choose one on the home page.", status=404)
-    run_id = service.submit(caller, chosen, chosen.options.parse(example.options), example.uploads())
+    found = next((each for each in chosen.examples if each.name == example), None)
+    if not found:
+        raise ProblemError(f"There is no example {quoted(example)}.", "Choose one on the home page.", status=404)
+    run_id = service.submit(caller, chosen, chosen.options.parse(found.options), found.uploads())
     return see_other(f"/runs/{run_id}")
 
 

@@ -55,11 +55,11 @@ def export_workbook(run_id: str, caller: Reader, service: TheService) -> Respons
     return attachment(workbook, f"marginproof-{run_id[:8]}.xlsx", XLSX)
 
 
-@router.get("/tables/{name}.csv", summary="Export one table as CSV", **file_response("text/csv"))
-def export_table(run_id: str, name: str, caller: Reader, service: TheService) -> Response:
+@router.get("/tables/{table}.csv", summary="Export one table as CSV", **file_response("text/csv"))
+def export_table(run_id: str, table: str, caller: Reader, service: TheService) -> Response:
     tables = _tables(service, caller.workspace, run_id)
-    if name not in tables:
+    if table not in tables:
         raise ProblemError(
-            f"The run has no table {quoted(name)}.", f"Choose among {listed(list(tables), 30)}.", status=404
+            f"The run has no table {quoted(table)}.", f"Choose among {listed(list(tables), 30)}.", status=404
         )
-    return attachment(exports.as_csv(tables[name]), f"marginproof-{run_id[:8]}-{name}.csv", "text/csv")
+    return attachment(exports.as_csv(tables[table]), f"marginproof-{run_id[:8]}-{table}.csv", "text/csv")

@@ -1,0 +1,75 @@
+"""A clearing house through the whole service on PostgreSQL: its report, and what a monitor's day costs."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import psycopg
+from playwright.sync_api import sync_playwright
+
+from app.kinds.simulated import trading_days
+from benchmarks.harness import conclude, peak_megabytes, print_table
+from tests.servers import PostgreSQL, Server, chromium, eventually
+
+
+def house(accounts: int, days: int) -> pd.DataFrame:
+    random = np.random.default_rng(10)
+    volatility = 1000 * np.exp(0.01 * random.normal(size=(days, accounts)).cumsum(axis=0))
+    pnl = volatility * np.sqrt(0.5) * (random.normal(size=(days, 1)) + random.normal(size=(days, accounts)))
+    index = pd.MultiIndex.from_product(
+        [trading_days(days), [f"M{n}" for n in range(accounts)]], names=["date", "account"]
+    )
+    return pd.DataFrame({"pnl": pnl.ravel(), "margin": 2.326 * volatility.ravel()}, index).round(2).reset_index()
+
+
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def large_run(web: Server) -> dict[str, float]:
+    run_id = web.submit(house(1000, 2500).to_csv(index=False).encode())
+    figures = {
+        "1,000 accounts × 2,500 days, upload to result, s": timed(
+            lambda: eventually(lambda: web.run(run_id)["result"], 600)
+        )
+    }
+    figures["Its peak memory, MB"] = max(peak_megabytes(process.pid) for process in web.family())
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium()).new_page()
+        start = time.perf_counter()
+        page.goto(f"{web.url}/runs/{run_id}")
+        page.wait_for_selector("body[data-charts]")
+        return figures | {"Its report, open with charts drawn, s": time.perf_counter() - start}
+
+
+def monitor_day(web: Server, database_url: str, accounts: int, days: int) -> dict[str, float]:
+    monitor, rows = web.client.post("/api/v1/monitors", json={}).headers["location"], house(accounts, days)
+
+    def append(part: pd.DataFrame) -> None:
+        web.client.post(f"{monitor}/rows", files={"file": part.to_csv(index=False).encode()}).raise_for_status()
+
+    def wait() -> None:
+        eventually(lambda: not web.client.get(f"{monitor}/status", params={"wait": 60}).json()["pending"], 600)
+
+    append(rows[:-accounts])
+    wait()
+    figures = {f"A monitor of {accounts:,} × {days}: appending a day, s": timed(lambda: append(rows[-accounts:]))}
+    figures[f"A monitor of {accounts:,} × {days}: analysing it, s"] = timed(wait)
+    with psycopg.connect(database_url) as connection:
+        size = connection.execute("SELECT pg_total_relation_size('monitor_rows') / count(*) FROM monitor_rows")
+        return figures | {"Bytes stored for each monitor row": size.fetchone()[0]}
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, closing(PostgreSQL()) as postgresql:
+        url = postgresql.new_database()
+        with Server(folder, database_url=url, workers=1) as web:
+            figures = large_run(web) | monitor_day(web, url, 1, 500) | monitor_day(web, url, 500, 500)
+    print_table(["Measure", "Result"], ((name, f"{value:,.2f}".removesuffix(".00")) for name, value in figures.items()))
+    limits = {"Its peak memory, MB": 2000, "Its report, open with charts drawn, s": 2}
+    conclude([name for name, most in limits.items() if figures[name] > most])

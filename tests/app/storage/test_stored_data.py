@@ -1,0 +1,98 @@
+"""Data written by this release must open, whole, in every later one.
+
+Each folder of `stored/` holds a database as one format version wrote it, dumped from SQLite and from PostgreSQL, and
+the API's answers at the time. Never edit one: add a folder with `python -m tests.app.storage.write_fixture`.
+"""
+
+import gzip
+import json
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+import psycopg
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import select, text
+
+from app.problems import ProblemError
+from app.settings import Settings
+from app.storage import backup
+from app.storage.database import Database
+from app.storage.schema import metadata
+from tests.site import Site
+
+VERSIONS = sorted((Path(__file__).parent / "stored").iterdir())
+
+
+def load(folder, settings):
+    name = "postgresql" if settings.database_url else "sqlite"
+    script = gzip.decompress((folder / f"{name}.sql.gz").read_bytes()).decode()
+    if settings.database_url:
+        with psycopg.connect(settings.database_url) as connection:
+            connection.execute(script)
+    else:
+        with closing(sqlite3.connect(settings.data_dir / "marginproof.sqlite3")) as connection:
+            connection.executescript(script)
+    return json.loads(gzip.decompress((folder / f"{name}.answers.json.gz").read_bytes()))
+
+
+def assert_holds(new, old, where):
+    """A later release may add fields, but neither drop nor change one."""
+    if isinstance(old, dict):
+        for key, value in old.items():
+            assert_holds(new[key], value, f"{where}.{key}")
+    elif isinstance(old, list):
+        for new_item, old_item in zip(new, old, strict=True):
+            assert_holds(new_item, old_item, where)
+    else:
+        assert new == old, where
+
+
+def everything(database):
+    with database.read() as connection:
+        return {table.name: sorted(map(str, connection.execute(select(table)))) for table in metadata.sorted_tables}
+
+
+@pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
+def test_stored_data_open_whole(folder, settings):
+    fixture = load(folder, settings)
+    with closing(Site(settings, access="keys")) as site:
+        client = site.client_with(fixture["key"])
+        for path, answer in fixture["answers"].items():
+            assert_holds(client.get(path).json(), answer, path)
+        for path in fixture["pages"]:
+            assert client.get(path).status_code == 200, path
+        site.work()
+        assert client.get(fixture["queued"]).json()["status"] == "succeeded"
+
+
+def test_a_backup_restores_everything_into_either_database(settings, tmp_path, postgresql):
+    load(VERSIONS[-1], settings)
+    file = tmp_path / "backup"
+    with closing(Database(settings)) as source:
+        source.migrate()
+        backup.back_up(source, file)
+        for target in (Settings(data_dir=tmp_path / "new"), Settings(database_url=postgresql.new_database())):
+            with closing(Database(target)) as restored:
+                restored.migrate()
+                backup.restore(restored, file)
+                assert everything(restored) == everything(source)
+                assert all(everything(restored).values())
+                with pytest.raises(ProblemError, match="already holds"):
+                    backup.restore(restored, file)
+
+
+def test_migrations_race_safely_and_give_the_schema_that_the_code_expects(settings):
+    databases = [Database(settings) for _ in range(3)]
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(Database.migrate, databases))
+    with databases[0].write() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    with pytest.raises(ProblemError, match="newer"):
+        databases[0].migrate()
+    for database in databases:
+        database.close()

@@ -1,0 +1,125 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from sqlalchemy import func, select
+
+from app.storage import schema
+from marginproof.watching import watch
+from tests.samples import frame
+
+SOUND = frame(300, confidence_z=2.6)
+
+
+def create(site, **options):
+    response = site.client.post("/api/v1/monitors", json={"simulations": 99} | options)
+    assert response.status_code == 201, response.text
+    return response.headers["location"]
+
+
+def append(site, monitor, table, **fields):
+    return site.client.post(f"{monitor}/rows", json={"rows": table.to_dict("records")} | fields)
+
+
+def latest(site, monitor):
+    site.work()
+    status = site.client.get(f"{monitor}/status").json()
+    assert (status["pending"], status["error"]) == (False, None)
+    return status["latest"]
+
+
+def test_appending_day_by_day_gives_the_backtest_of_the_whole(site):
+    monitor = create(site, confidence=0.975)
+    assert site.client.get(f"{monitor}/status").json()["latest"] is None
+    append(site, monitor, SOUND[:298])
+    first = latest(site, monitor)
+    tag = {"If-None-Match": site.client.get(f"{monitor}/status").headers["etag"]}
+    assert append(site, monitor, SOUND[290:298]).json() == {"added": 0, "unchanged": 8, "restated": 0, "revision": 1}
+    assert site.client.get(f"{monitor}/status", headers=tag).status_code == 304
+    for day in (299, 298):
+        append(site, monitor, SOUND[day : day + 1])
+    assert site.client.get(f"{monitor}/status", headers=tag).json()["pending"]
+
+    look = latest(site, monitor)
+    whole = site.finished(SOUND.to_csv(index=False).encode(), confidence=0.975)
+    assert site.client.get(f"/api/v1/runs/{look['run_id']}").json()["result"] == whole["result"]
+    evidence = np.exp(watch((SOUND.pnl < -SOUND.margin).to_numpy(), 0.025).log_evidence[-1])
+    assert (look["alarm"]["evidence"], look["alarm"]["raised"]) == (pytest.approx(evidence), False)
+    assert [each["revision"] for each in site.client.get(f"{monitor}/history").json()] == [3, 1]
+    assert site.client.get(f"/api/v1/runs/{first['run_id']}").status_code == 404
+    assert [run["id"] for run in site.client.get("/api/v1/runs").json()["runs"]] == [whole["id"]]
+
+
+def test_a_correction_must_be_explicit_and_keeps_the_old_figure(site):
+    monitor = create(site)
+    append(site, monitor, SOUND[:100])
+    before = latest(site, monitor)["exceedances"]
+    corrected = SOUND[99:101].assign(pnl=-1e6)
+    refused = append(site, monitor, corrected)
+    assert (refused.status_code, refused.json()["column"]) == (409, "pnl")
+    assert site.client.get(monitor).json()["rows"] == 100
+    assert append(site, monitor, corrected, restate=True, reason="late trade").json()["restated"] == 1
+    (change,) = site.client.get(f"{monitor}/restatements").json()
+    assert (change["old"]["pnl"], change["new"]["pnl"], change["reason"]) == (SOUND.pnl[99], -1e6, "late trade")
+    assert latest(site, monitor)["exceedances"] == before + 2
+    assert "late trade" in site.client.get(monitor.removeprefix("/api/v1")).text
+
+
+def test_concurrent_writers_and_workers_lose_and_repeat_nothing(site):
+    monitor = create(site)
+
+    def write(start):
+        added = append(site, monitor, SOUND[start : start + 20]).json()["added"]
+        site.work()
+        return added
+
+    with ThreadPoolExecutor(6) as pool:
+        assert sum(pool.map(write, [*range(0, 120, 10)] * 2)) == 130
+    assert latest(site, monitor)["observations"] == 130
+    assert len(site.client.get(f"{monitor}/rows.csv").text.splitlines()) == 131
+
+
+def test_the_alarm_names_the_account_and_the_worst_monitor_comes_first(site):
+    calm, troubled = create(site, name="Calm"), create(site, name="Troubled")
+    append(site, calm, SOUND)
+    append(
+        site, troubled, pd.concat([SOUND.assign(account="A"), frame(seed=1, confidence_z=1.3)[50:].assign(account="B")])
+    )
+    look = latest(site, troubled)
+    assert (look["alarm"]["raised"], look["alarm"]["leading_accounts"]) == (True, ["B"])
+    assert look["traffic_light"] == {"zone": "red", "accounts": {"green": 1, "red": 1}}
+    assert [status["name"] for status in site.client.get("/api/v1/monitors").json()] == ["Troubled", "Calm"]
+    page = site.client.get("/monitors").text
+    assert page.index("Troubled") < page.index("Calm")
+
+    assert site.client.delete(f"/api/v1/runs/{look['run_id']}").status_code == 409
+    assert [site.client.delete(monitor).status_code for monitor in (calm, troubled)] == [204, 204]
+    with site.database.read() as connection:
+        for table in (schema.runs, schema.monitor_rows, schema.looks):
+            assert connection.scalar(select(func.count()).select_from(table)) == 0
+
+
+def test_one_days_negative_margin_is_not_taken_for_a_convention(site):
+    monitor = create(site)
+    append(site, monitor, SOUND[:50].assign(pnl=1.0))
+    append(site, monitor, SOUND[50:51].assign(pnl=1.0, margin=-5))
+    assert latest(site, monitor)["exceedances"] == 1
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (SOUND[5:6].assign(account="A"), "name no account"),
+        (SOUND[5:7].assign(date="2024-01-02"), "more than once"),
+        (SOUND[5:7].assign(pnl=["1", ""]), "blank"),
+        (SOUND[5:7].drop(columns="date"), "recognised as Date"),
+        (SOUND[5:7].rename(columns={"margin": "VaR_95"}), "header says 95%"),
+    ],
+)
+@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+def test_bad_rows_are_refused_whole(site, table, words):
+    monitor = create(site)
+    append(site, monitor, SOUND[:5])
+    assert words in append(site, monitor, table).json()["cause"]
+    assert site.client.get(monitor).json()["rows"] == 5

@@ -1,0 +1,41 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from marginproof.watching import days_between_false_alarms, watch
+
+
+@pytest.mark.parametrize("span", [1, 3])
+def test_the_expected_evidence_of_a_sound_margin_stays_at_one(span):
+    expected = sum(
+        0.1 ** sum(hits) * 0.9 ** (8 - sum(hits)) * np.exp(watch(np.array(hits), 0.1, span).log_evidence)
+        for hits in itertools.product([False, True], repeat=8)
+    )
+    assert expected == pytest.approx(np.ones(8))
+
+
+def test_the_restarting_form_is_pages_recursion():
+    hits = np.random.default_rng(0).random(12_000) < 0.02
+    level, levels = 0.0, []
+    for hit in hits:
+        level = max(0, level + np.log(0.03 / 0.01 if hit else 0.97 / 0.99))
+        levels.append(level)
+        level = 0 if level >= np.log(20) else level
+    watched = watch(hits, 0.01)
+    assert watched.log_restarting == pytest.approx(levels, abs=1e-8)
+    assert watched.restarting_alarms.size > 3
+
+
+def test_sound_margins_seldom_raise_the_alarm_and_tripled_rates_do():
+    def raised(rate):
+        histories = np.random.default_rng(1).random((400, 2500)) < rate
+        return np.mean([watch(hits, 0.01).log_evidence.max() >= np.log(20) for hits in histories])
+
+    assert raised(0.01) <= 0.07
+    assert raised(0.03) > 0.99
+
+
+def test_the_time_between_false_alarms_is_that_of_fresh_histories():
+    alarms = watch(np.random.default_rng(2).random(1_000_000) < 0.01, 0.01).restarting_alarms
+    assert days_between_false_alarms(0.01, None, 20) == pytest.approx(np.diff(alarms).mean(), rel=0.25)
