@@ -1,0 +1,47 @@
+import re
+
+import pytest
+
+import marginproof
+from app.kinds import KINDS
+from app.options import Options
+from app.settings import Settings
+from tests.support import ROOT
+
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+
+
+def text_of(*names):
+    return "".join((ROOT / "docs" / f"{name}.md").read_text() for name in names)
+
+
+def test_every_setting_is_documented():
+    assert [name for name in Settings.model_fields if f"`MARGINPROOF_{name.upper()}`" not in text_of("deployment")] == []
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+def test_every_option_is_documented(kind):
+    text = text_of(kind.name, "input")
+    roles = {role.option for role in kind.roles if f"`{role.name}`" in text}
+    own = set(kind.options.model_fields) - roles - ({"seed", "significance"} & set(Options.model_fields))
+    assert [name for name in own if not re.search(rf"`{name}\b", text)] == []
+
+
+def test_every_public_function_is_documented():
+    text = "".join(page.read_text() for page in PAGES)
+    assert [name for name in marginproof.__all__ if name.islower() and name not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_library_example_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", text_of("backtest"), re.S)[1], {})
+    assert "('2',)" in capsys.readouterr().out
