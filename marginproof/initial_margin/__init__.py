@@ -1,0 +1,1 @@
+"""Forecasts of initial margin: building them, and testing them."""

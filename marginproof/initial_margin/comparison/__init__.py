@@ -1,0 +1,1 @@
+"""Whether forecast margin covers as well as the real one (Chorniy and Arkhypov, section 8)."""

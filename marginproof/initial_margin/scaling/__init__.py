@@ -1,0 +1,1 @@
+"""The stability of IM / VaR (Chorniy and Arkhypov, section 6 and appendix)."""
