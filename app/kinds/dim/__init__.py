@@ -1,0 +1,24 @@
+from app.kinds.dim.analysis import DimDocument, analyse
+from app.kinds.dim.columns import ROLES
+from app.kinds.dim.examples import EXAMPLES
+from app.kinds.dim.inputs import prepare
+from app.kinds.dim.options import DimOptions
+from app.kinds.dim.report import report
+from app.kinds.dim.tables import tables
+from app.kinds.kind import Kind
+
+KIND = Kind(
+    name="dim",
+    title="Dynamic initial margin",
+    question="What margin will be called on each simulated path?",
+    needs="A cube of values by date and path, such as netcube.csv; optionally a second file of realised values.",
+    roles=ROLES,
+    options=DimOptions,
+    result=DimDocument,
+    prepare=prepare,
+    work=lambda options, observations: observations + 1000 * options.simulations,
+    analyse=analyse,
+    report=report,
+    tables=tables,
+    examples=EXAMPLES,
+)

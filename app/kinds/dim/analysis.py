@@ -1,0 +1,164 @@
+"""The library call, and the result as it is stored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import BaseModel
+
+import marginproof
+from app.kinds.dim.inputs import Book
+from app.kinds.dim.options import DimOptions
+from app.kinds.dim.outcomes import Outcomes, horizons_of
+from app.kinds.im_forecast.timing import business_days
+from app.kinds.kind import Analysis, Json, Progress
+from app.reading.dates import date_labels
+from marginproof import DimResult, TestResult, Verdict
+from marginproof.combining import combine_verdicts
+from marginproof.initial_margin.arguments import SIDES, Side, part_of
+from marginproof.initial_margin.dynamic.models import MODELS
+
+ARGUMENTS = {
+    *("model", "estimator", "bandwidth", "confidence", "margin_period", "mpor", "exposure_haircuts", "tolerance"),
+    *("significance", "simulations", "seed"),
+}
+LEAP = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class MarginSummary:
+    """`scaling` is α₀, and `peak` the highest mean margin. The rates are those of the margin before scaling."""
+
+    today: float
+    scaling: float
+    peak: float
+    peak_date: str
+    exceedance_rates: dict[str, float | None]
+    reason: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AverageExposure:
+    """Expected exposure, averaged over time. `by_haircut` follows the option exposure_haircuts."""
+
+    uncollateralised: float
+    without_margin: float
+    with_margin: float
+    by_haircut: list[float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DimPortfolio:
+    """Its dates are the series resource named by its position, and its forecasts that named forecasts-POSITION.
+
+    `leaps` are the dates on which the mean regression margin more than triples.
+    """
+
+    portfolio: str | None
+    verdict: Verdict
+    date: str
+    dates: int
+    paths: int
+    asset_classes: list[str]
+    posted: MarginSummary
+    received: MarginSummary
+    exposure: AverageExposure
+    floored_share: float
+    leaps: list[str]
+    period_days: tuple[float, float]
+    forecasts: int
+    tests: dict[str, TestResult]
+
+
+class DimDocument(BaseModel):
+    verdict: Verdict
+    portfolios: list[DimPortfolio]
+
+
+def analyse(books: list[Book], options: DimOptions, progress: Progress) -> Analysis:
+    portfolios, series = [], {}
+    for done, book in enumerate(books):
+        simulation = book.simulation
+        days = business_days(simulation.dates, simulation.dates[0])
+        result = marginproof.dim(
+            simulation.values,
+            days,
+            regressors=simulation.regressors,
+            posted=options.scaling("posted"),
+            received=options.scaling("received"),
+            progress=part_of(progress, done, len(books)),
+            **options.model_dump(include=ARGUMENTS),
+        )
+        portfolios.append(_summary(book, result, np.diff(days)))
+        series[str(done)] = {"date": simulation.dates[:-1], **_by_date(result)}
+        if book.outcomes:
+            series[f"forecasts-{done}"] = _forecasts(book, book.outcomes, result, options.exported_paths)
+    verdicts = {str(one.portfolio): one.verdict for one in portfolios}
+    verdict = combine_verdicts(verdicts, options.significance, "portfolios")
+    return Analysis(DimDocument(verdict=verdict, portfolios=portfolios), series)
+
+
+def _summary(book: Book, result: DimResult, spans: np.ndarray) -> DimPortfolio:
+    dates, exposure, weights = date_labels(book.simulation.dates), result.exposure, spans / spans.sum()
+
+    def margin(side: Side) -> MarginSummary:
+        profile = getattr(result, side)
+        mean = profile.mean[result.model]
+        return MarginSummary(
+            today=float(mean[0]),
+            scaling=float(profile.alpha[0]),
+            peak=float(mean.max()),
+            peak_date=dates[mean.argmax()],
+            exceedance_rates=profile.exceedance_rates,
+            reason=profile.reason,
+        )
+
+    return DimPortfolio(
+        portfolio=book.portfolio,
+        verdict=result.verdict,
+        date=dates[0],
+        dates=len(dates),
+        paths=result.paths,
+        asset_classes=list(result.by_class),
+        posted=margin("posted"),
+        received=margin("received"),
+        exposure=AverageExposure(
+            uncollateralised=float(exposure.uncollateralised @ weights),
+            without_margin=float(exposure.without_margin @ weights),
+            with_margin=float(exposure.with_margin @ weights),
+            by_haircut=(exposure.by_haircut @ weights).tolist(),
+        ),
+        floored_share=float(result.floored_share.mean()),
+        leaps=[dates[at] for at in _leaps(np.sum(list(result.by_class.values()), axis=0))],
+        period_days=(float(result.period_days.min()), float(result.period_days.max())),
+        forecasts=book.outcomes.steps.size if book.outcomes else 0,
+        tests=result.tests,
+    )
+
+
+def _leaps(margin: np.ndarray) -> list[int]:
+    """The dates on which the mean margin is several times that of the date before, as when a payment falls due."""
+    return (1 + np.flatnonzero((margin[1:] > LEAP * margin[:-1]) & (margin[:-1] > 0))).tolist()
+
+
+def _by_date(result: DimResult) -> Json:
+    columns: Json = {name: getattr(result, name) for name in ("days", "period_days", "zero_order", "floored_share")}
+    for side in SIDES:
+        profile = getattr(result, side)
+        columns[f"{side}_alpha"] = profile.alpha
+        columns |= {f"{side}_{model}": profile.mean.get(model, [None] * result.days.size) for model in MODELS}
+        columns |= {f"{side}_q{100 * level:02.0f}": margins for level, margins in profile.fan.items()}
+    return columns | vars(result.exposure) | {"by_class": result.by_class}
+
+
+def _forecasts(book: Book, outcomes: Outcomes, result: DimResult, most_paths: int) -> Json:
+    steps, paths = outcomes.steps, book.simulation.paths[:most_paths]
+    by_side: Json = {
+        side: {
+            "forecast": result.forecast(side, result.days[steps], outcomes.values, outcomes.regressors),
+            "realised": outcomes.margins[side],
+            "by_path": result.margin(side)[steps, :most_paths],
+        }
+        for side in SIDES
+    }
+    dates = book.simulation.dates
+    return {"date": dates[steps], "horizon": horizons_of(dates)[steps], "paths": paths, **by_side}

@@ -1,0 +1,121 @@
+"""From the files to each portfolio's cube. A file without paths holds the realised values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from app.kinds.dim.columns import ASSET_CLASS, DEPTH, MARGINS, REGRESSOR, TRADE, VALUE
+from app.kinds.dim.cubes import Simulation, simulation_of
+from app.kinds.dim.options import DimOptions
+from app.kinds.dim.outcomes import Outcomes, outcomes_of, usable
+from app.kinds.im_forecast.columns import PATH
+from app.kinds.im_scaling.columns import PORTFOLIO
+from app.kinds.im_scaling.records import Records
+from app.kinds.kind import Prepared
+from app.problems import ProblemError, quoted
+from app.reading.intake import Intake
+from app.reading.roles import DATE
+from app.reading.table import Table
+from marginproof.wording import counted, listed
+
+LABELS = (PORTFOLIO, TRADE, ASSET_CLASS)
+
+
+@dataclass(frozen=True)
+class Book:
+    portfolio: str | None
+    simulation: Simulation
+    outcomes: Outcomes | None = None
+
+
+def prepare(intake: Intake, options: DimOptions) -> Prepared:
+    cubes = [table for table in intake.tables if intake.columns(PATH, table)]
+    if not cubes:
+        raise intake.missing(PATH)
+    headers = [column.name for column in intake.columns(REGRESSOR, cubes[0])]
+    records = Records(intake, (DATE, PATH, VALUE), (*LABELS, DEPTH), cubes)
+    if "depth" in records:
+        records.leave_out(records.frame["depth"] > 0, "depth", "a depth other than 0")
+    regressors = _read(records, headers, options)
+    keys = records.present("portfolio", "asset_class", "trade", "date", "path")
+    records.refuse_repeats(
+        keys, "Keep one, or tell them apart with portfolio_column, asset_class_column or trade_column."
+    )
+    records.refuse_blanks("path", "value", *regressors)
+    books = [
+        Book(labels["portfolio"], simulation_of(records, rows, regressors))
+        for labels, rows in records.groups("portfolio")
+    ]
+    if len(books) > 1 and (options.initial_margin or options.posted_margin or options.received_margin):
+        cause = f"Today's margin is one portfolio's, and the cube has {_names(records)}."
+        raise ProblemError(cause, "Choose one with portfolio.", file=cubes[0].file, option="portfolio")
+    if others := [table for table in intake.tables if table not in cubes]:
+        books = _with_outcomes(intake, others, books, headers, options)
+
+    first = books[0].simulation
+    size = f"{counted(len(first.paths), 'path')} and {counted(first.dates.size, 'date')}"
+    description = (
+        f"A cube of {size}, for {counted(len(books), 'portfolio')}{', with realised values' if others else ''}."
+    )
+    return Prepared(books, len(records.frame), description)
+
+
+def _read(records: Records, headers: Sequence[str], options: DimOptions) -> list[str]:
+    """Settle the labels, keep the chosen portfolio, and add the regressors, whose names in `records` are returned."""
+    # The engine's netcube names the netting set under Id, and leaves NettingSet empty.
+    if "trade" in records and "portfolio" not in records and records.columns["trade"][0].name.lower() == "id":
+        records.frame = records.frame.rename(columns={"trade": "portfolio"})
+        records.intake.release(records.columns.get("portfolio", []))
+        records.columns["portfolio"] = records.columns["trade"]
+        records.intake.assign(records.columns["portfolio"], PORTFOLIO)
+    records.refuse_blanks(*(role.name for role in LABELS))
+    if options.portfolio and "portfolio" in records:
+        if not (chosen := records.frame["portfolio"] == options.portfolio).any():
+            cause = f"There is no portfolio {quoted(options.portfolio)}."
+            raise ProblemError(
+                cause, f"Choose among {_names(records)}.", file=records.tables[0].file, option="portfolio"
+            )
+        records.leave_out(~chosen, "portfolio", "another portfolio")
+
+    for header in headers:
+        columns = [next((c for c in table.columns if c.name == header), None) for table in records.tables]
+        if None in columns:
+            file = records.tables[columns.index(None)].file
+            raise ProblemError(f"The regressor {quoted(header)} is missing.", "Give it in every file.", file=file)
+        found = [column for column in columns if column]
+        records.intake.assign(found, REGRESSOR)
+        records.add(f"regressor {header}", found)
+    return [f"regressor {header}" for header in headers]
+
+
+def _with_outcomes(
+    intake: Intake, tables: list[Table], books: list[Book], headers: list[str], options: DimOptions
+) -> list[Book]:
+    records = Records(intake, (DATE, VALUE), (*LABELS, *MARGINS), tables)
+    regressors = _read(records, headers, options)
+    if "portfolio" not in records and len(books) > 1:
+        raise intake.missing(PORTFOLIO, tables[0])
+    keys = records.present("portfolio", "asset_class", "trade", "date")
+    records.refuse_repeats(keys, "Keep one realised value for each date. If the file is a cube, name its path_column.")
+
+    def rows_of(book: Book) -> pd.DataFrame:
+        named = "portfolio" in records and book.portfolio is not None
+        return records.frame[records.frame["portfolio"] == book.portfolio] if named else records.frame
+
+    if books[0].portfolio is None:
+        records.refuse_repeats([key for key in keys if key != "portfolio"], "Keep the rows of the cube's portfolio.")
+    wanted = pd.concat([usable(rows_of(book), book.simulation) for book in books])
+    reason = "a date or portfolio on which the cube has no forecast"
+    records.leave_out(~wanted.reindex(records.frame.index, fill_value=False), "date", reason)
+    blank = records.frame[["value", *regressors]].isna().any(axis=1)
+    day = [records.frame[key] for key in records.present("portfolio", "date")]
+    records.leave_out(blank.groupby(day, observed=True).transform("any"), "value", "a horizon with no outcome yet")
+    return [
+        replace(book, outcomes=outcomes_of(records, rows, book.simulation, regressors)) if len(rows) else book
+        for book, rows in zip(books, map(rows_of, books), strict=True)
+    ]
+
+
+def _names(records: Records) -> str:
+    return listed([quoted(name) for name in records.frame["portfolio"].unique()])

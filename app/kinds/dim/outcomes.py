@@ -1,0 +1,56 @@
+"""What the portfolio was really worth on the cube's dates, and the margin really called."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from app.kinds.dim.cubes import WHOLE, Simulation
+from app.kinds.im_forecast.timing import business_days
+from app.kinds.im_scaling.records import Records
+from app.reading.dates import Times
+from marginproof.arrays import Floats, Ints
+from marginproof.initial_margin.arguments import SIDES, Side
+from marginproof.wording import listed
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    steps: Ints  # Positions among the cube's dates.
+    values: dict[str, Floats]
+    regressors: dict[str, Floats] | None
+    margins: dict[Side, Floats]  # NaN where none is given.
+
+
+def horizons_of(dates: Times) -> Ints:
+    """Whole business days from the first date."""
+    return np.ceil(business_days(dates, dates[0]).round(6)).astype(np.int64)
+
+
+def usable(rows: pd.DataFrame, simulation: Simulation) -> pd.Series:
+    """Today needs no forecast, and the last date has no margin. Nor can a weekend's dates share Monday's horizon."""
+    horizons = horizons_of(simulation.dates)
+    return rows["date"].isin(simulation.dates[1:-1][horizons[1:-1] < horizons[2:]])
+
+
+def outcomes_of(records: Records, rows: pd.DataFrame, simulation: Simulation, regressors: list[str]) -> Outcomes:
+    if "asset_class" not in rows:
+        rows = rows.assign(asset_class=WHOLE if len(simulation.values) > 1 else next(iter(simulation.values)))
+    classes, remedy = list(simulation.values), "Give each of the cube's asset classes a value on each date."
+    matching = rows["asset_class"].isin(classes)
+    complete = rows.groupby("date")["asset_class"].transform("nunique") == len(classes)
+    records.refuse(~(matching & complete), "value", f"The asset classes are not the cube's, {listed(classes)}", remedy)
+
+    by_class = {name: rows[rows["asset_class"] == name].groupby("date") for name in classes}
+    margins = {}
+    for side in SIDES:
+        name = next(iter(records.present(f"realised_{side}", "realised")), None)
+        # Like the forecast, the margin is the sum over the date's rows. With one of them blank it is unknown.
+        amounts = rows[name] if name else pd.Series(np.nan, rows.index)
+        margins[side] = amounts.groupby(rows["date"]).agg(lambda day: day.sum(skipna=False)).to_numpy()
+    return Outcomes(
+        steps=np.searchsorted(simulation.dates, np.unique(rows["date"])),
+        values={name: days["value"].sum().to_numpy() for name, days in by_class.items()},
+        regressors={n: days[regressors].first().to_numpy().T for n, days in by_class.items()} if regressors else None,
+        margins=margins,
+    )

@@ -1,0 +1,39 @@
+"""What the report's template needs."""
+
+from app.kinds.dim import charts
+from app.kinds.im_scaling.selection import shown
+from app.kinds.kind import Json, Stored
+from marginproof.initial_margin.arguments import SIDES
+
+MOST_ROWS = 13
+TESTS = {
+    "posted_coverage": ("Posted coverage", "Do falls in value exceed the margin too often, in any band of value?"),
+    "received_coverage": ("Received coverage", "Do rises in value exceed the margin too often, in any band of value?"),
+}
+
+
+def report(run: Stored) -> Json:
+    portfolios = run.result["portfolios"]
+    return {
+        "parts_list": portfolios,
+        "names": [one["portfolio"] for one in portfolios],
+        "details": [_detail(run, at) for at in shown(run, portfolios)],
+        "finding_titles": {f"{side}_too_low": f"{side.capitalize()} margin too low" for side in SIDES},
+        "meanings": TESTS,
+    }
+
+
+def _detail(run: Stored, position: int) -> Json:
+    dates = run.series(str(position))
+    forecasts = run.series(f"forecasts-{position}") if run.result["portfolios"][position]["forecasts"] else None
+    return {
+        "position": position,
+        "dates": dates,
+        "rows": range(0, len(dates["date"]), -(-len(dates["date"]) // MOST_ROWS)),
+        "fans": {side: charts.fan(dates, side, run.options["model"], forecasts) for side in SIDES},
+        "models_chart": charts.models(dates),
+        "scaling_chart": charts.scaling(dates),
+        "classes_chart": charts.classes(dates) if len(dates["by_class"]) > 1 else None,
+        "exposure_chart": charts.exposure(dates),
+        "haircut_chart": charts.exposure_by_haircut(dates),
+    }

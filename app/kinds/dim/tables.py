@@ -1,0 +1,67 @@
+"""The report's tables, for export. The two of forecasts are what im-forecast reads."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from app.kinds.im_scaling.report import columns_as_rows, stacked
+from app.kinds.kind import Json, Sheet, Stored
+from app.reports.exports import TEST_FIELDS, pick, test_rows
+from marginproof.initial_margin.arguments import SIDES
+from marginproof.initial_margin.dynamic.models import MODELS
+from marginproof.initial_margin.dynamic.result import FAN_LEVELS
+
+Rows = Iterator[Sequence[Any]]
+
+SUMMARY = (
+    *("date", "dates", "paths", "verdict.outcome"),
+    *(f"{side}.{name}" for side in SIDES for name in ("today", "scaling", "peak", "peak_date")),
+    *("exposure.without_margin", "exposure.with_margin", "floored_share"),
+)
+BY_SIDE = ("alpha", *MODELS, *(f"q{100 * level:02.0f}" for level in FAN_LEVELS))
+MARGIN = (
+    *("date", "days", "period_days", "zero_order", "floored_share"),
+    *(f"{side}_{name}" for side in SIDES for name in BY_SIDE),
+)
+EXPOSURE = ("date", "uncollateralised", "without_margin", "with_margin")
+FORECAST = ("date", "horizon", "side", "forecast", "realised")
+
+
+def tables(run: Stored) -> dict[str, Sheet]:
+    def exposure(at: int, _: Json) -> Rows:
+        dates = run.series(str(at))
+        return zip(*(dates[name] for name in EXPOSURE), *dates["by_haircut"], strict=True)
+
+    def classes(at: int, _: Json) -> Rows:
+        dates = run.series(str(at))
+        return (
+            (name, *row) for name, means in dates["by_class"].items() for row in zip(dates["date"], means, strict=True)
+        )
+
+    def forecasts(at: int, portfolio: Json, by_path: bool = False) -> Rows:
+        if not portfolio["forecasts"]:
+            return
+        stored = run.series(f"forecasts-{at}")
+        for side in SIDES:
+            rows = columns_as_rows(stored[side], ("forecast", "realised", "by_path"))
+            for horizon, (forecast, realised, margins) in zip(stored["horizon"], rows, strict=True):
+                head = (portfolio["date"], horizon, side)
+                if by_path:
+                    yield from (
+                        (*head, one, realised, path) for path, one in zip(stored["paths"], margins, strict=True)
+                    )
+                else:
+                    yield (*head, forecast, realised)
+
+    every, keys = run.result["portfolios"], ["portfolio"]
+    haircuts = [f"haircut_{haircut:g}" for haircut in run.options["exposure_haircuts"]]
+    sheets = {
+        "portfolios": stacked(every, keys, SUMMARY, lambda _, one: [pick(one, SUMMARY)]),
+        "tests": stacked(every, keys, TEST_FIELDS, lambda _, one: test_rows(one["tests"])),
+        "margin": stacked(every, keys, MARGIN, lambda at, _: columns_as_rows(run.series(str(at)), MARGIN)),
+        "exposure": stacked(every, keys, (*EXPOSURE, *haircuts), exposure),
+        "asset_classes": stacked(every, keys, ("asset_class", "date", "unscaled_margin"), classes),
+    }
+    if any(one["forecasts"] for one in every):
+        sheets["forecasts"] = stacked(every, keys, FORECAST, forecasts)
+        sheets["path_forecasts"] = stacked(every, keys, (*FORECAST, "path"), lambda at, one: forecasts(at, one, True))
+    return sheets

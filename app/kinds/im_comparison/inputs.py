@@ -1,0 +1,106 @@
+"""From the files to arrays of margin and P&L, one set for each origin or for each horizon."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from app.kinds.im_comparison.columns import FORECAST, PNL, REAL_WORDS, REALISED_PNL
+from app.kinds.im_comparison.options import ComparisonOptions, Design
+from app.kinds.im_forecast.columns import HORIZON, PATH, REALISED
+from app.kinds.im_forecast.paths import common_paths, spread_over_paths
+from app.kinds.im_forecast.timing import business_days, read_horizons
+from app.kinds.im_scaling.columns import PORTFOLIO
+from app.kinds.im_scaling.records import Records
+from app.kinds.kind import Prepared
+from app.reading.intake import Intake
+from app.reading.roles import DATE
+from marginproof.arrays import Flags, Floats
+from marginproof.initial_margin.comparison.run import FEWEST_PATHS
+from marginproof.wording import counted
+
+OUTCOMES = {"realised": "forecast", "realised_pnl": "pnl"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    date: str | None
+    horizon: int | None
+    portfolios: list[str | None]
+    paths: list[str]
+    days: Floats | None
+    observed: Flags
+    amounts: dict[str, Floats]  # By the library's names for them.
+
+
+def prepare(intake: Intake, options: ComparisonOptions) -> Prepared:
+    records = Records(intake, (DATE, HORIZON, PATH, FORECAST, PNL), (PORTFOLIO, REALISED, REALISED_PNL))
+    records.refuse_blanks("portfolio", "path")
+    read_horizons(records, options.horizon_unit)
+    keys = records.present("portfolio", "horizon", "date")
+    records.refuse_repeats([*keys, "path"], "Keep one, or tell portfolios apart with portfolio_column.")
+    _read_outcomes(records, keys)
+    for name in OUTCOMES:
+        records.leave_out(records.frame[name].isna(), name, "a horizon with no outcome yet")
+    records.refuse_blanks("forecast", "pnl")
+    for name in ("forecast", "realised"):
+        records.refuse(records.frame[name] < 0, name, "The margin is negative", "Give it as a positive amount.")
+
+    origins, horizons = (records.frame[name].nunique() for name in ("date", "horizon"))
+    design: Design = options.design or ("many-origins" if origins > horizons else "one-origin")
+    every = [
+        _comparison(records, rows, keys, design)
+        for _, rows in records.groups("date" if design == "one-origin" else "horizon")
+    ]
+    portfolios = records.frame["portfolio"].nunique() if "portfolio" in records else 1
+    description = (
+        f"{counted(portfolios, 'portfolio')}, {counted(origins, 'origin')} and {counted(horizons, 'horizon')}."
+    )
+    return Prepared(every, sum(one.observed.size for one in every), description, {"design": design})
+
+
+def _read_outcomes(records: Records, keys: list[str]) -> None:
+    """They stand in columns of their own, or on a path called realised."""
+    labels = records.frame["path"].cat
+    real = pd.Series(labels.categories.str.lower().isin(REAL_WORDS)[labels.codes], records.frame.index)
+    for role in (REALISED, REALISED_PNL):
+        if role.name not in records:
+            if not real.any():
+                raise records.intake.missing(role)
+            records.columns[role.name] = records.columns[OUTCOMES[role.name]]
+            records.frame = records.frame.assign(**{role.name: records.frame[OUTCOMES[role.name]].where(real)})
+        spread_over_paths(records, keys, role.name)
+    alone = real & real.groupby([records.frame[key] for key in keys], observed=True).transform("all")
+    records.leave_out(alone, "path", "an outcome with no simulated paths", prominent=True)
+    records.frame = records.frame[~real[records.frame.index]]
+
+
+def _comparison(records: Records, rows: pd.DataFrame, keys: list[str], design: Design) -> Comparison:
+    count = common_paths(records, rows, keys, FEWEST_PATHS)
+    path, paths = pd.factorize(rows["path"])
+    if len(paths) != count:
+        remedy = "Give every portfolio, date and horizon the same paths."
+        raise records.problem(
+            rows.index[np.bincount(path)[path] < len(rows) // count], "path", "The paths are ragged", remedy
+        )
+    portfolio, names = pd.factorize(rows["portfolio"]) if "portfolio" in rows else (np.zeros_like(path), [None])
+    one_origin = design == "one-origin"
+    steps, step = np.unique(rows["horizon" if one_origin else "date"].to_numpy(), return_inverse=True)
+    shape = (len(names), steps.size)
+    records.intake.limits.check_unpacked(16 * shape[0] * shape[1] * count)
+
+    observed = np.zeros(shape, dtype=bool)
+    observed[portfolio, step] = True
+    amounts = {}
+    for real, simulated in OUTCOMES.items():
+        amounts[real], amounts[simulated] = np.zeros(shape), np.zeros((*shape, count))
+        amounts[real][portfolio, step], amounts[simulated][portfolio, step, path] = rows[real], rows[simulated]
+    return Comparison(
+        date=f"{rows['date'].iloc[0]:%Y-%m-%d}" if one_origin else None,
+        horizon=None if one_origin else int(rows["horizon"].iloc[0]),
+        portfolios=list(names),
+        paths=list(paths),
+        days=None if one_origin else business_days(steps, steps[0]),
+        observed=observed,
+        amounts=amounts,
+    )

@@ -1,0 +1,25 @@
+from typing import Literal
+
+from app.kinds.im_comparison.columns import ROLES
+from app.kinds.im_forecast.timing import HorizonOptions
+from app.kinds.im_scaling.options import within
+from app.options import option
+from app.reading.roles import options_with_columns
+from marginproof.initial_margin.arguments import Side
+
+Design = Literal["one-origin", "many-origins"]
+
+
+class ComparisonOptions(HorizonOptions, options_with_columns(ROLES)):  # type: ignore[misc]
+    side: Side = option(
+        "received", "Side", "Received margin must cover a gain, and posted margin a loss.", group="Main"
+    )
+    mpor: int = option(
+        10, "Margin period of risk", "Business days that each P&L covers.", group="Main", **within("mpor")
+    )
+    design: Design | None = option(
+        None, "Design", "Count over each date's horizons, or each horizon's dates: by default, whichever are more."
+    )
+    simulations: int = option(
+        9999, "Simulations", "Draws behind each p-value of many origins.", **within("simulations")
+    )

@@ -1,0 +1,83 @@
+"""What the report's template needs, and its tables for export."""
+
+import numpy as np
+
+from app.kinds.im_scaling.report import columns_as_rows, stacked
+from app.kinds.im_scaling.selection import shown
+from app.kinds.kind import Json, Sheet, Stored
+from app.reports import plot
+from app.reports.exports import TEST_FIELDS, pick, test_rows
+
+MOST_PORTFOLIOS, MOST_BARS = 15, 40
+FINDINGS = {
+    "covers_more": "Protection overstated",
+    "covers_less": "Protection understated",
+    "distribution": "Different across portfolios",
+}
+TESTS = {
+    "covers_more": ("Forecast covers more", "Has the real margin more breaches than the paths?"),
+    "covers_less": ("Forecast covers less", "Has the real margin fewer breaches than the paths?"),
+    "distribution": ("Distribution", "Do the counts by portfolio differ? Kolmogorov-Smirnov, ranked among the paths."),
+}
+SUMMARY = (
+    *("portfolios", "paths", "observations", "realised_breaches", "simulated_breaches"),
+    *("realised_coverage", "simulated_coverage", "verdict.outcome"),
+)
+PATH = ("path", "breaches", "coverage", "distance")
+PORTFOLIO = (
+    *("portfolio", "observations", "realised_covered"),
+    *("simulated_covered_mean", "simulated_covered_low", "simulated_covered_high"),
+)
+
+
+def report(run: Stored) -> Json:
+    every = run.result["comparisons"]
+    return {
+        "parts_list": every,
+        "names": [one["name"] for one in every],
+        "details": [_detail(run.series(str(at)), every[at]) | {"position": at} for at in shown(run, every)],
+        "finding_titles": FINDINGS,
+        "meanings": TESTS,
+    }
+
+
+def _detail(counts: Json, comparison: Json) -> Json:
+    rows = [dict(zip(PORTFOLIO, row, strict=True)) for row in columns_as_rows(counts, PORTFOLIO)]
+    rows.sort(key=lambda row: -abs(row["realised_covered"] - row["simulated_covered_mean"]))
+    return {
+        "portfolios": rows[:MOST_PORTFOLIOS],
+        "totals_chart": _totals(np.array(counts["null_totals"]), comparison["realised_breaches"]),
+        "counts_chart": _by_portfolio(counts),
+    }
+
+
+def _totals(totals: np.ndarray, realised: int) -> Json:
+    width = 1 + int(np.ptp(totals)) // MOST_BARS
+    shares = np.bincount((totals - totals.min()) // width) / totals.size
+    centres = totals.min() + width * np.arange(shares.size) + (width - 1) / 2
+    traces = [
+        plot.bars("Simulated histories", centres, shares, plot.BLUE),
+        plot.line("Real margin", [realised] * 2, [0, shares.max()], plot.RED, width=3, dash="dash"),
+    ]
+    return plot.figure(traces, x_title="Breaches in all", y_title="Share of histories", yaxis={"tickformat": ".0%"})
+
+
+def _by_portfolio(counts: Json) -> Json:
+    simulated = np.array(counts["simulated_breach_counts"])
+    real = np.bincount(np.subtract(counts["observations"], counts["realised_covered"]))
+    traces = [
+        plot.bars("Forecast, over all paths", np.arange(simulated.size), simulated / simulated.sum(), plot.BLUE),
+        plot.marks("Real margin", np.arange(real.size), real / real.sum(), plot.RED, "diamond"),
+    ]
+    axes: Json = {"xaxis": {"dtick": 1 + max(simulated.size, real.size) // 15}, "yaxis": {"tickformat": ".0%"}}
+    return plot.figure(traces, x_title="Breaches of one portfolio", y_title="Share of portfolios", **axes)
+
+
+def tables(run: Stored) -> dict[str, Sheet]:
+    every, keys = run.result["comparisons"], ("date", "horizon")
+    return {
+        "comparisons": stacked(every, keys, SUMMARY, lambda _, one: [pick(one, SUMMARY)]),
+        "paths": stacked(every, keys, PATH, lambda at, _: (pick(path, PATH) for path in run.series(str(at))["paths"])),
+        "portfolios": stacked(every, keys, PORTFOLIO, lambda at, _: columns_as_rows(run.series(str(at)), PORTFOLIO)),
+        "tests": stacked(every, keys, TEST_FIELDS, lambda _, one: test_rows(one["tests"])),
+    }

@@ -1,0 +1,66 @@
+"""The library call, and the result as it is stored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import BaseModel
+
+import marginproof
+from app.kinds.im_forecast.inputs import Forecasts
+from app.kinds.im_forecast.options import ForecastOptions
+from app.kinds.im_forecast.timing import business_days
+from app.kinds.im_scaling.analysis import figures_of
+from app.kinds.kind import Analysis, Json, Progress
+from marginproof.initial_margin.arguments import SIDES, part_of
+from marginproof.initial_margin.forecasts.exceptions import are_exceptions
+from marginproof.initial_margin.forecasts.result import ForecastFigures
+from marginproof.initial_margin.zones import ZonedVerdict, combine_zoned
+
+ARGUMENTS = {"confidence", "pool_horizons", "replication", "green", "red", "significance", "simulations", "seed"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForecastSeries(ForecastFigures):
+    """One portfolio and side. Its forecasts are the series resource named by its position in the list."""
+
+    portfolio: str | None
+    name: str
+
+
+class ForecastDocument(BaseModel):
+    verdict: ZonedVerdict
+    series: list[ForecastSeries]
+
+
+def analyse(every: list[Forecasts], options: ForecastOptions, progress: Progress) -> Analysis:
+    results, series = [], {}
+    for done, one in enumerate(every):
+        result = marginproof.im_forecast(
+            one.forecast,
+            one.realised,
+            one.horizons,
+            days=business_days(one.dates, one.dates.min()),
+            side=one.side,
+            progress=part_of(progress, done, len(every)),
+            **options.model_dump(include=ARGUMENTS),
+        )
+        name = ", ".join(filter(None, (one.portfolio, one.side))) if one.portfolio else (one.side or "all").capitalize()
+        results.append(ForecastSeries(**figures_of(result, ForecastFigures), portfolio=one.portfolio, name=name))
+        series[str(done)] = _stored(one, result)
+    verdict = combine_zoned({one.name: one.verdict for one in results}, options.significance, "series")
+    return Analysis(ForecastDocument(verdict=verdict, series=results), series)
+
+
+def _stored(one: Forecasts, result: marginproof.ImForecastResult) -> Json:
+    flags = {
+        f"{side}_exception": are_exceptions(result.each[f"{side}_limit"], one.realised, side).astype(np.int8)
+        for side in SIDES
+        if f"{side}_limit" in result.each
+    }
+    return {
+        "date": one.dates,
+        "horizon": one.horizons.astype(np.int64),
+        "realised": one.realised,
+        **result.each,
+        **flags,
+    }

@@ -1,0 +1,27 @@
+"""The roles that the columns can have."""
+
+from app.kinds.im_scaling.columns import PORTFOLIO
+from app.reading.roles import DATE, Role
+
+HORIZON = Role(
+    "horizon", "Horizon", "How far ahead: business days, or 2w, 3m, 1y.", "label", anywhere="horizon", alone="h,tenor"
+)
+SIDE = Role("side", "Side", "Posted or received.", "label", alone="side,direction,margin side,im side")
+PATH = Role(
+    "path",
+    "Path",
+    "The simulated path.",
+    "label",
+    alone=",".join(
+        f"{word}{end}" for word in ("path", "sample", "scenario", "simulation") for end in ("", " id", " no")
+    ),
+)
+REALISED = Role(
+    "realised",
+    "Realised margin",
+    "The margin that was called at the horizon.",
+    anywhere="realised,realized,actual,observed,outcome",
+)
+FORECAST = Role("forecast", "Forecast", "The forecast of that margin.", anywhere="forecast,predicted,projected,dim")
+
+ROLES = (DATE, PORTFOLIO, HORIZON, SIDE, PATH, REALISED, FORECAST)

@@ -1,0 +1,110 @@
+"""From the files to each portfolio's and side's forecasts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from app.kinds.im_forecast.columns import FORECAST, HORIZON, PATH, REALISED, SIDE
+from app.kinds.im_forecast.options import USUAL_SIMULATIONS, ForecastOptions
+from app.kinds.im_forecast.paths import common_paths, spread_over_paths
+from app.kinds.im_forecast.timing import read_horizons
+from app.kinds.im_scaling.columns import PORTFOLIO
+from app.kinds.im_scaling.records import Records
+from app.kinds.kind import Prepared
+from app.reading.dates import Times
+from app.reading.intake import Intake
+from app.reading.roles import DATE
+from marginproof.arrays import Floats
+from marginproof.initial_margin.arguments import WHOLE_RANGES, Side
+from marginproof.initial_margin.forecasts.case import paths_needed
+from marginproof.wording import counted
+
+SIDE_WORDS = {
+    **dict.fromkeys(("posted", "post", "p", "paid", "pay", "pledgor"), "posted"),
+    **dict.fromkeys(("received", "receive", "r", "collected", "collect", "call", "secured"), "received"),
+}
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """One portfolio and side, by horizon and then by date."""
+
+    portfolio: str | None
+    side: Side | None
+    dates: Times
+    horizons: Floats
+    forecast: Floats
+    realised: Floats
+
+
+def prepare(intake: Intake, options: ForecastOptions) -> Prepared:
+    records = Records(intake, (DATE, HORIZON, FORECAST, REALISED), (PORTFOLIO, SIDE, PATH))
+    records.refuse_blanks("portfolio", "side", "path")
+    read_horizons(records, options.horizon_unit)
+    side = _read_sides(records, options)
+    keys = records.present("portfolio", "side", "horizon", "date")
+    remedy = "Keep one, or tell them apart with portfolio_column, side_column or path_column."
+    records.refuse_repeats([*keys, *records.present("path")], remedy)
+    if "path" in records:
+        spread_over_paths(records, keys, "realised")
+    records.leave_out(records.frame["realised"].isna(), "realised", "a horizon with no outcome yet")
+    records.leave_out_unless_positive("realised", "realised margin")
+    if "path" in records:
+        records.refuse_blanks("forecast")
+    records.leave_out(records.frame["forecast"].isna(), "forecast", "a blank forecast", prominent=True)
+    remedy = "Give posted and received margin alike as positive amounts."
+    records.refuse(records.frame["forecast"] < 0, "forecast", "The forecast is negative", remedy)
+
+    records.frame = records.frame.sort_values(["horizon", "date"], kind="stable")
+    every = [
+        _forecasts(records, rows, labels["portfolio"], labels["side"] or side, options)
+        for labels, rows in records.groups("portfolio", "side")
+    ]
+    count = sum(one.realised.size for one in every)
+    simulations = _simulations(intake, every, options)
+    intake.limits.check_work(simulations * count)
+    noun = "forecast" if "path" in records else "point forecast"
+    description = f"{counted(count, noun)}{' by path' if 'path' in records else ''}, in {len(every):,} series."
+    return Prepared(every, count, description, {"simulations": simulations})
+
+
+def _read_sides(records: Records, options: ForecastOptions) -> Side | None:
+    """The side of rows that name none."""
+    if "side" in records:
+        sides = records.frame["side"].astype(object).str.lower().map(SIDE_WORDS)
+        records.refuse(sides.isna(), "side", "The side cannot be read", "Write posted or received.")
+        records.frame = records.frame.assign(side=sides)
+        if options.side:
+            records.leave_out(sides != options.side, "side", f"a side other than {options.side}")
+    elif options.confidence and not options.side and "path" not in records:
+        message = "No side is given, so the margin is taken as posted. For received margin, set side=received."
+        records.intake.caution("side_assumed", message, prominent=True)
+        return "posted"
+    return options.side
+
+
+def _forecasts(
+    records: Records, rows: pd.DataFrame, portfolio: str | None, side: Side | None, options: ForecastOptions
+) -> Forecasts:
+    forecast = rows["forecast"].to_numpy()
+    if "path" in records:
+        paths = common_paths(records, rows, ("horizon", "date"), paths_needed(options.confidence))
+        forecast, rows = forecast.reshape(-1, paths), rows[::paths]
+    dates, horizons, realised = (rows[name].to_numpy() for name in ("date", "horizon", "realised"))
+    return Forecasts(portfolio, side, dates, horizons, forecast, realised)
+
+
+def _simulations(intake: Intake, every: list[Forecasts], options: ForecastOptions) -> int:
+    """Enough that the least p-value can still fail one horizon of one series, once the budget is shared out."""
+    horizons = max(np.unique(one.horizons).size if np.ptp(one.dates) else 1 for one in every)
+    needed = math.ceil(2 * len(every) * (1 if options.pool_horizons else horizons) / options.significance)
+    draws = options.simulations or min(max(USUAL_SIMULATIONS, 2 * needed - 1), WHOLE_RANGES["simulations"][1])
+    if draws + 1 < needed:
+        message = (
+            f"Among so many series and horizons, {draws:,} simulations may be too few for any to fail the whole. "
+            f"It takes {needed:,}: raise simulations, or test fewer at once."
+        )
+        intake.caution("few_simulations", message, prominent=True)
+    return draws

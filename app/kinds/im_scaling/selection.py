@@ -1,0 +1,19 @@
+"""Which of a run's several parts a report shows in full."""
+
+from app.kinds.kind import Json, Stored
+from app.problems import ProblemError
+
+WORST_FIRST = ("fail", "inconclusive", "pass", "conservative")
+MOST_ON_A_PAGE, MOST_IN_A_FILE = 3, 12
+
+
+def worst_first(parts: list[Json]) -> list[int]:
+    return sorted(range(len(parts)), key=lambda at: WORST_FIRST.index(parts[at]["verdict"]["outcome"]))
+
+
+def shown(run: Stored, parts: list[Json]) -> list[int]:
+    if run.part is None:
+        return worst_first(parts)[: MOST_IN_A_FILE if run.standalone else MOST_ON_A_PAGE]
+    if run.part not in map(str, range(len(parts))):
+        raise ProblemError("The run has no such part.", "Choose one from the report's table.", status=404)
+    return [int(run.part)]

@@ -1,0 +1,122 @@
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import marginproof
+from app.kinds import KINDS
+from app.reports import exports
+from app.reports.html import stored_view
+from tests.support import conclude, problem_of, result_of, shared
+
+DATES = pd.bdate_range("2024-01-01", periods=41)[::10].strftime("%Y-%m-%d")
+VALUES = np.vstack([np.zeros(60), np.random.default_rng(0).standard_normal((4, 60))]).cumsum(axis=0).round(6)
+
+
+def cube(values=VALUES):
+    date, path = np.indices(values.shape).reshape(2, -1)
+    return pd.DataFrame({"date": DATES[date], "path": path + 1, "value": values.ravel()})
+
+
+def exported(conclusion, name):
+    assert conclusion.error is None, conclusion.error
+    return exports.as_csv(KINDS["dim"].tables(stored_view(vars(conclusion), conclusion.series.__getitem__))[name])
+
+
+def table(conclusion, name):
+    return pd.read_csv(io.BytesIO(exported(conclusion, name)))
+
+
+@pytest.mark.parametrize("mark", [b"", b"#"])
+def test_the_engines_netcube_gives_its_zero_order_margin(mark):
+    conclusion = conclude("dim", mark + shared("data/wild/ore_ex13_netcube.csv").read_bytes())
+    # Open Source Risk Engine, Example 13, commit 7fb6726251e9. Its step 0 is the first date after today.
+    theirs = pd.read_csv(shared("data/wild/ore_ex13_dim_evolution.txt"))[:4]
+    ours = table(conclusion, "margin")[1:5]
+    assert ours["date"].tolist() == theirs["Date"].tolist()
+    assert ours["zero_order"].tolist() == pytest.approx(theirs["ZeroOrderDIM"].tolist(), rel=0.002)
+    (portfolio,) = json.loads(conclusion.result)["portfolios"]
+    assert (portfolio["portfolio"], portfolio["paths"], portfolio["dates"]) == ("CPTY_A", 50, 271)
+    assert portfolio["leaps"] == ["2025-08-22"]
+    assert conclusion.verdict["outcome"] == "inconclusive"
+
+
+def test_shuffled_rows_with_today_stated_once_give_the_librarys_margin():
+    frame = cube()[59:].sample(frac=1, random_state=0)
+    margin = table(conclude("dim", frame, initial_margin=7, received_haircut="25%", posted_haircut="-10%"), "margin")
+    expected = marginproof.dim(VALUES, 10 * np.arange(5), posted=marginproof.MarginScaling(today=7)).posted
+    assert margin["posted_regression"].tolist() == pytest.approx(expected.mean["regression"] * [1, 1.1, 1.1, 1.1])
+    assert margin["received_regression"].tolist() == pytest.approx(expected.mean["regression"] * [1, 0.75, 0.75, 0.75])
+
+
+def test_trades_net_and_asset_classes_do_not():
+    def today(**labels):
+        frames = [
+            cube(share * VALUES).assign(**{key: value[at] for key, value in labels.items()})
+            for at, share in enumerate((3, -1))
+        ]
+        return result_of("dim", pd.concat(frames))["portfolios"][0]["posted"]["today"]
+
+    single = result_of("dim", cube())["portfolios"][0]["posted"]["today"]
+    assert today(Id="12", NettingSet="NN") == pytest.approx(2 * single)
+    assert today(asset_class=["Rates", "Equity"]) == pytest.approx(4 * single)
+
+
+def test_each_netting_set_is_its_own_portfolio_and_deeper_layers_are_counted():
+    frame = pd.concat([cube().assign(Id=name, NettingSet=None, Depth=depth) for name in "AB" for depth in (0, 1)])
+    assert [one["portfolio"] for one in result_of("dim", frame)["portfolios"]] == ["A", "B"]
+    assert conclude("dim", frame).input["left_out"] == {"a depth other than 0": 600}
+    assert problem_of("dim", frame, initial_margin=5)["option"] == "portfolio"
+    assert result_of("dim", frame, initial_margin=5, portfolio="B")["portfolios"][0]["received"]["today"] == 5
+    assert "“A” and “B”" in problem_of("dim", frame, portfolio="C")["remedy"]
+
+
+def test_realised_values_on_a_path_give_that_paths_margin():
+    frame = cube().assign(spot=np.random.default_rng(1).random(300))
+    real = frame[frame["path"] == 3].drop(columns="path").assign(posted_margin=[1, 2, 3, None, 5])
+    conclusion = conclude("dim", frame, real, regressor_column="spot")
+    forecasts, by_path = table(conclusion, "forecasts"), table(conclusion, "path_forecasts")
+    assert forecasts["horizon"].tolist() == [10, 20, 30] * 2
+    assert forecasts["realised"].fillna(0).tolist() == [2, 3, 0, 0, 0, 0]
+    assert forecasts["forecast"].tolist() == pytest.approx(by_path.loc[by_path["path"] == 3, "forecast"].tolist())
+    assert sum(conclusion.input["left_out"].values()) == 2
+    assert "“spot” is missing" in problem_of("dim", frame, real.drop(columns="spot"), regressor_column="spot")["cause"]
+
+
+def test_the_example_chains_into_im_forecast():
+    example = KINDS["dim"].examples[0]
+    conclusion = conclude("dim", *example.uploads(), **example.options)
+    points, by_path = (
+        result_of("im-forecast", exported(conclusion, name), simulations=499)
+        for name in ("forecasts", "path_forecasts")
+    )
+    assert [(one["side"], one["assessments"][0]["forecasts"]) for one in points["series"]] == [
+        ("posted", 25),
+        ("received", 25),
+    ]
+    assert points["series"][0]["assessments"][0]["errors"]["absolute"] < 0.05
+    assert (points["verdict"]["outcome"], by_path["series"][0]["paths"]) == ("pass", 200)
+
+
+def test_a_cube_without_today_is_queried():
+    assert conclude("dim", cube()[60:]).warnings[0]["code"] == "first_date_varies"
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ([cube().drop(index=130)], "usually 60, but 59 on 2024-01-29: rows 122, 123"),
+        ([cube(VALUES[:, :3])], "3 paths where 30 are needed: rows 2, 3 and 4"),
+        ([cube().assign(path=[*cube()["path"][:-1], 99])], "not on every date: rows 61, "),
+        ([cube().assign(value=[*VALUES.ravel()[:-1], None])], "blank: row 301"),
+        ([pd.concat([cube(), cube()[70:71]])], "more than once: rows 72 and 302"),
+        ([cube()[:60]], "only one date"),
+        ([pd.concat([cube().assign(trade="a"), cube()[:240].assign(trade="b")])], "no value on 2024-02-26: rows 302"),
+        ([cube(), "date,value\n2030-01-01,5\n"], "has no forecast: row 2 of file2.csv"),
+        ([cube().assign(asset_class="a"), "date,asset_class,value\n2024-01-15,b,5\n"], "not the cube's, a: row 2"),
+    ],
+)
+def test_bad_files_name_their_rows(files, words):
+    assert words in problem_of("dim", *files)["cause"]
