@@ -16,7 +16,9 @@ def text_of(*names):
 
 
 def test_every_setting_is_documented():
-    assert [name for name in Settings.model_fields if f"`MARGINPROOF_{name.upper()}`" not in text_of("deployment")] == []
+    assert [
+        name for name in Settings.model_fields if f"`MARGINPROOF_{name.upper()}`" not in text_of("deployment")
+    ] == []
 
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)

@@ -6,5 +6,9 @@ from app.kinds.kind import Kind
 
 _PACKAGES = [
     "backtest",
+    "im_scaling",
+    "im_forecast",
+    "im_comparison",
+    "dim",
 ]
 KINDS: dict[str, Kind] = {kind.name: kind for kind in (import_module(f"app.kinds.{name}").KIND for name in _PACKAGES)}

@@ -6,13 +6,11 @@ from app.kinds.backtest.glossary import FINDINGS, GLOBAL_TESTS, QUESTIONS
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
 from app.kinds.kind import Json, Stored
-from app.problems import ProblemError
+from app.reports.selection import shown
 from marginproof.backtesting.case import Parameters
 
 MOST_LISTED = 300
-MOST_IN_ONE_FILE = 20
 MOST_COMPARISONS = 6
-WORST_FIRST = ("fail", "inconclusive", "pass", "conservative")
 
 
 def names_of(run: Stored) -> list[str]:
@@ -39,15 +37,9 @@ def report(run: Stored) -> Json:
 
 
 def _shown(run: Stored) -> list[int]:
+    """The page of several series is an overview alone; the downloaded file cannot link, so it holds the worst too."""
     every = run.result["series"]
-    if run.part is not None:
-        if run.part not in map(str, range(len(every))):
-            raise ProblemError("The run has no such series.", "Choose one from the report's table.", status=404)
-        return [int(run.part)]
-    if len(every) > 1 and not run.standalone:
-        return []
-    ranked = sorted(range(len(every)), key=lambda position: WORST_FIRST.index(every[position]["verdict"]["outcome"]))
-    return sorted(ranked[:MOST_IN_ONE_FILE])
+    return [] if len(every) > 1 and run.part is None and not run.standalone else sorted(shown(run, every))
 
 
 def _house(run: Stored, index: int, house: Json) -> Json:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from app.kinds.im_forecast.paths import common_paths
-from app.kinds.im_scaling.records import Records
 from app.reading.dates import Times
+from app.reading.long_tables import Records
 from marginproof.arrays import Floats
 from marginproof.initial_margin.dynamic.cube import paths_needed
 

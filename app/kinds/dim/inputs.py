@@ -11,10 +11,10 @@ from app.kinds.dim.options import DimOptions
 from app.kinds.dim.outcomes import Outcomes, outcomes_of, usable
 from app.kinds.im_forecast.columns import PATH
 from app.kinds.im_scaling.columns import PORTFOLIO
-from app.kinds.im_scaling.records import Records
 from app.kinds.kind import Prepared
 from app.problems import ProblemError, quoted
 from app.reading.intake import Intake
+from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from app.reading.table import Table
 from marginproof.wording import counted, listed

@@ -7,8 +7,8 @@ import pandas as pd
 
 from app.kinds.dim.cubes import WHOLE, Simulation
 from app.kinds.im_forecast.timing import business_days
-from app.kinds.im_scaling.records import Records
 from app.reading.dates import Times
+from app.reading.long_tables import Records
 from marginproof.arrays import Floats, Ints
 from marginproof.initial_margin.arguments import SIDES, Side
 from marginproof.wording import listed

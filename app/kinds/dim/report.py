@@ -1,8 +1,8 @@
 """What the report's template needs."""
 
 from app.kinds.dim import charts
-from app.kinds.im_scaling.selection import shown
 from app.kinds.kind import Json, Stored
+from app.reports.selection import shown
 from marginproof.initial_margin.arguments import SIDES
 
 MOST_ROWS = 13

@@ -11,9 +11,9 @@ from app.kinds.im_forecast.columns import HORIZON, PATH, REALISED
 from app.kinds.im_forecast.paths import common_paths, spread_over_paths
 from app.kinds.im_forecast.timing import business_days, read_horizons
 from app.kinds.im_scaling.columns import PORTFOLIO
-from app.kinds.im_scaling.records import Records
 from app.kinds.kind import Prepared
 from app.reading.intake import Intake
+from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from marginproof.arrays import Flags, Floats
 from marginproof.initial_margin.comparison.run import FEWEST_PATHS

@@ -3,10 +3,10 @@
 import numpy as np
 
 from app.kinds.im_scaling.report import columns_as_rows, stacked
-from app.kinds.im_scaling.selection import shown
 from app.kinds.kind import Json, Sheet, Stored
 from app.reports import plot
 from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.selection import shown
 
 MOST_PORTFOLIOS, MOST_BARS = 15, 40
 FINDINGS = {

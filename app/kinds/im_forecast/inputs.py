@@ -11,10 +11,10 @@ from app.kinds.im_forecast.options import USUAL_SIMULATIONS, ForecastOptions
 from app.kinds.im_forecast.paths import common_paths, spread_over_paths
 from app.kinds.im_forecast.timing import read_horizons
 from app.kinds.im_scaling.columns import PORTFOLIO
-from app.kinds.im_scaling.records import Records
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
 from app.reading.intake import Intake
+from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from marginproof.arrays import Floats
 from marginproof.initial_margin.arguments import WHOLE_RANGES, Side

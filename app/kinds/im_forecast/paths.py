@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from app.kinds.im_scaling.records import Records
+from app.reading.long_tables import Records
 from marginproof.wording import counted
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from app.kinds.im_forecast import charts
 from app.kinds.im_scaling.report import stacked
-from app.kinds.im_scaling.selection import shown, worst_first
 from app.kinds.kind import Json, Sheet, Stored
 from app.reports import pit_charts
 from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.selection import shown, worst_first
 
 MOST_HORIZONS = 6
 FINDINGS = {

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel
 
-from app.kinds.im_scaling.records import Records
 from app.options import option
 from app.reading.dates import Times
+from app.reading.long_tables import Records
 from marginproof.arrays import Floats
 from marginproof.initial_margin.arguments import DAYS_A_YEAR
 from marginproof.initial_margin.forecasts.run import LONGEST_HORIZON

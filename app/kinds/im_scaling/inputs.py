@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from app.kinds.im_scaling.columns import IM, PORTFOLIO, VAR
 from app.kinds.im_scaling.options import ScalingOptions
-from app.kinds.im_scaling.records import Records
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
 from app.reading.intake import Intake
+from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from marginproof.arrays import Floats
 from marginproof.wording import counted

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from app.kinds.im_scaling import charts
-from app.kinds.im_scaling.selection import shown
 from app.kinds.kind import Json, Sheet, Stored
 from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.selection import shown
 
 MOST_JUMPS = 30
 TESTS = {

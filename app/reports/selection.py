@@ -4,7 +4,7 @@ from app.kinds.kind import Json, Stored
 from app.problems import ProblemError
 
 WORST_FIRST = ("fail", "inconclusive", "pass", "conservative")
-MOST_ON_A_PAGE, MOST_IN_A_FILE = 3, 12
+MOST_ON_A_PAGE, MOST_IN_A_FILE = 3, 20
 
 
 def worst_first(parts: list[Json]) -> list[int]:
