@@ -1,4 +1,4 @@
-"""The monitors' alarm over ten years of daily looks at a 99% margin: false alarms, and the delay in catching a fault."""
+"""The monitors' alarm on a 99% margin: false alarms in ten years of daily looks, and the delay in catching a fault."""
 
 from functools import partial
 

@@ -8,7 +8,12 @@ MOST_ON_A_PAGE, MOST_IN_A_FILE = 3, 20
 
 
 def worst_first(parts: list[Json]) -> list[int]:
-    return sorted(range(len(parts)), key=lambda at: WORST_FIRST.index(parts[at]["verdict"]["outcome"]))
+    def rank(at: int) -> tuple[int, float]:
+        verdict = parts[at]["verdict"]
+        p_values = [finding["p_value"] or 0.0 for finding in verdict["findings"]]
+        return WORST_FIRST.index(verdict["outcome"]), min(p_values, default=1.0)
+
+    return sorted(range(len(parts)), key=rank)
 
 
 def shown(run: Stored, parts: list[Json]) -> list[int]:

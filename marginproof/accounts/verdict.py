@@ -33,22 +33,20 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict]) -> Verdict:
     random = np.random.default_rng([panel.parameters.seed, 8])
     counts, days = _sound_counts(panel, draws, random)
     total, expected = int(counts[0].sum()), alpha * days[0].sum()
-    ratios = frequency.kupiec(counts, days, alpha)
-    too_many, too_few = ((ratios * (side * (counts - alpha * days) > 0)).sum(axis=1) for side in (1, -1))
-    tally = f"{counted(total, 'exceedance')} where {short_number(expected)} were expected"
-
-    above = int(np.count_nonzero(counts[0] > alpha * days[0]))
-    across = [
-        Finding(
-            code="too_many",
-            summary=f"{above:,} of {len(verdicts):,} accounts had more exceedances than expected.",
-            p_value=simulated_p_value(too_many[0], too_many[1:]),
-            level=significance * COUNT_SHARE,
-        ),
-        _clustering(panel.without_overlap(), draws, random),
-    ]
     adjusted = adjusted_p_values(verdicts, significance)
     named = [index for index in np.argsort(adjusted, kind="stable") if adjusted[index] <= significance]
+    tally = f"{counted(total, 'exceedance')} where {short_number(expected)} were expected"
+
+    # Named members are set aside, so that one bad margin does not read as a fault of them all.
+    surplus = np.delete(counts - alpha * days, named, axis=1)
+    ratios = np.delete(frequency.kupiec(counts, days, alpha), named, axis=1)
+    too_many, too_few = (ratios * (surplus > 0)).sum(axis=1), (ratios * (surplus < 0)).sum(axis=1)
+    others = f"the {counted(surplus.shape[1], 'other account' if named else 'account')}"
+    across = [_clustering(panel.without_overlap(), draws, random)]
+    if surplus.size:
+        summary = f"Of {others}, {np.count_nonzero(surplus[0] > 0):,} had more exceedances than expected."
+        p_value = simulated_p_value(too_many[0], too_many[1:])
+        across.insert(0, Finding(code="too_many", summary=summary, p_value=p_value, level=significance * COUNT_SHARE))
     findings = [finding for finding in across if finding.found]
     findings += [
         _of_member(panel.members[index].name, verdicts[index], float(adjusted[index]), significance) for index in named
@@ -63,6 +61,8 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict]) -> Verdict:
         names = listed([panel.members[index].name for index in named], 6)
         causes = listed(list(dict.fromkeys(CAUSES[finding.code] for finding in findings)))
         whom = f"It fails for {names}." if named else "The fault is spread across the accounts."
+        if named and any(finding.found for finding in across):
+            whom = f"The fault is spread across the accounts, and clearest for {names}."
         outcome, meaning = "fail", f"The margin does not hold: {causes}. {whom}"
     elif total < expected and simulated_p_value(too_few[0], too_few[1:]) <= significance:
         outcome, meaning = "conservative", "The margin holds, and for some accounts is higher than it needs to be."

@@ -37,7 +37,7 @@ def test_a_short_margin_is_named_though_a_generous_one_evens_the_total():
     pnl = pd.DataFrame(correlated(30), columns=[f"M{number}" for number in range(30)])
     result = backtest_accounts(pnl, Z * np.array([0.6] + [1.4] * 9 + [1] * 20))
     assert (result.verdict.outcome, result.failing) == ("fail", ("M0",))
-    assert "M0" in str(result).splitlines()[0]
+    assert str(result).splitlines()[0].endswith("It fails for M0.")
 
 
 @pytest.mark.parametrize(("factor", "outcome"), [(0.85, "fail"), (1.3, "conservative")])

@@ -17,15 +17,16 @@ def accounts_by_date(stored: Json) -> Json:
     rows = sorted(
         zip(stored["accounts"], stored["exceedances"], strict=True), key=lambda row: -sum(filter(None, row[1]))
     )
+    highest = max(2, *(count or 0 for _, counts in rows for count in counts))
     cells = {
         "type": "heatmap",
         "x": stored["from"],
         "y": [plot.text(name) for name, _ in rows],
         "z": [counts for _, counts in rows],
         "zmin": 0,
-        "zmax": max(2, *(count or 0 for _, counts in rows for count in counts)),
+        "zmax": highest,
         "colorscale": [[0, "#eef1f5"], [0.01, "#f6c9a0"], [0.5, "#c8452c"], [1, "#3d0905"]],
-        "colorbar": {"thickness": 10, "outlinewidth": 0, "tickformat": "d", "dtick": None},
+        "colorbar": {"thickness": 10, "outlinewidth": 0, "dtick": 1 + highest // 6},
         "hoverongaps": False,
         "hovertemplate": "%{y}<br>from %{x}: %{z}<extra></extra>",
     }

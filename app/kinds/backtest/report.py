@@ -6,7 +6,7 @@ from app.kinds.backtest.glossary import FINDINGS, GLOBAL_TESTS, QUESTIONS
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
 from app.kinds.kind import Json, Stored
-from app.reports.selection import shown
+from app.reports.selection import shown, worst_first
 from marginproof.backtesting.case import Parameters
 
 MOST_LISTED = 300
@@ -26,6 +26,7 @@ def report(run: Stored) -> Json:
     overview = len(every) > 1 and run.part is None
     return {
         "names": names,
+        "ranking": worst_first(every),
         "houses": [_house(run, index, house) for index, house in enumerate(houses_of(run))] if overview else [],
         "comparisons": _comparisons(run),
         "global_meanings": GLOBAL_TESTS,
