@@ -1,0 +1,1 @@
+"""Backtests of portfolios' exposure, and the capital buffer, after Anfuso, Karyampas and Nawroth."""

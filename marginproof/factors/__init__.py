@@ -1,0 +1,1 @@
+"""Backtests of risk factors and their correlations, after Anfuso, Karyampas and Nawroth."""

@@ -1,0 +1,1 @@
+"""One series of forecasts, tested at several horizons at once. Risk factors and portfolios both build on it."""

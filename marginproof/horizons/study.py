@@ -1,0 +1,70 @@
+"""The simulations behind one series' tests: its null, and its power against wrong models."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from marginproof.horizons.design import Design
+from marginproof.horizons.null import Measure, Null, Progress, Scores, stage
+from marginproof.horizons.power import POWER_PATHS, Power, detection, discriminatory_power
+from marginproof.uniformity.overlap import null_scores
+
+ARCHETYPE = (
+    "a value that follows Brownian motion with constant volatility, forecast correctly from the same origins over the "
+    "same days"
+)
+KEPT_STUDIES = 16
+
+# Batches of a correct model's scores, from the number of draws, their source and where to report progress.
+Paths = Callable[[int, np.random.Generator, Progress], Iterator[Scores]]
+
+
+@dataclass(frozen=True)
+class Study:
+    """All that is known before the outcomes are seen. It is empty if no horizon can be tested."""
+
+    null: Null | None = None
+    detection: float | None = None
+    power: Power | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulator:
+    """`distance` is the one that decides the verdict."""
+
+    measure: Measure
+    distance: str
+    significance: float
+    simulations: int
+    seed: int
+    volatilities: tuple[float, ...] = ()
+    drifts: tuple[float, ...] = ()
+    _kept: dict[Hashable, Study] = field(default_factory=dict)
+
+    def study(self, design: Design, paths: Paths, progress: Progress) -> Study:
+        if not design.windows:
+            return Study()
+
+        def draw(count: int, stream: int, start: float, stop: float) -> Iterator[Scores]:
+            return paths(count, np.random.default_rng([self.seed, stream]), stage(progress, start, stop))
+
+        tabled = bool(self.volatilities and self.drifts)
+        middle, fresh = 0.5 if tabled else 0.85, min(POWER_PATHS, self.simulations)
+        null = Null.simulate(design, self.measure, draw(self.simulations, 1, 0, middle))
+        caught = detection(null, draw(fresh, 2, middle, middle + 0.15), self.distance, self.significance)
+        if not tabled:
+            return Study(null, caught)
+        batches = draw(fresh, 2, middle + 0.15, 1)
+        return Study(
+            null, caught, discriminatory_power(null, batches, self.volatilities, self.drifts, self.significance)
+        )
+
+    def study_archetype(self, design: Design, progress: Progress) -> Study:
+        """Series forecast on the same days share one study."""
+        if design.key not in self._kept:
+            if len(self._kept) >= KEPT_STUDIES:
+                del self._kept[next(iter(self._kept))]
+            self._kept[design.key] = self.study(design, lambda *how: null_scores(design.windows, *how), progress)
+        progress(1)
+        return self._kept[design.key]
