@@ -33,6 +33,12 @@ def capital_buffer(
     if left_out := [one.name for one in counterparties if one.weight is None]:
         notes.append(f"Left out of the buffer, for want of history at the capital horizon: {listed(left_out)}.")
 
+    if unweighted := [one.name for one in included if one.verdict.outcome == "fail" and not one.weight]:
+        notes.append(
+            f"Rejected over all horizons, yet given no weight: {listed(unweighted)}. The weight comes from the test at "
+            "the capital horizon alone, which has little power, so the buffer may be too small."
+        )
+
     settled = [profiles[one.name].settled for one in included]
     dates = np.unique(np.concatenate([one["origin"] for one in settled]))
     errors, totals = (np.array([_in_force(one, name, dates) for one in settled]) for name in ("error", "eepe"))

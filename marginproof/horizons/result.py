@@ -11,7 +11,7 @@ from marginproof.uniformity.bands import Band
 
 @dataclass(frozen=True, kw_only=True)
 class HorizonResult:
-    """`bias` and `spread` are the mean and standard deviation of Φ⁻¹(PIT): 0 and 1 for a correct model.
+    """`bias` is the median of Φ⁻¹(PIT), and `spread` half its 16% to 84% range: 0 and 1 for a correct model.
 
     `independent` counts the forecasts that could be kept with no overlap. `weight` is in the aggregated result.
     """

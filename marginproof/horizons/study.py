@@ -41,6 +41,7 @@ class Simulator:
     volatilities: tuple[float, ...] = ()
     drifts: tuple[float, ...] = ()
     _kept: dict[Hashable, Study] = field(default_factory=dict)
+    _tables: dict[Hashable, Power] = field(default_factory=dict)
 
     def study(self, design: Design, paths: Paths, progress: Progress) -> Study:
         if not design.windows:
@@ -49,16 +50,15 @@ class Simulator:
         def draw(count: int, stream: int, start: float, stop: float) -> Iterator[Scores]:
             return paths(count, np.random.default_rng([self.seed, stream]), stage(progress, start, stop))
 
-        tabled = bool(self.volatilities and self.drifts)
+        # The table is in units of the volatility, so one serves every series that is forecast on the same days.
+        tabled = bool(self.volatilities and self.drifts) and design.key not in self._tables
         middle, fresh = 0.5 if tabled else 0.85, min(POWER_PATHS, self.simulations)
         null = Null.simulate(design, self.measure, draw(self.simulations, 1, 0, middle))
         caught = detection(null, draw(fresh, 2, middle, middle + 0.15), self.distance, self.significance)
-        if not tabled:
-            return Study(null, caught)
-        batches = draw(fresh, 2, middle + 0.15, 1)
-        return Study(
-            null, caught, discriminatory_power(null, batches, self.volatilities, self.drifts, self.significance)
-        )
+        if tabled:
+            wrong = self.volatilities, self.drifts, self.significance
+            self._tables[design.key] = discriminatory_power(null, draw(fresh, 2, middle + 0.15, 1), *wrong)
+        return Study(null, caught, self._tables.get(design.key))
 
     def study_archetype(self, design: Design, progress: Progress) -> Study:
         """Series forecast on the same days share one study."""

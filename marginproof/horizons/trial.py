@@ -123,8 +123,10 @@ class Trial:
         design = self.observed.design
         figures: dict[str, Any] = {"reason": design.reason(horizon)}
         if not figures["reason"]:
-            scores = special.ndtri(np.clip(self.observed.pits[horizon], NEAREST_TO_EDGE, 1 - NEAREST_TO_EDGE))
-            figures |= {"weight": design.weights[horizon], "bias": float(scores.mean()), "spread": float(scores.std())}
+            # Quantiles, since the PIT of an outcome beyond the last scenario does not say how far beyond.
+            pits = np.quantile(self.observed.pits[horizon], special.ndtr([-1, 0, 1]))
+            low, middle, high = special.ndtri(np.clip(pits, NEAREST_TO_EDGE, 1 - NEAREST_TO_EDGE)).tolist()
+            figures |= {"weight": design.weights[horizon], "bias": middle, "spread": (high - low) / 2}
         return HorizonResult(
             horizon=horizon,
             forecasts=design.origins[horizon].size,
@@ -144,6 +146,7 @@ def _days(horizons: Sequence[HorizonResult]) -> str:
 def _describe(worst: HorizonResult) -> str:
     bias = worst.bias or 0.0
     return (
-        f"At {counted(worst.horizon, 'day')}, the weakest horizon, outcomes were spread {worst.spread:.2f} times as "
-        f"widely as forecast, and centred {abs(bias):.2f} standard deviations {'above' if bias > 0 else 'below'} it."
+        f"At {counted(worst.horizon, 'day')}, the weakest horizon, the middle two thirds of outcomes were spread "
+        f"{worst.spread:.2f} times as widely as forecast, and centred {abs(bias):.2f} standard deviations "
+        f"{'above' if bias > 0 else 'below'} it."
     )

@@ -1,0 +1,23 @@
+from app.kinds.exposure.analysis import ExposureDocument, analyse
+from app.kinds.exposure.examples import EXAMPLES
+from app.kinds.exposure.inputs import prepare
+from app.kinds.exposure.options import ROLES, ExposureOptions
+from app.kinds.exposure.report import report
+from app.kinds.exposure.tables import tables
+from app.kinds.kind import Kind
+
+KIND = Kind(
+    name="exposure",
+    title="Exposure backtest",
+    question="Does your model understate exposure?",
+    needs="Scenarios of portfolio value and the realised values, by counterparty, date and horizon.",
+    roles=ROLES,
+    options=ExposureOptions,
+    result=ExposureDocument,
+    prepare=prepare,
+    work=lambda options, forecasts: 5 * options.simulations * forecasts,
+    analyse=analyse,
+    report=report,
+    tables=tables,
+    examples=EXAMPLES,
+)

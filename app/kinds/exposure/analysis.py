@@ -1,0 +1,37 @@
+"""The library call, and the result as it is stored."""
+
+from pydantic import BaseModel, Field
+
+from app.kinds.exposure.inputs import Book
+from app.kinds.exposure.options import ExposureOptions
+from app.kinds.kind import Analysis, Json, Progress
+from app.kinds.risk_factor.analysis import pit_series
+from marginproof import Verdict
+from marginproof.exposures.result import Buffer, CounterpartyResult
+from marginproof.exposures.run import backtest_exposure
+
+
+class ExposureDocument(BaseModel):
+    verdict: Verdict
+    archetype: str = Field(description="The portfolio from which the null laws come.")
+    buffer: Buffer = Field(description="Its terms on each date are the series buffer.")
+    counterparties: list[CounterpartyResult] = Field(
+        description="The first has the series pits-0, forecasts-0 and origins-0, and so on."
+    )
+
+
+def analyse(book: Book, options: ExposureOptions, progress: Progress) -> Analysis:
+    rows = book.forecasts.rows
+    forecasts: Json = {"scenarios": book.forecasts.scenarios, "realised": rows["outcome"], **book.forecasts.keys()}
+    arguments = forecasts | options.arguments()
+    result = backtest_exposure(counterparty=rows["series"], mpor=book.mpor, progress=progress, **arguments)
+    series = pit_series(result.samples) | {"buffer": result.history}
+    for position, name in enumerate(result.forecasts):
+        series |= {f"forecasts-{position}": result.forecasts[name], f"origins-{position}": result.origins[name]}
+    document = ExposureDocument(
+        verdict=result.verdict,
+        archetype=result.archetype,
+        buffer=result.buffer,
+        counterparties=list(result.counterparties),
+    )
+    return Analysis(document, series)

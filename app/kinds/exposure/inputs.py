@@ -1,0 +1,46 @@
+"""From columns to a book of forecasts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from app.kinds.exposure.options import COUNTERPARTY, MPOR, ExposureOptions
+from app.kinds.kind import Prepared
+from app.kinds.risk_factor.forecast_keys import day_counts, refuse_rows
+from app.kinds.risk_factor.forecasts import OwnForecasts, read_forecasts
+from app.problems import quoted
+from app.reading.intake import Intake
+from marginproof.horizons.checks import LONGEST_MPOR
+
+
+@dataclass(frozen=True)
+class Book:
+    forecasts: OwnForecasts
+    mpor: dict[str, int | None]
+
+
+def prepare(intake: Intake, options: ExposureOptions) -> Prepared:
+    forecasts = read_forecasts(intake, COUNTERPARTY, options)
+    stated = _stated_periods(intake)
+    periods = {name: stated.get(name, options.mpor) or None for name in forecasts.rows["series"].unique()}
+    if options.mpor and any(days != options.mpor for days in stated.values()):
+        intake.caution("mpor_column", "Where the file states a margin period of risk, it overrides the option mpor.")
+    return Prepared(Book(forecasts, periods), len(forecasts.rows), forecasts.describe("counterparty", "counterparties"))
+
+
+def _stated_periods(intake: Intake) -> dict[str, int]:
+    periods: dict[str, int] = {}
+    for table in intake.tables:
+        if not (column := intake.column(MPOR, table)):
+            continue
+        days, names = day_counts(intake, column, blank=0), intake.column(COUNTERPARTY, table)
+        refuse_rows(column, days > LONGEST_MPOR, f"It is over {LONGEST_MPOR} days", "Give it in trading days.")
+        rows = pd.DataFrame({"name": np.asarray(intake.labels(names)) if names else COUNTERPARTY.label, "days": days})
+        for at, name, period in rows.drop_duplicates().itertuples():
+            if periods.setdefault(name, int(period)) != period:
+                remedy = (
+                    "Give each counterparty one, in every row. If its agreement changed, use a name for each period."
+                )
+                raise column.problem(f"{quoted(name)} has both {periods[name]} and {period:.0f} days.", remedy, at)
+    return periods

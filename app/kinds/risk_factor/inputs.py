@@ -1,0 +1,50 @@
+"""Telling prices from a user's own forecasts, and checking the options against them."""
+
+from dataclasses import replace
+
+from app.kinds.kind import Prepared
+from app.kinds.risk_factor.columns import FACTOR, FORECAST, HORIZON, PIT, REALISED
+from app.kinds.risk_factor.forecasts import read_forecasts
+from app.kinds.risk_factor.options import MODEL_OPTIONS, RiskFactorOptions
+from app.kinds.risk_factor.prices import read_prices
+from app.reading.intake import Intake
+from app.reading.roles import PRICE
+from marginproof.factors.arguments import checked_classes, specify
+from marginproof.wording import counted, listed
+
+# As measured against a day of one simulated path, of which a pair has a fifth as many.
+FORECAST_WORK, PAIR_WORK = 3, 0.2
+
+
+def prepare(intake: Intake, options: RiskFactorOptions) -> Prepared:
+    distributions = intake.columns(HORIZON) and intake.columns(FORECAST)
+    if (intake.columns(PIT) or intake.columns(REALISED) or distributions) and not intake.is_chosen(PRICE):
+        return _own_forecasts(intake, options)
+    intake.release(intake.columns(PIT))
+    history = read_prices(intake, options)
+    names, days = list(history.prices), len(history.prices)
+    specification = specify(names, mpor=options.mpor, **options.model_arguments())
+    history = replace(history, classes=history.classes | checked_classes(options.classes(), names))
+    if history.classes and (unplaced := [name for name in names if name not in history.classes]):
+        intake.caution("no_class", f"Put in the class “Other”, since they were given none: {listed(unplaced)}.")
+    pairs = len(names) * (len(names) - 1) // 2 * options.pairs
+    per_day = max(1, len(specification.weights) * FORECAST_WORK / options.step)
+    description = f"Prices of {listed(names)} on {counted(days, 'day')}" + (
+        f", in {counted(pairs, 'pair')}." if pairs else "."
+    )
+    inferred = {"horizons": list(specification.weights), "calibration": specification.calibration}
+    return Prepared(history, round(days * per_day * (len(names) + PAIR_WORK * pairs)), description, inferred)
+
+
+def work(options: RiskFactorOptions, observations: int) -> float:
+    wrong_models = len(options.power_volatilities) * len(options.power_drifts)
+    return (options.simulations + wrong_models * min(options.simulations, 1000) / 3) * observations
+
+
+def _own_forecasts(intake: Intake, options: RiskFactorOptions) -> Prepared:
+    intake.release(intake.columns(PRICE))
+    forecasts = read_forecasts(intake, FACTOR, options)
+    defaults = RiskFactorOptions.model_fields
+    if idle := [name for name in (*MODEL_OPTIONS, "asset_classes") if getattr(options, name) != defaults[name].default]:
+        intake.caution("unused_options", f"These options apply only to prices, and had no effect: {listed(idle)}.")
+    return Prepared(forecasts, FORECAST_WORK * len(forecasts.rows), forecasts.describe("factor", "factors"))
