@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.combining import combine_verdicts
 from marginproof.errors import InputError
 from marginproof.exposures.buffer import capital_buffer, p_value_weight
 from marginproof.exposures.conservative import OVERSTATED, UNDERSTATED, WORDING, portfolio_measure
@@ -14,6 +13,7 @@ from marginproof.exposures.result import Buffer, CounterpartyResult, ExposureRes
 from marginproof.horizons.checks import LONGEST_HORIZON, LONGEST_MPOR, YEAR, check_draws, horizon_weights, whole, within
 from marginproof.horizons.forecasts import Forecasts, scenario_pits, scenario_table
 from marginproof.horizons.null import stage
+from marginproof.horizons.overall import overall_verdict
 from marginproof.horizons.study import ARCHETYPE, Simulator
 from marginproof.horizons.trial import Trial
 from marginproof.wording import listed
@@ -98,7 +98,7 @@ def backtest_exposure(
         profiles[name], samples[name] = Profiles(*when, expected[rows], exposure[rows], target), trial.samples()
         results.append(_counterparty(trial, study.detection, profiles[name], bounds))
     buffer, counterparties, history = capital_buffer(results, profiles, cap)
-    verdict = combine_verdicts({one.name: one.verdict for one in counterparties}, significance, "counterparties")
+    verdict = overall_verdict(counterparties, significance, "counterparties")
     return ExposureResult(
         verdict=replace(verdict, summary=f"{verdict.summary} {_sentence(buffer)}"),
         archetype=ARCHETYPE,

@@ -3,13 +3,13 @@ from collections.abc import Callable, Sequence
 from numpy.typing import ArrayLike
 
 from marginproof.arrays import Floats
-from marginproof.combining import combine_verdicts
 from marginproof.errors import InputError
 from marginproof.factors.result import RiskFactorResult
 from marginproof.factors.single import POWER_DRIFTS, POWER_VOLATILITIES, Distance, judge_factor, simulator_for
 from marginproof.horizons.checks import LONGEST_MPOR, check_draws, horizon_weights, numbers, refuse, whole
 from marginproof.horizons.forecasts import Forecasts, scenario_pits, scenario_table
 from marginproof.horizons.null import stage
+from marginproof.horizons.overall import overall_verdict
 from marginproof.horizons.study import ARCHETYPE
 
 
@@ -63,7 +63,7 @@ def backtest_factor_forecasts(
         )
         result, samples[name] = judge_factor(observed, study, simulator)
         factors.append(result)
-    verdict = combine_verdicts({one.name: one.verdict for one in factors}, significance, "factors")
+    verdict = overall_verdict(factors, significance, "factors")
     return RiskFactorResult(verdict=verdict, null=ARCHETYPE, factors=tuple(factors), correlations=None, samples=samples)
 
 

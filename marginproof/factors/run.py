@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from marginproof.combining import combine_verdicts
 from marginproof.errors import InputError
 from marginproof.factors.arguments import HORIZONS, checked_classes, specify
 from marginproof.factors.correlations import MOST_FACTORS, judge_correlations, pair_draws
@@ -14,6 +13,7 @@ from marginproof.factors.result import FactorResult, RiskFactorResult
 from marginproof.factors.single import POWER_DRIFTS, POWER_VOLATILITIES, Distance, judge_factor, simulator_for
 from marginproof.horizons.checks import YEAR, check_draws
 from marginproof.horizons.null import Progress, stage
+from marginproof.horizons.overall import overall_verdict
 from marginproof.horizons.result import Sample
 from marginproof.horizons.study import Simulator, Study
 from marginproof.horizons.trial import Observed
@@ -104,15 +104,15 @@ def backtest_risk_factors(
         for factor in range(count)
     ]
     factors = tuple(result for result, _ in judged)
-    verdicts, correlations = [(one.name, one.verdict) for one in factors], None
+    others, correlations = [], None
     if paired:
         tested = [position for position, one in enumerate(factors) if one.detection is not None]
         failing = {one.name for one in factors if one.verdict.outcome == "fail"}
         rest = stage(progress, count * share, 1)
         correlations = judge_correlations(history, tested, specification, classes, failing, simulator, rest)
-        verdicts.append((_unused("Correlations", history.names), correlations.verdict))
+        others.append((_unused("Correlations", history.names), correlations.verdict))
     return RiskFactorResult(
-        verdict=combine_verdicts(dict(verdicts), significance, "parts of the model" if paired else "factors"),
+        verdict=overall_verdict(factors, significance, "parts of the model" if paired else "factors", *others),
         null=NULL,
         factors=factors,
         correlations=correlations,

@@ -23,7 +23,7 @@ MPOR = Role(
     "Margin period of risk",
     "Each counterparty's, in trading days. Blank or 0 if it is uncollateralised.",
     "label",
-    anywhere="mpor,m po r,margin period",
+    anywhere="mpor,mpo r,margin period",
 )
 ROLES = (COUNTERPARTY, MPOR, *FORECAST_ROLES)
 

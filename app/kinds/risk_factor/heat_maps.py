@@ -47,8 +47,8 @@ def p_value_map(rows: Sequence[str], columns: Sequence[str], cells: Sequence[Seq
     }
     names = ("Not rejected", *(f"✕ p ≤ {limit:.3g}" for limit in levels))
     key = [plot.marks(name, [None], [None], shade, "square", 12) for name, shade in zip(names, SHADES, strict=True)]
-    height = 130 + len(rows) * (38 if roomy else 30)
-    across, down = _axis(columns), _axis(rows)
+    height = 130 + 38 * len(rows) if roomy else 190 + 30 * len(rows)
+    across, down = _axis(columns) | ({} if roomy else {"tickangle": -90}), _axis(rows)
     return plot.figure([grid, *key], height=height, xaxis=across, yaxis=down | {"range": down["range"][::-1]})
 
 
@@ -56,4 +56,4 @@ def _axis(names: Sequence[str]) -> Json:
     # By position, since Plotly would read names such as "2024" as numbers, and merge those cut to the same text.
     labels = [plot.text(name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…") for name in names]
     ticks = {"tickvals": np.arange(len(names)), "ticktext": labels, "range": [-0.5, len(names) - 0.5]}
-    return ticks | {"showgrid": False, "zeroline": False}
+    return ticks | {"showgrid": False, "zeroline": False, "ticklabeloverflow": "allow"}

@@ -50,7 +50,7 @@ class ForecastOptions(BaseModel):
     mpor: Annotated[int, Tenor] | None = option(
         None,
         "Margin period of risk",
-        "In trading days, if collateralised: forecasts are then of the change over these days after the horizon.",
+        "In trading days; empty if uncollateralised. Forecasts then cover these days after the horizon.",
         group="Main",
         **between((1, LONGEST_MPOR)),
     )
