@@ -73,7 +73,9 @@ def _from_numpy(value: Any) -> Any:
 def _as_problem(error: InputError, intake: Intake) -> ProblemError:
     if error.argument in type(intake.options).model_fields:
         return ProblemError(error.cause, error.remedy, option=error.argument)
-    for column, role in intake.role_of.items():
-        if role and error.argument in (role.name, f"{role.name}s"):
-            return column.problem(error.cause, error.remedy)
+    suspects = [
+        column for column, role in intake.role_of.items() if role and error.argument in (role.name, f"{role.name}s")
+    ]
+    if len(suspects) == 1:
+        return suspects[0].problem(error.cause, error.remedy)
     return ProblemError(error.cause, error.remedy, file=", ".join(upload.name for upload in intake.uploads))

@@ -6,7 +6,11 @@ from marginproof.backtesting.result import BacktestResult
 from marginproof.backtesting.run import backtest
 from marginproof.backtesting.scenarios import ScenarioMargins, margins_from_scenarios
 from marginproof.errors import InputError
-from marginproof.horizons import PRESETS, horizon_pnl
+from marginproof.exposures.result import ExposureResult
+from marginproof.exposures.run import backtest_exposure
+from marginproof.factors.own_model import backtest_factor_forecasts
+from marginproof.factors.result import RiskFactorResult
+from marginproof.factors.run import backtest_risk_factors
 from marginproof.initial_margin.comparison.result import ImComparisonResult
 from marginproof.initial_margin.comparison.run import im_comparison
 from marginproof.initial_margin.dynamic.result import DimResult
@@ -16,6 +20,7 @@ from marginproof.initial_margin.forecasts.result import ImForecastResult
 from marginproof.initial_margin.forecasts.run import im_forecast
 from marginproof.initial_margin.scaling.result import ImScalingResult
 from marginproof.initial_margin.scaling.run import im_scaling
+from marginproof.periods import PRESETS, horizon_pnl
 from marginproof.results import Finding, TestResult, Verdict
 
 __version__ = "0.1.0"
@@ -25,17 +30,22 @@ __all__ = [
     "BacktestResult",
     "Comparison",
     "DimResult",
+    "ExposureResult",
     "Finding",
     "ImComparisonResult",
     "ImForecastResult",
     "ImScalingResult",
     "InputError",
     "MarginScaling",
+    "RiskFactorResult",
     "ScenarioMargins",
     "TestResult",
     "Verdict",
     "backtest",
     "backtest_accounts",
+    "backtest_exposure",
+    "backtest_factor_forecasts",
+    "backtest_risk_factors",
     "compare_margins",
     "dim",
     "horizon_pnl",

@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.special import bdtrc
 
 from marginproof.arrays import Floats
 from marginproof.results import Finding, Outcome, Verdict
 from marginproof.wording import listed
+
+# Among many sound series a few fail alone. That leaves doubt only if so many would do so less often than this.
+UNUSUAL = 0.15
 
 
 def holm(p_values: Floats) -> Floats:
@@ -42,7 +46,7 @@ def combine_verdicts(verdicts: Mapping[str, Verdict], significance: float, noun:
     if failed:
         outcome, summary = "fail", f"{len(failed):,} {of_all} {_verb(failed, 'fail')}: {listed(failed)}."
         summary += f" Another {len(doubtful):,} would fail if tested alone." if doubtful else ""
-    elif doubtful:
+    elif doubtful and bdtrc(len(doubtful) - 1, len(verdicts), significance) < UNUSUAL:
         outcome = "inconclusive"
         summary = (
             f"{listed(doubtful)} would fail if tested alone, but among {len(verdicts):,} {noun} that may be chance."
@@ -53,6 +57,8 @@ def combine_verdicts(verdicts: Mapping[str, Verdict], significance: float, noun:
         outcome, summary = "conservative", f"Each {of_all} holds, and is more prudent than required."
     else:
         outcome, summary = "pass", f"Each {of_all} holds, as far as this sample can show."
+    if doubtful and outcome == "pass":
+        summary = f"None {of_all} fails once their number is allowed for. {listed(doubtful)} would if tested alone."
     return Verdict(outcome=outcome, summary=summary, findings=findings, cleared=())
 
 

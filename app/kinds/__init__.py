@@ -10,5 +10,7 @@ _PACKAGES = [
     "im_forecast",
     "im_comparison",
     "dim",
+    "risk_factor",
+    "exposure",
 ]
 KINDS: dict[str, Kind] = {kind.name: kind for kind in (import_module(f"app.kinds.{name}").KIND for name in _PACKAGES)}

@@ -218,7 +218,7 @@ class Intake:
 
     def _assign_by_name(self, table: Table) -> None:
         # Naming a column for a role ends the search for it, though each file still needs its own dates and labels.
-        settled = {r for r in self.roles if self.columns(r, table if r.content in ("date", "label") else None)}
+        settled = {r for r in self.roles if self.columns(r, table) or (self.is_chosen(r) and r.content == "number")}
         for column in self.columns(None, table):
             role = next((role for role in self.roles if role.suits(column.name) and _could_hold(column, role)), None)
             if role and role not in settled:

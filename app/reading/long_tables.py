@@ -29,7 +29,7 @@ class Records:
         self.columns: dict[str, list[Column]] = {}
         self.frame = pd.DataFrame(index=pd.RangeIndex(self.starts[-1]))
         for role in (*required, *optional):
-            found = [_column(intake, role, table) for table in self.tables]
+            found = [intake.column(role, table) for table in self.tables]
             if None in found and (role in required or any(found)):
                 raise intake.missing(role, self.tables[found.index(None)])
             if None not in found:
@@ -114,10 +114,3 @@ class Records:
     def _place(self, index: int) -> tuple[int, int]:
         table = int(np.searchsorted(self.starts, index, "right")) - 1
         return table, int(index - self.starts[table])
-
-
-def _column(intake: Intake, role: Role, table: Table) -> Column | None:
-    # The intake stops looking for an amount once one file has it, but here every file has its own.
-    if not intake.columns(role, table):
-        intake.assign([column for column in intake.columns(None, table) if role.suits(column.name)], role)
-    return intake.column(role, table)

@@ -11,7 +11,7 @@ import numpy as np
 
 from marginproof.arrays import Floats, Ints
 from marginproof.backtesting.hits import HitSamples
-from marginproof.horizons import horizon_pnl
+from marginproof.periods import horizon_pnl
 
 # Fat tails lengthen episodes, so a null with normal shocks would fail sound margins on real markets.
 SHOCK_DEGREES = 5

@@ -7,7 +7,6 @@ import pandas as pd
 
 from app.kinds.exposure.options import COUNTERPARTY, MPOR, ExposureOptions
 from app.kinds.kind import Prepared
-from app.kinds.risk_factor.columns import recognise_in_every_file
 from app.kinds.risk_factor.forecast_keys import day_counts, refuse_rows
 from app.kinds.risk_factor.forecasts import OwnForecasts, read_forecasts
 from app.problems import quoted
@@ -22,7 +21,6 @@ class Book:
 
 
 def prepare(intake: Intake, options: ExposureOptions) -> Prepared:
-    recognise_in_every_file(intake)
     forecasts = read_forecasts(intake, COUNTERPARTY, options)
     stated = _stated_periods(intake)
     periods = {name: stated.get(name, options.mpor) or None for name in forecasts.rows["series"].unique()}

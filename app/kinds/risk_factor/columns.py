@@ -1,6 +1,5 @@
 """The roles of the columns of prices and of forecasts."""
 
-from app.reading.intake import Intake
 from app.reading.roles import DATE, PRICE, Role
 
 ORIGIN = Role(
@@ -60,11 +59,3 @@ FORECAST = Role(
 
 FORECAST_ROLES = (ORIGIN, DATE, HORIZON, REALISED, PATH, FORECAST)
 ROLES = (ORIGIN, DATE, HORIZON, FACTOR, ASSET_CLASS, PIT, REALISED, PATH, FORECAST, PRICE)
-
-
-def recognise_in_every_file(intake: Intake) -> None:
-    """The intake looks for a role of numbers only until one file has it. Here each file may have its own."""
-    for column in intake.columns(None):
-        role = next((role for role in intake.roles if role.content == "number" and role.suits(column.name)), None)
-        if role and column.holds_values and not intake.is_chosen(role):
-            intake.assign([column], role)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from app.kinds.kind import Prepared
-from app.kinds.risk_factor.columns import FACTOR, FORECAST, HORIZON, PIT, REALISED, recognise_in_every_file
+from app.kinds.risk_factor.columns import FACTOR, FORECAST, HORIZON, PIT, REALISED
 from app.kinds.risk_factor.forecasts import read_forecasts
 from app.kinds.risk_factor.options import MODEL_OPTIONS, RiskFactorOptions
 from app.kinds.risk_factor.prices import read_prices
@@ -17,7 +17,6 @@ FORECAST_WORK, PAIR_WORK = 3, 0.2
 
 
 def prepare(intake: Intake, options: RiskFactorOptions) -> Prepared:
-    recognise_in_every_file(intake)
     distributions = intake.columns(HORIZON) and intake.columns(FORECAST)
     if (intake.columns(PIT) or intake.columns(REALISED) or distributions) and not intake.is_chosen(PRICE):
         return _own_forecasts(intake, options)

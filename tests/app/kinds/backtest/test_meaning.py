@@ -141,3 +141,9 @@ def test_sound_files_raise_no_doubt():
         market = Market.simulate(500, seed)
         margins = {"margin_true": market.true_margin(0.99), "margin_hs": market.historical_margin(0.99)}
         assert doubts(pd.DataFrame({"pnl": market.pnl, **margins})) == []
+
+
+def test_files_that_each_hold_pnl_and_margin_are_accounts():
+    first, second = series_of(frame(seed=1), frame(seed=2))
+    assert (first.account, second.account) == ("file1.csv", "file2.csv")
+    assert second.margin.tolist() == frame(seed=2).margin.tolist()
