@@ -68,7 +68,9 @@ class Options(BaseModel):
     )
     seed: int = option(0, "Seed", "Fixes the simulated draws.", group="Tests", ge=0, le=2**32 - 1)
 
-    sheet: Text | None = option(None, "Sheet", "The workbook's sheet, by name or number.", group="File")
+    sheet: Text | None = option(
+        None, "Sheet", "The workbook's sheet, by name or number; or several, as in PnL + Margin.", group="File"
+    )
     header_row: int | None = option(
         None, "Header row", "The row that names the columns; 0 if there is none.", group="File", ge=0, le=10_000
     )

@@ -31,13 +31,18 @@ def combine_verdicts(verdicts: Mapping[str, Verdict], significance: float, noun:
     """`noun` is the plural of what was judged. The result fails sound ones with probability `significance` at most."""
     if len(verdicts) == 1:
         return next(iter(verdicts.values()))
-    adjusted = holm(np.array([failing_significance(verdict, significance) for verdict in verdicts.values()]))
-    findings = tuple(
-        Finding(code=finding.code, summary=f"{name}: {finding.summary}", p_value=float(p), level=significance)
-        for (name, verdict), p in zip(verdicts.items(), adjusted, strict=True)
-        if p <= significance
-        for finding in verdict.findings
+    own = np.array([failing_significance(verdict, significance) for verdict in verdicts.values()])
+    adjusted = holm(own)
+    # Holm's factor for each series, applied to each of its findings.
+    factors = adjusted / np.maximum(own, 1e-300)
+    candidates = (
+        Finding(
+            code=f.code, summary=f"{name}: {f.summary}", p_value=_scaled(f, factor, significance), level=significance
+        )
+        for (name, verdict), factor in zip(verdicts.items(), factors, strict=True)
+        for f in verdict.findings
     )
+    findings = tuple(finding for finding in candidates if finding.found)
     failed = [name for name, p in zip(verdicts, adjusted, strict=True) if p <= significance]
     doubtful = [name for name, verdict in verdicts.items() if verdict.outcome == "fail" and name not in failed]
     untold = [name for name, verdict in verdicts.items() if verdict.outcome == "inconclusive"]
@@ -60,6 +65,10 @@ def combine_verdicts(verdicts: Mapping[str, Verdict], significance: float, noun:
     if doubtful and outcome == "pass":
         summary = f"None {of_all} fails once their number is allowed for. {listed(doubtful)} would if tested alone."
     return Verdict(outcome=outcome, summary=summary, findings=findings, cleared=())
+
+
+def _scaled(finding: Finding, factor: float, significance: float) -> float:
+    return float((finding.p_value or 0.0) * significance / finding.level * factor)
 
 
 def _verb(subjects: list[str], verb: str) -> str:

@@ -39,6 +39,28 @@ def watch(hits: Flags, alpha: float, span: int = 1, threshold: float = 20) -> Wa
     return Watch(log_evidence, restarting, np.flatnonzero(restarting >= np.log(threshold)))
 
 
+class HouseEvidence:
+    """The mean of many accounts' evidence, which keeps its guarantee however they depend on each other.
+
+    An account joins at the mean of the day before, so that joining changes neither the present nor the past.
+    """
+
+    def __init__(self, days: int) -> None:
+        self._log_total, self._accounts = np.full(days, -np.inf), np.zeros(days)
+
+    def join(self, days: Ints, log_evidence: Floats) -> None:
+        """Accounts must join in the order of their first days."""
+        first = days[0]
+        opening = self.log_evidence[first - 1] if first else 0.0
+        carried = log_evidence[np.searchsorted(days, np.arange(first, self._accounts.size), "right") - 1]
+        self._log_total[first:] = np.logaddexp(self._log_total[first:], opening + carried)
+        self._accounts[first:] += 1
+
+    @property
+    def log_evidence(self) -> Floats:
+        return self._log_total - np.log(np.maximum(self._accounts, 1))
+
+
 def _best_stake(rate: Floats | float, alpha: float) -> Floats:
     """The stake under which evidence grows fastest if hits come at `rate`."""
     return np.clip((rate - alpha) / (1 - alpha), 0.0, 0.5)

@@ -23,7 +23,7 @@ def test_every_setting_is_documented():
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_every_option_is_documented(kind):
-    text = text_of(kind.name, "input")
+    text = text_of(kind.name, "input", *(["risk-factor"] if kind.name == "exposure" else []))
     roles = {role.option for role in kind.roles if f"`{role.name}`" in text}
     own = set(kind.options.model_fields) - roles - ({"seed", "significance"} & set(Options.model_fields))
     assert [name for name in own if not re.search(rf"`{name}\b", text)] == []

@@ -6,7 +6,7 @@ from sqlalchemy import Connection, RowMapping
 
 from app.access import Caller
 from app.documents import UNFINISHED
-from app.kinds.backtest.options import DEFAULT_CONFIDENCE, BacktestOptions
+from app.kinds.backtest.options import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE, BacktestOptions
 from app.kinds.kind import Json
 from app.monitors.documents import Appended, Appending, MonitorOptions, Status
 from app.monitors.rows import read_rows
@@ -29,11 +29,15 @@ def found(connection: Connection, caller: Caller, monitor_id: str, *, lock: bool
 
 
 def create(service: Service, caller: Caller, options: MonitorOptions) -> str:
+    if options.benchmark:
+        raise ProblemError("A monitor watches one margin.", "Leave this option out.", option="benchmark")
     if options.side == "both":
         raise ProblemError("A monitor watches one side.", "Create one for long and one for short.", option="side")
     chosen = options.model_dump(mode="json", exclude={"name"}) | {
         "confidence": options.confidence or DEFAULT_CONFIDENCE
     }
+    if not options.super_confidence and chosen["confidence"] < DEFAULT_SUPER_CONFIDENCE:
+        chosen["super_confidence"] = DEFAULT_SUPER_CONFIDENCE
     with service.database.write() as connection:
         monitor_id = monitors.create(connection, caller.workspace, options.name, chosen)
         audit.record(connection, caller, "monitor.create", monitor_id)
@@ -70,12 +74,13 @@ def append(service: Service, caller: Caller, monitor_id: str, files: Sequence[Up
     """All of the rows or none. Sending the same rows again changes nothing."""
     with service.database.read() as connection:
         chosen = found(connection, caller, monitor_id)["options"]
-    options, limits = BacktestOptions.parse(chosen), service.settings.limits
-    rows = service.read_safely(read_rows, files, options)
+    spelling = how.model_dump(include={"date_order", "decimal"}, exclude_none=True)
+    options, limits = BacktestOptions.parse(chosen | spelling), service.settings.limits
+    rows, warnings = service.read_safely(read_rows, files, options)
     run_id = None
     with service.database.write() as connection:
         monitor = found(connection, caller, monitor_id, lock=True)
-        _check_accounts(rows, monitors.any_row(connection, monitor_id))
+        _check_like_earlier(rows, monitors.any_row(connection, monitor_id))
         stored = monitors.rows_on(connection, monitor_id, sorted({row["date"] for row in rows}))
         added = [row for row in rows if (row["date"], row["account"]) not in stored]
         restated = _restatements(rows, stored, caller, how)
@@ -90,13 +95,19 @@ def append(service: Service, caller: Caller, monitor_id: str, files: Sequence[Up
         service.broker.wake([run_id])
     revision = monitor["revision"] + bool(added or restated)
     unchanged = len(rows) - len(added) - len(restated)
-    return Appended(added=len(added), unchanged=unchanged, restated=len(restated), revision=revision)
+    return Appended(added=len(added), unchanged=unchanged, restated=len(restated), revision=revision, warnings=warnings)
 
 
-def _check_accounts(rows: list[Json], stored: RowMapping | None) -> None:
+def _check_like_earlier(rows: list[Json], stored: RowMapping | None) -> None:
     if stored and bool(stored["account"]) != bool(rows[0]["account"]):
         earlier = "name an account" if stored["account"] else "name no account"
         raise ProblemError(f"The monitor's earlier rows {earlier}.", "Send these the same way.", column="account")
+    # A column that only some rows have cannot be tested, and its finding would vanish from the verdict.
+    model = stored or rows[0]
+    for name in FIGURES:
+        if any((row[name] is None) != (model[name] is None) for row in rows):
+            cause = f"The monitor's other rows have {'no' if model[name] is None else 'a'} {name}."
+            raise ProblemError(cause, "Send the same columns every time.", column=name)
 
 
 def _restatements(rows: list[Json], stored: dict[tuple[str, str], Json], caller: Caller, how: Appending) -> list[Json]:

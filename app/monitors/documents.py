@@ -20,6 +20,10 @@ class MonitorOptions(BacktestOptions):
 class Appending(BaseModel, extra="forbid", coerce_numbers_to_str=True):
     restate: bool = Field(False, description="Replace stored rows that differ. Their old values are kept.")
     reason: Text | None = Field(None, max_length=500, description="Why they are restated.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="For this file, in place of the monitor's."
+    )
+    decimal: Literal["point", "comma"] | None = Field(None, description="For this file, in place of the monitor's.")
 
 
 class Appended(BaseModel):
@@ -27,6 +31,7 @@ class Appended(BaseModel):
     unchanged: int
     restated: int
     revision: int = Field(description="The status is up to date when its `latest.revision` reaches this.")
+    warnings: list[Caution]
 
 
 class LatestVerdict(BaseModel):

@@ -21,7 +21,7 @@ from app.storage.database import Database
 from app.storage.leases import Lease
 from app.storage.schema import FIGURES
 from marginproof.backtesting.case import Parameters
-from marginproof.watching import days_between_false_alarms, watch
+from marginproof.watching import HouseEvidence, days_between_false_alarms, watch
 
 SCHEMA = pa.schema([("date", pa.string()), ("account", pa.string()), *((name, pa.float64()) for name in FIGURES)])
 LEADING_ACCOUNTS = 5
@@ -88,17 +88,18 @@ def _alarm(conclusion: Conclusion, accounts: list[str | None]) -> tuple[Alarm, J
     days = [(np.array(one.date, "M8[D]"), np.array(one.exceedance, bool)) for one in stored]
     calendar = np.unique(np.concatenate([dates for dates, _ in days]))
 
-    # The mean of the accounts' evidence keeps its guarantee, however they depend on each other.
-    total, restarting, latest, raised = np.full(calendar.size, -np.inf), np.zeros(calendar.size), [], []
-    for dates, hits in days:
+    house, restarting, latest, raised = HouseEvidence(calendar.size), np.zeros(calendar.size), {}, []
+    for at in sorted(range(len(days)), key=lambda at: days[at][0][0]):
+        dates, hits = days[at]
         watched, place = watch(hits, parameters.alpha, parameters.span, threshold), np.searchsorted(calendar, dates)
-        total = np.logaddexp(total, np.append(0, watched.log_evidence)[np.searchsorted(dates, calendar, "right")])
+        house.join(place, watched.log_evidence)
         restarting[place] = np.maximum(restarting[place], watched.log_restarting)
-        latest.append(watched.log_evidence[-1])
+        latest[at] = watched.log_evidence[-1]
         raised += place[watched.restarting_alarms[-1:]].tolist()
-    evidence = np.exp(np.clip(total - np.log(len(days)), -200, 200))
+    evidence = np.exp(np.clip(house.log_evidence, -200, 200))
     crossed = np.flatnonzero(evidence >= threshold)
-    leaders = [accounts[at] for at in np.argsort(latest)[::-1][:LEADING_ACCOUNTS] if latest[at] >= np.log(threshold)]
+    ranked = sorted(latest, key=latest.__getitem__, reverse=True)[:LEADING_ACCOUNTS]
+    leaders = [accounts[at] for at in ranked if latest[at] >= np.log(threshold)]
     alarm = Alarm(
         raised=bool(crossed.size),
         raised_on=str(calendar[crossed[0]]) if crossed.size else None,

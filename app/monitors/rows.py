@@ -1,57 +1,66 @@
 """Reading appended rows. They are stored as written; signs, lags and horizons apply when the whole is analysed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from app.kinds.backtest.columns import ES, LOSS, MARGIN, PIT, PNL, ROLES, SUPER_MARGIN
+from app.kinds.backtest.columns import LOSS, MARGIN, PIT, ROLES
+from app.kinds.backtest.layout_doubts import raise_layout_doubts
+from app.kinds.backtest.levels import confidence_levels
+from app.kinds.backtest.margins import checked_pits
 from app.kinds.backtest.options import BacktestOptions
+from app.kinds.backtest.pairing import Pairing, pair_columns
 from app.kinds.kind import Json
-from app.problems import ProblemError
+from app.problems import Caution, ProblemError
 from app.reading.cells import Column
-from app.reading.intake import Intake
-from app.reading.ordering import ordered_rows
-from app.reading.roles import ACCOUNT, DATE, confidence_in
-from app.reading.table import Table
+from app.reading.intake import Intake, names_of
+from app.reading.ordering import Rows, ordered_rows
+from app.reading.roles import ACCOUNT, DATE, PRICE
 from app.reading.upload import Limits, Upload
-from marginproof.wording import percent
+from app.storage.schema import FIGURES
 
 
-def read_rows(uploads: Sequence[Upload], options: BacktestOptions, limits: Limits) -> list[Json]:
-    if len(uploads) > 1:
-        raise ProblemError("A monitor takes one file at a time.", "Send each in a request of its own.", option="file")
+def read_rows(uploads: Sequence[Upload], options: BacktestOptions, limits: Limits) -> tuple[list[Json], list[Caution]]:
     intake = Intake(uploads, ROLES, options, limits)
     intake.read()
-    table = intake.tables[0]
-    date = intake.required(DATE, table)
-    value = intake.column(PNL) or intake.column(LOSS) or intake.required(PNL)
-    columns = {"pnl": value, "margin": intake.required(MARGIN)}
-    columns |= {role.name: column for role in (SUPER_MARGIN, ES, PIT) if (column := intake.column(role))}
-    for column in (date, *columns.values()):
-        if not column.present.all():
-            raise column.problem(
-                "The cell is blank.", "Leave the row out until it is known.", int(column.present.argmin())
-            )
-    figures = {name: intake.numbers(column) for name, column in columns.items()}
-    if intake.role_of[value] is LOSS and not options.loss_positive:
-        figures["pnl"] = 0.0 - figures["pnl"]
-    _check(intake, table, columns, options)
-    return [
-        dict.fromkeys(("super_margin", "es", "pit"))
-        | {"date": day, "account": account or ""}
-        | {name: float(values[at]) for name, values in figures.items()}
-        for account, rows in ordered_rows(intake, table, ACCOUNT).items()
-        for at, day in zip(rows.at, np.datetime_as_string(np.asarray(rows.dates), "D").tolist(), strict=True)
-    ]
-
-
-def _check(intake: Intake, table: Table, columns: dict[str, Column], options: BacktestOptions) -> None:
-    date = intake.required(DATE, table)
+    if len(intake.tables) > 1:
+        raise ProblemError("A monitor takes one table at a time.", "Put P&L and margin side by side.", option="file")
+    date = intake.required(DATE)
+    _refuse_blanks(date)
     if ((times := intake.dates(date)) != times.astype("M8[D]")).any():
         raise date.problem("There are several times in one day.", "Send one row a day for each account.")
-    margin = columns["margin"]
-    if (stated := confidence_in(margin.name)) and stated != options.confidence:
-        cause = f"The header says {percent(stated)}, but the monitor tests {percent(options.confidence or 0)}."
-        raise margin.problem(cause, "Send the margin at the monitor's level, or create a monitor for this one.")
-    if (pit := columns.get("pit")) and (outside := np.flatnonzero(np.abs(intake.numbers(pit) - 0.5) > 0.5)).size:
-        raise pit.problem(f"{pit.cell(outside[0])} is outside [0, 1].", "Give a probability.", outside[0])
+    pairings = pair_columns(intake)
+    confidence_levels(intake, options, [model for pairing in pairings for model in pairing.models])
+    raise_layout_doubts(intake, options, pairings)
+    # A run shows these beside its verdict. Stored rows would no longer show the fault, so here it must stop them.
+    for caution in intake.cautions:
+        if caution.code == "confidence_conflict":
+            remedy = "Send margins at the monitor's level, or create a monitor for this one."
+            raise ProblemError(caution.message.partition(" It was tested")[0], remedy, file=date.file)
+    groups = ordered_rows(intake, intake.tables[0], ACCOUNT)
+    return [row for pairing in pairings for row in _rows(intake, options, pairing, groups)], intake.warnings()
+
+
+def _rows(intake: Intake, options: BacktestOptions, pairing: Pairing, groups: dict[str | None, Rows]) -> Iterator[Json]:
+    role = intake.role_of[pairing.value]
+    if role is PRICE:
+        raise pairing.value.problem("A monitor takes P&L, and not prices.", "Send each day's change in value.")
+    if len(pairing.models) != 1:
+        cause = f"A monitor watches one margin, and these are {names_of([model.margin for model in pairing.models])}."
+        raise ProblemError(cause, "Send only one of them.", file=pairing.value.file, option=MARGIN.option)
+    model = pairing.models[0]
+    columns = {"pnl": pairing.value, "margin": model.margin} | {name: c for name, c in model.extras.items() if c.sample}
+    for column in columns.values():
+        _refuse_blanks(column)
+    figures = {name: checked_pits(intake, c) if name == PIT.name else intake.numbers(c) for name, c in columns.items()}
+    if role is LOSS and not options.loss_positive:
+        figures["pnl"] = 0.0 - figures["pnl"]
+    for label, rows in pairing.groups_in(groups).items():
+        for at, day in zip(rows.at, np.datetime_as_string(np.asarray(rows.dates), "D").tolist(), strict=True):
+            key = {"date": day, "account": pairing.name_for(label) or ""}
+            yield dict.fromkeys(FIGURES) | key | {name: float(values[at]) for name, values in figures.items()}
+
+
+def _refuse_blanks(column: Column) -> None:
+    if not column.present.all():
+        raise column.problem("The cell is blank.", "Leave the row out until it is known.", int(column.present.argmin()))

@@ -55,7 +55,9 @@ class Grid:
     names: list[str] | None = None  # Given where the format itself names the columns.
     typed: list[Flags] | None = None  # Cells that the format holds as numbers, which no locale can alter.
     notes: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)  # These become warnings.
+    assumptions: list[str] = field(default_factory=list)  # These become warnings,
+    doubts: list[str] = field(default_factory=list)  # and these prominent ones.
+    widths: list[int] | None = None  # The cells in each row of a text file, as far as they differ.
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[Any]], limits: Limits, **layout: Any) -> "Grid":

@@ -73,6 +73,11 @@ def _distinct_dates(column: Column, text: Strings, at: Ints, order: str | None) 
         year_first = order == "ymd" or (not order and matching(text, r"^(19|20)..(0[1-9]|1[0-2])").mean() > 0.9)
         pattern = r"^(....)(..)(..)(\.0)?$" if year_first else r"^(..)(..)(....)(\.0)?$"
         text = pc.replace_substring_regex(text, pattern, r"\1-\2-\3")
+    elif matching(text, r"^(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]([0-9]{2}){1,3}$").all():
+        stamps = pc.utf8_rpad(text, 14, "0")
+        text = pc.replace_substring_regex(stamps, r"^(....)(..)(..)(..)(..)(..)$", r"\1-\2-\3 \4:\5:\6")
+    elif matching(text, r"^[0-9]{6}$").all():
+        text = pc.replace_substring_regex(text, r"^(..)(..)(..)$", r"\1-\2-\3")
     elif (numeric := matching(text, r"^[0-9]+([.,][0-9]+)?(e\+?[0-9]+)?$")).mean() > 0.5:
         _require(column, at, numeric, "is not a date like the others")
         return _counted_dates(column, pc.replace_substring(text, ",", ".").cast(pa.float64()).to_numpy(), at)
@@ -112,7 +117,11 @@ def _counted_dates(column: Column, numbers: Floats, at: Ints) -> tuple[Times, st
         return np.datetime64("1899-12-30", "s") + np.round(numbers * 86400).astype("m8[s]"), "Excel serial dates"
     seconds = numbers / next((unit for unit in _EPOCH_UNITS if middle / unit > 5e7), 1.0)
     _require(column, at, (seconds < 7e9) & (middle > 5e7), "is not a date")
-    return seconds.astype("M8[s]"), "Unix times"
+    times = seconds.astype("M8[s]")
+    # Midnight east of Greenwich falls on the day before in Unix time, so the week seems to run Sunday to Thursday.
+    if np.is_busday(times.astype("M8[D]"), "Sun").any() and not np.is_busday(times.astype("M8[D]"), "Fri Sat").any():
+        return times + (-seconds % 86400).astype("m8[s]"), "Unix times of local midnights"
+    return times, "Unix times"
 
 
 def _month_as_number(cell: str) -> tuple[str, bool]:

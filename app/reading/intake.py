@@ -37,9 +37,15 @@ class Intake:
         self._labels: dict[Column, pd.Categorical] = {}
 
     def read(self) -> None:
-        for upload in self.uploads:
+        sheets = [self.options.sheet] * len(self.uploads)
+        if self.options.sheet and " + " in self.options.sheet and len(self.uploads) == 1:
+            sheets = list(self.options.sheet.split(" + "))
+            self.uploads = [self.uploads[0]] * len(sheets)
+        for upload, sheet in zip(self.uploads, sheets, strict=True):
             try:
-                grid = read_grid(upload.content, self.options, self.limits, self._is_known)
+                grid = read_grid(
+                    upload.content, self.options.model_copy(update={"sheet": sheet}), self.limits, self._is_known
+                )
                 table = find_table(upload.name, grid, self.options.header_row, self._is_known)
                 self.limits.check_shape(table.rows.size, len(table.columns))
             except ProblemError as error:
@@ -49,6 +55,8 @@ class Intake:
             self.tables.append(table)
             for assumption in grid.assumptions:
                 self.caution("assumed", f"{upload.name}: {assumption}")
+            for doubt in grid.doubts:
+                self.caution("unread_cells", f"{upload.name}: {doubt}", prominent=True)
         self._assign_chosen()
         for table in self.tables:
             self._assign_by_name(table)
@@ -224,7 +232,7 @@ class Intake:
             if role and role not in settled:
                 self.role_of[column] = role
         if DATE in self.roles and not self.columns(DATE, table):
-            self.assign([column for column in self.columns(None, table) if _holds_dates(column)][:1], DATE)
+            self.assign([column for column in self.columns(None, table) if holds_dates(column)], DATE)
 
 
 def names_of(columns: Sequence[Column], most: int = 12) -> str:
@@ -234,12 +242,14 @@ def names_of(columns: Sequence[Column], most: int = 12) -> str:
 def _could_hold(column: Column, role: Role) -> bool:
     if role.content == "flag":
         return all(cell.lower() in TRUE_WORDS | FALSE_WORDS for cell in column.sample)
+    if role.content == "label" and not column.present.any() and not pc.max(pc.binary_length(column.text)).as_py():
+        return False
     if role.content == "date" and (counts_rows(column) or not column.sample):
         return False
     return role.content == "label" or column.holds_values or (column.name.lower() == role.name)
 
 
-def _holds_dates(column: Column) -> bool:
+def holds_dates(column: Column) -> bool:
     """For a column whose header does not say so. Bare numbers pass only in the first column."""
     shapes = [r"(?=.*\d)(\w+[-/., ]+){2}\d{2}.*", r"(19|20)\d\d[01]\d[0-3]\d"]
     if column.position == 1 and re.fullmatch(r"(?i)column 1|unnamed: 0|index", column.name):

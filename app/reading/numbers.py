@@ -85,6 +85,7 @@ def _bare(text: Strings) -> Strings:
         ("[−–—‐‑]", "-"),
         ("’", "'"),
         (r"^='?\"(.*)\"$|^'(.*)$", r"\1\2"),
+        (rf"^(?:{CURRENCY} *-+|-+ *{CURRENCY})$", "0"),  # The accounting format's zero.
         (rf" *{CURRENCY} *| *%", ""),
         (r"^\( *([^+-]*?) *\)$|^([^+-]+?) *-$", r"-\1\2"),
         (r"^([+-]) +", r"\1"),

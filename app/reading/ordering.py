@@ -43,7 +43,9 @@ def ordered_rows(
         labels = intake.labels(group_column)
         codes, names = labels.codes, list(labels.categories)
         if (blank := at[codes[at] < 0]).size:
-            raise group_column.problem("The cell is blank.", "Say in every row whose it is.", blank[0])
+            raise group_column.problem(
+                "The cell is blank.", "Say in every row whose it is: fill merged cells down.", blank[0]
+            )
         at = at[np.argsort(codes[at], kind="stable")]
     if date_column and dates is not None:
         _check_distinct(intake, table, date_column, dates, codes, at, group)
@@ -54,6 +56,9 @@ def ordered_rows(
 def _dated(intake: Intake, table: Table, dates: Times, rows: Ints) -> Ints:
     at = rows[~np.isnat(dates[rows])]
     intake.leave_out(rows.size - at.size, "no date")
+    if (undated := rows[np.isnat(dates[rows])]).size > 1:
+        message = f"{table.file} has {undated.size:,} rows without a date, from row {table.rows[undated[0]]}."
+        intake.caution("undated_rows", f"{message} If one date stands for several, fill it down.", prominent=True)
     known = dates[at]
     if (known != known.astype("M8[D]")).any():
         intake.caution("intraday", f"{table.file} has several rows a day. Each row counts as one period.")

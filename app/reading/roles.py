@@ -1,6 +1,5 @@
 """What a column can stand for, and how its header shows that."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -11,8 +10,6 @@ from app.options import ColumnNames, Options, option
 from app.reading.vocabulary import CURRENCY_CODES, words_of
 
 _UNITS = {code.lower() for code in CURRENCY_CODES} | {"in", "daily", "amount"}
-# A number, perhaps with a percent sign, that does not count days.
-_LEVEL = re.compile(r"(?i)(?<![\d.,])(9\d_\d\d?(?![\da-z])|\d++(?:[.,]\d++)?) ?+(%|pct)?+(?![_-]?(?:d|days?)(?![a-z]))")
 
 
 @dataclass(frozen=True)
@@ -70,31 +67,14 @@ def options_with_columns(roles: tuple[Role, ...]) -> Any:
     return create_model("ColumnOptions", __base__=Options, **fields)
 
 
-def confidence_in(header: str) -> float | None:
-    """The level in a header such as VaR_95, IM 99.5%, var975 or q0.01; not a window or a decay."""
-    levels = set()
-    text = re.sub(r"(?i)(lambda|decay|window|λ)[ _=]*[\d.]+", "", header)
-    for match in _LEVEL.finditer(text):
-        digits = re.sub("[,_]", ".", match[1])
-        value = float(digits)
-        if re.fullmatch(r"975|99[579]\d?", digits):
-            value = float(f"{digits[:2]}.{digits[2:]}")
-        percent = 100 * value if value < 1 and not match[2] else value
-        if percent <= 10 and (match[2] or value < 1):
-            percent = 100 - percent
-        percent = round(percent, 6)
-        if percent in (90, 95, 97.5, 98) or 99 <= percent < 100 or (match[2] and 80 <= percent < 100):
-            levels.add(round(percent / 100, 8))
-    return levels.pop() if len(levels) == 1 else None
-
-
 DATE = Role(
     "date",
     "Date",
     "The day of each row.",
     "date",
     anywhere="date,datum,fecha,timestamp,datetime,as of,asof,cob,дата,handelsdatum,stichtag,handelstag,dato,päivämäärä",
-    alone="data,day,dt,time,tag,jour,día,giorno,dag,business day,trading day,period,ds",
+    alone="data,day,dt,time,tag,jour,día,giorno,dag,business day,trading day,"
+    "period,ds,effective,effective from,valid from",
     unless="maturity,expiry,expiration,index",
 )
 ACCOUNT = Role(
@@ -107,7 +87,19 @@ ACCOUNT = Role(
         for word in (
             *("account", "member", "clearing member", "portfolio", "desk", "book", "client", "counterparty"),
             *("participant", "netting set", "acct", "fund", "konto", "compte", "cuenta", "conto", "conta", "rekening"),
-            *("mitglied", "membre", "miembro", "portefeuille", "cartera", "portafoglio", "счет", "ticker"),
+            *(
+                "mitglied",
+                "membre",
+                "miembro",
+                "portefeuille",
+                "cartera",
+                "portafoglio",
+                "счет",
+                "ticker",
+                "product",
+                "instrument",
+                "symbol",
+            ),
         )
         for ending in ("", " id", " name", " code", " number", " no")
     ),

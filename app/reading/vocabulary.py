@@ -19,6 +19,7 @@ def words_of(header: str) -> tuple[str, ...]:
 
 
 MISSING = {
+    *("#div/0!", "#value!", "#num!", "#wert!", "#zahl!", "#valeur!"),  # A spreadsheet's formulas during a warm-up.
     *("", "-", "--", "–", "—", ".", "..", "?"),
     *("na", "n/a", "n.a.", "#n/a", "#na", "#nv", "#n/d", "#n/a n/a", "nan", "nat", "null", "none", "<na>", "\\n", "nd"),
 }

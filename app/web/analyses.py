@@ -10,12 +10,14 @@ from app.kinds import KINDS
 from app.kinds.kind import Kind
 from app.previews import Preview
 from app.storage.credentials import hashed
-from app.web.dependencies import TheService, Writer, address_of, kind_named
+from app.web.dependencies import TheService, Writer, kind_named
 from app.web.openapi import PROBLEMS, run_model, submission_body
 from app.web.runs import run_response
 from app.web.submissions import read_submission
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
+
+UNGUESSABLE_LENGTH = 32
 
 IdempotencyKey = Annotated[
     str | None, Header(max_length=255, description="Repeating a request with the same key returns the first run.")
@@ -27,9 +29,9 @@ def _add_routes(kind: Kind) -> None:
         request: Request, caller: Writer, service: TheService, idempotency_key: IdempotencyKey = None
     ) -> Response:
         sent = await read_submission(request, kind, service.settings.limits)
-        # Strangers share the public workspace, so there a key counts only for the address that sent it.
-        scope = "" if caller.may_list else address_of(request)
-        key = hashed(f"{scope} {idempotency_key}") if idempotency_key else None
+        # Strangers share the public workspace, where a key that another could guess would hand over the run.
+        guessable = not caller.may_list and len(idempotency_key or "") < UNGUESSABLE_LENGTH
+        key = hashed(idempotency_key) if idempotency_key and not guessable else None
         run_id = await run_in_threadpool(service.submit, caller, kind, sent.options, sent.files, key)
         run = await run_in_threadpool(service.run, caller.workspace, run_id)
         return run_response(run, 202, {"Location": f"/api/v1/runs/{run_id}"})

@@ -1,5 +1,6 @@
 """One verdict for all accounts: faults of single members, and faults that show only across them."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -53,8 +54,8 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict]) -> Verdict:
     ]
     cleared = [finding for finding in across if not finding.found]
     if not named:
-        summary = "No account fails once their number is allowed for."
-        cleared.append(Finding(code="account", summary=summary, p_value=float(adjusted.min()), level=significance))
+        members = _members_together(verdicts, significance)
+        (findings if members.found else cleared).append(members)
 
     outcome: Outcome
     if findings:
@@ -73,6 +74,18 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict]) -> Verdict:
         outcome, meaning = "pass", "The margin holds, as far as this sample can show."
     summary = f"{tally} across {len(verdicts):,} accounts at {percent(panel.parameters.confidence)}. {meaning}"
     return Verdict(outcome=outcome, summary=summary, findings=tuple(findings), cleared=tuple(cleared))
+
+
+def _members_together(verdicts: Sequence[Verdict], significance: float) -> Finding:
+    """Simes's test, which finds many members failing at once where no single p-value is small enough to name one."""
+    own = np.sort([failing_significance(verdict, significance) for verdict in verdicts])
+    p_value = min(1.0, float((own * own.size / np.arange(1, own.size + 1)).min()) / MEMBER_SHARE)
+    if p_value > significance:
+        summary = "No account fails once their number is allowed for."
+        return Finding(code="account", summary=summary, p_value=p_value, level=significance)
+    code, count = Counter(finding.code for verdict in verdicts for finding in verdict.findings).most_common(1)[0]
+    summary = f"{count:,} of the {own.size:,} accounts have this fault on their own, which is more than chance."
+    return Finding(code=code, summary=summary, p_value=p_value, level=significance)
 
 
 def _of_member(name: str, verdict: Verdict, adjusted: float, significance: float) -> Finding:

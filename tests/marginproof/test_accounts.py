@@ -86,3 +86,11 @@ def test_misaligned_or_incomplete_input_is_refused():
         backtest_accounts(pnl, pnl[["b", "a"]].abs())
     with pytest.raises(InputError, match="Account b"):
         backtest_accounts(pnl, [2, np.nan])
+
+
+def test_a_large_house_still_finds_faults_whose_p_values_are_simulated():
+    pnl = np.random.default_rng(0).normal(size=(500, 150))
+    severe = backtest_accounts(np.where(pnl < -Z, 5 * pnl, pnl), Z, es=2.665, simulations=999).verdict
+    assert (severe.outcome, severe.findings[-1].code) == ("fail", "too_severe")
+    pnl[:, 0] = np.where((np.arange(500) >= 200) & (np.arange(500) < 210), -3, pnl[:, 0].clip(-2))
+    assert backtest_accounts(pnl, Z).failing == ("0",)

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from marginproof.watching import days_between_false_alarms, watch
+from marginproof.watching import HouseEvidence, days_between_false_alarms, watch
 
 
 @pytest.mark.parametrize("span", [1, 3])
@@ -39,3 +39,13 @@ def test_sound_margins_seldom_raise_the_alarm_and_tripled_rates_do():
 def test_the_time_between_false_alarms_is_that_of_fresh_histories():
     alarms = watch(np.random.default_rng(2).random(1_000_000) < 0.01, 0.01).restarting_alarms
     assert days_between_false_alarms(0.01, None, 20) == pytest.approx(np.diff(alarms).mean(), rel=0.25)
+
+
+def test_the_expected_evidence_of_a_house_stays_at_one_as_accounts_join():
+    expected = np.zeros(5)
+    for hits in map(np.array, itertools.product([False, True], repeat=5)):
+        house = HouseEvidence(5)
+        for first in (0, 2, 2):  # Breached on the very same days.
+            house.join(np.arange(first, 5), watch(hits[first:], 0.1).log_evidence)
+        expected += 0.1 ** hits.sum() * 0.9 ** (5 - hits.sum()) * np.exp(house.log_evidence)
+    assert expected == pytest.approx(np.ones(5))

@@ -16,7 +16,7 @@ CONFIDENCE = Role(
     "confidence",
     "Confidence",
     "The margin's confidence level, where the file has it in a column.",
-    alone="confidence,confidence level,konfidenz,konfidenzniveau,niveau de confiance,confianza",
+    alone="confidence,confidence level,conf,conf level,konfidenz,konfidenzniveau,niveau de confiance,confianza",
 )
 SUPER_MARGIN = Role(
     "super_margin",
@@ -32,7 +32,7 @@ MARGIN = Role(
     "einschuss,sicherheitsleistung,garantie,garantía,garanzia,depozyt,маржа,го",
     alone="initial,collateral,requirement,span,sicherheiten,risikobetrag,deposit",
     unless="variation,change,chg,ratio,call,breach,violation,exception,exceedance,excess,utilisation,utilization,"
-    "conditional,tail,shortfall",
+    "conditional,tail,shortfall,limit,limite,threshold,concentration,add on,addon",
 )
 PNL = Role(
     "pnl",

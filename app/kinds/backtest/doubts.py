@@ -30,6 +30,8 @@ def raise_doubts(intake: Intake, options: BacktestOptions, series: list[DailySer
         "units": _units_differ,
         "sign": partial(_sign_reversed, span=options.span),
         "overlap": partial(_overlap_mismatch, span=options.span),
+        "no_margin": _exceeded_for_want_of_margin,
+        "many_gaps": _many_gaps,
         "look_ahead": _saw_same_day,
         "pit": _pit_reversed,
         "super_margin": _super_margin_below,
@@ -121,6 +123,26 @@ def _saw_same_day(series: DailySeries) -> str | None:
             "If each margin is labelled with the day that it was set, use margin_lag=1."
         )
     return None
+
+
+def _exceeded_for_want_of_margin(series: DailySeries) -> str | None:
+    bare = series.margin <= 0
+    if bare.all() or not (hits := int(series.hits[bare].sum())):
+        return None
+    return (
+        f"A margin of zero or less on {counted(int(bare.sum()), 'day')} gives {counted(hits, 'exceedance')}. "
+        "It was kept as it is. If those are placeholders, or the sign changed, blank or correct them."
+    )
+
+
+def _many_gaps(series: DailySeries) -> str | None:
+    missing = int(series.place[-1] - series.place[0]) + 1 - series.place.size
+    if series.thinned or missing < max(5, 0.1 * series.place.size):
+        return None
+    return (
+        f"{counted(missing, 'day')} within the period lacked a P&L or a margin, and went untested. "
+        "Check the blanks, and that the files' dates agree."
+    )
 
 
 def _pit_reversed(series: DailySeries) -> str | None:

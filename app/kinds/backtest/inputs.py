@@ -7,6 +7,7 @@ import numpy as np
 
 from app.kinds.backtest.alignment import Source
 from app.kinds.backtest.doubts import raise_doubts
+from app.kinds.backtest.layout_doubts import raise_layout_doubts
 from app.kinds.backtest.margins import Margins
 from app.kinds.backtest.moves import pnl_by_side
 from app.kinds.backtest.options import DEFAULT_SUPER_CONFIDENCE, BacktestOptions
@@ -25,7 +26,8 @@ NO_MARGIN = "no margin for that day"
 
 def prepare(intake: Intake, options: BacktestOptions) -> Prepared:
     scenarios = find_scenarios(intake)
-    series = list(_every_series(Margins(intake, options, pair_columns(intake, scenarios), scenarios)))
+    pairings = pair_columns(intake, scenarios)
+    series = list(_every_series(Margins(intake, options, pairings, scenarios)))
     if not series:
         reasons = listed([f"{counted(count, 'row')} with {reason}" for reason, count in intake.left_out.items()])
         raise ProblemError(
@@ -36,6 +38,7 @@ def prepare(intake: Intake, options: BacktestOptions) -> Prepared:
     models = list(dict.fromkeys(one.model for one in series))
     if options.benchmark and options.benchmark not in models:
         raise ProblemError("It names none of the margins.", f"Choose among {listed(models, 20)}.", option="benchmark")
+    raise_layout_doubts(intake, options, pairings)
     raise_doubts(intake, options, series)
     levels = {one.confidence for one in series}
     super_levels = {one.super_confidence for one in series} - {None} or {DEFAULT_SUPER_CONFIDENCE}
@@ -57,11 +60,16 @@ def _every_series(margins: Margins) -> Iterator[DailySeries]:
     untested = []
     for pairing in margins.pairings:
         table = margins.intake.table_of(pairing.value)
-        for label, rows in margins.rows(table).items():
-            account = " ".join(name for name in (pairing.account, label) if name) or None
+        for label, rows in pairing.groups_in(margins.rows(table)).items():
+            account = pairing.name_for(label)
             found = list(_of_account(margins, pairing, Source(table, rows), label, account))
             tested = {one.model for one in found}
-            untested += [f"{account or ''} {m.name}".strip() for m in pairing.models if m.name not in tested]
+            wanted = [
+                m.name for m in pairing.models if margins.options.side in (None, "both", m.side or margins.options.side)
+            ]
+            untested += [
+                f"{account or ''} {name}".strip() for name in (wanted if pairing.models else [""]) if name not in tested
+            ]
             yield from found
     if untested:
         message = f"Not tested, since no day has both a P&L and a margin: {listed(list(map(quoted, untested)))}."
@@ -76,6 +84,8 @@ def _of_account(
     usable, unmargined = ~np.isnan(next(iter(sides.values()))), 0
     for model in pairing.models:
         for side, pnl in sides.items():
+            if model.side not in (None, side):
+                continue
             if model.from_scenarios:
                 margin, extras = margins.from_scenarios(model, days, label, priced, pnl, side)
             else:
@@ -99,5 +109,6 @@ def _of_account(
                 at=days.rows.at[keep],
                 place=np.flatnonzero(keep),
                 from_prices=priced,
+                thinned=margins.options.horizon > 1 and (priced or margins.options.build_pnl),
             )
     margins.intake.leave_out(unmargined, NO_MARGIN)

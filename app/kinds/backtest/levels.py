@@ -1,4 +1,6 @@
-"""The confidence of each margin: from the option, the header or a column."""
+"""The confidence of each margin: from the option, the header, a column or a title."""
+
+import re
 
 import numpy as np
 
@@ -7,18 +9,27 @@ from app.kinds.backtest.options import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDE
 from app.kinds.backtest.pairing import Model
 from app.problems import quoted
 from app.reading.cells import Column
+from app.reading.header_figures import confidence_in
 from app.reading.intake import Intake
-from app.reading.roles import confidence_in
+from app.reading.vocabulary import words_of
 from marginproof.wording import percent
+
+_ABOUT_A_LEVEL = re.compile(r"(?i)confiden|konfidenz|confianc|confianz|\bvar\b|quantil|^[^a-z]*%|[a-z]{3} 9[\d.,]+ ?%$")
 
 
 def confidence_levels(intake: Intake, options: BacktestOptions, models: list[Model]) -> dict[Column, float]:
     """The level of every margin and super margin column."""
-    supers = [model.extras["super_margin"] for model in models if "super_margin" in model.extras]
-    in_column = _from_column(intake)
-    stated = {m.margin: (None if m.from_scenarios else confidence_in(m.margin.name)) or in_column for m in models}
-    super_stated = {column: confidence_in(column.name) for column in supers}
-    return _settle(intake, stated, "confidence", options.confidence, DEFAULT_CONFIDENCE) | _settle(
+    elsewhere = _from_column(intake) or _from_titles(intake, options)
+    stated = {model.margin: confidence_in(model.header_of(model.margin)) or elsewhere for model in models}
+    supers = [(model, model.extras["super_margin"]) for model in models if "super_margin" in model.extras]
+    super_stated = {column: confidence_in(model.header_of(column)) for model, column in supers}
+    levels = _settle(intake, stated, "confidence", options.confidence, DEFAULT_CONFIDENCE)
+    for model in models if not options.confidence and not elsewhere else []:
+        header, level = model.header_of(model.margin), levels[model.margin]
+        if re.search(r"(?i)var[ _]?5$|[^\d.]9[08]$", header):  # As likely to be days, or a window, as a level.
+            message = f"{quoted(model.margin.name)} was tested at {percent(level)}. If that is wrong, set confidence."
+            intake.caution("confidence_unclear", message, prominent=True)
+    return levels | _settle(
         intake, super_stated, "super_confidence", options.super_confidence, DEFAULT_SUPER_CONFIDENCE
     )
 
@@ -40,12 +51,29 @@ def _settle(
 
 
 def _from_column(intake: Intake) -> float | None:
-    column = intake.column(CONFIDENCE)
-    if not column or not column.sample:
+    # A column named alpha is a level only if it holds one figure throughout, since a fund may have that name.
+    alphas = [c for c in intake.columns(None) if words_of(c.name) == ("alpha",) and len(set(c.sample)) == 1]
+    intake.assign([column for column in alphas if confidence_in(column.sample[0])], CONFIDENCE)
+    columns = [column for column in intake.columns(CONFIDENCE) if column.sample]
+    if not columns:
         return None
-    values = intake.numbers(column)
-    levels = np.unique(np.where(values > 1, values / 100, values)[~np.isnan(values)].round(8))
-    if levels.size > 1 or not 0.5 <= levels[0] < 1:
+    values = np.concatenate([intake.numbers(column)[column.present] for column in columns])
+    fractions = np.where(values > 1, values / 100, values)
+    levels = np.unique(np.maximum(fractions, 1 - fractions).round(8))
+    if levels.size > 1 or not 0.8 <= levels[0] < 1:
         remedy = "Upload one level at a time, or list the column in ignore_columns."
-        raise column.problem("The column does not hold one confidence level.", remedy, option="ignore_columns")
+        raise columns[0].problem("The column does not hold one confidence level.", remedy, option="ignore_columns")
     return float(levels[0])
+
+
+def _from_titles(intake: Intake, options: BacktestOptions) -> float | None:
+    remarks = [remark for table in intake.tables for remark in table.remarks if _ABOUT_A_LEVEL.search(remark)]
+    figures = (figure for remark in remarks for figure in re.findall(r"[\d.,]+ ?%|\b0[.,]9\d+", remark))
+    levels = {level for figure in figures if (level := confidence_in(figure))}
+    if len(levels) > 1 and not options.confidence:
+        message = "The rows around the header give several levels. Put each in its margin's header, as in VaR_95."
+        intake.caution("confidence_unclear", message, prominent=True)
+    if len(levels) != 1:
+        return None
+    intake.caution("assumed", f"The file's title gives a confidence of {percent(min(levels))}.")
+    return levels.pop()

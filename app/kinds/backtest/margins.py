@@ -54,7 +54,7 @@ class Margins:
         for name, column in model.extras.items():
             if np.isnan(extras[name]).any():
                 message = f"{quoted(column.name)} is blank on days that have a margin, and went unused."
-                self.intake.caution("incomplete_column", message)
+                self.intake.caution("incomplete_column", message, prominent=True)
                 del extras[name]
             elif name == PIT.name and (side == "short") != self._pit_is_of_losses(column):
                 extras[name] = 1 - extras[name]
@@ -126,8 +126,10 @@ class Margins:
         table = self.intake.table_of(column)
         groups = self.rows(table)
         if label is None and len(groups) > 1:
-            cause = "This file has several accounts, and the P&L file names none."
-            raise ProblemError(cause, "Add an account column there too.", file=table.file, option=ACCOUNT.option)
+            cause = "This file has several accounts or products, and the P&L file names none."
+            raise ProblemError(
+                cause, "Keep the rows of one, or add that column there too.", file=table.file, option=ACCOUNT.option
+            )
         rows = next(iter(groups.values())) if label is None else groups.get(label) or groups.get(None)
         return Source(table, rows) if rows else None
 
@@ -149,10 +151,7 @@ class Margins:
         if column not in self._amounts:
             values = self.intake.numbers(column)
             if self.intake.role_of[column] is PIT:
-                if (outside := np.flatnonzero((values < 0) | (values > 1))).size:
-                    cause = f"{column.cell(outside[0])} is outside [0, 1]."
-                    raise column.problem(cause, "Give each PIT as a probability.", outside[0])
-                return values
+                return checked_pits(self.intake, column)
             below, above = np.count_nonzero(values < 0), np.count_nonzero(values > 0)
             if not self.options.margin_sign and min(below, above) > (below + above) / 4 and min(below, above) > 1:
                 cause = f"{below:,} values are negative and {above:,} positive, which is unlike a margin."
@@ -163,3 +162,10 @@ class Margins:
                 self.intake.read_as[column] += ", written as negative"
             self._amounts[column] = 0.0 - values if negative else values
         return self._amounts[column]
+
+
+def checked_pits(intake: Intake, column: Column) -> Floats:
+    values = intake.numbers(column)
+    if (outside := np.flatnonzero((values < 0) | (values > 1))).size:
+        raise column.problem(f"{column.cell(outside[0])} is outside [0, 1].", "Give a probability.", outside[0])
+    return values

@@ -6,12 +6,16 @@ from app.kinds.backtest.alignment import Source
 from app.kinds.backtest.columns import LOSS
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import Side
+from app.problems import quoted
 from app.reading.cells import Column
 from app.reading.intake import Intake
 from app.reading.ordering import require_dates
 from app.reading.roles import CONTRACT, PRICE
 from marginproof import horizon_pnl
 from marginproof.arrays import Flags, Floats
+from marginproof.wording import counted
+
+LONGEST_HOLIDAY_DAYS = 12
 
 
 def pnl_by_side(intake: Intake, options: BacktestOptions, column: Column, days: Source) -> dict[Side, Floats]:
@@ -20,6 +24,10 @@ def pnl_by_side(intake: Intake, options: BacktestOptions, column: Column, days: 
     if role is PRICE:
         values = _rounded(np.diff(values, prepend=np.nan), values)
         faults = {"no price on that day or the one before": np.isnan(values)}
+        faults["a gap in the prices"] = _after_a_gap(days)
+        if zeros := np.count_nonzero(intake.numbers(column)[days.rows.at] == 0):
+            message = f"{quoted(column.name)} is 0 on {counted(int(zeros), 'day')}. If that means no price, blank it."
+            intake.caution("zero_price", message, prominent=True)
         if contract := intake.column(CONTRACT, days.table):
             faults["a roll to the next contract"] = (
                 np.diff(intake.labels(contract).codes[days.rows.at], prepend=-2) != 0
@@ -48,6 +56,14 @@ def pnl_by_side(intake: Intake, options: BacktestOptions, column: Column, days: 
         intake.leave_out(np.count_nonzero(usable & fault), reason)
         usable &= ~fault
     return {name: np.where(usable, pnl, np.nan) for name, pnl in sides.items()}
+
+
+def _after_a_gap(days: Source) -> Flags:
+    """Days whose move spans far more than one period, and more than a long holiday does."""
+    if days.rows.dates is None or days.rows.dates.size < 3:
+        return np.zeros(days.rows.at.size, dtype=bool)
+    steps = np.diff(days.rows.dates) / np.timedelta64(1, "D")
+    return np.append(False, steps > max(LONGEST_HOLIDAY_DAYS, 3 * float(np.median(steps))))
 
 
 def _rounded(values: Floats, source: Floats) -> Floats:

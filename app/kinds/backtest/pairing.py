@@ -1,19 +1,23 @@
 """Which margin goes with which P&L or price."""
 
 import re
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from app.kinds.backtest.columns import ES, LOSS, MARGIN, PIT, PNL, SUPER_MARGIN
+from app.kinds.backtest.columns import ES, MARGIN, PIT, PNL, SUPER_MARGIN
 from app.kinds.backtest.scenarios import Scenarios
-from app.problems import ProblemError, quoted
+from app.kinds.backtest.series import Side
+from app.kinds.backtest.value_columns import candidates, infer_from_content, value_columns
+from app.problems import ProblemError
 from app.reading.cells import Column
+from app.reading.header_figures import confidence_in, without_figures
 from app.reading.intake import Intake, names_of
-from app.reading.roles import PRICE, Role, confidence_in
+from app.reading.ordering import Rows
+from app.reading.roles import ACCOUNT, PRICE, Role
 from app.reading.table import Table
+from app.reading.vocabulary import words_of
 
-VALUE_ROLES = (PNL, LOSS, PRICE)
 EXTRA_ROLES = (SUPER_MARGIN, ES, PIT)
 
 
@@ -22,7 +26,12 @@ class Model:
     name: str
     margin: Column
     extras: dict[str, Column]  # By the name of their role.
+    owner: str = ""  # The account's name within the headers, whose digits are no confidence level.
+    side: Side | None = None  # Where the header says which position the margin is for.
     from_scenarios: bool = False
+
+    def header_of(self, column: Column) -> str:
+        return "" if self.from_scenarios else re.sub(re.escape(self.owner), "", column.name, count=1, flags=re.I)
 
 
 @dataclass(frozen=True)
@@ -30,45 +39,39 @@ class Pairing:
     account: str | None  # Where a header or a file name gives it, and not a column.
     value: Column  # P&L, loss or price.
     models: list[Model]
+    label: str | None = None  # The one account of a long table that these models are for.
+
+    def groups_in(self, groups: dict[str | None, Rows]) -> dict[str | None, Rows]:
+        return groups if self.label is None else {self.label: groups[self.label]} if self.label in groups else {}
+
+    def name_for(self, label: str | None) -> str | None:
+        return " ".join(name for name in (self.account, label) if name) or None
 
 
-def pair_columns(intake: Intake, scenarios: Scenarios | None) -> list[Pairing]:
+def pair_columns(intake: Intake, scenarios: Scenarios | None = None) -> list[Pairing]:
     tables = intake.tables
     if scenarios:
         return _pair(intake, None, [Model("scenarios", scenarios.column, {}, from_scenarios=True)])
-    if len(tables) > 1 and all(_values(intake, table) and intake.columns(MARGIN, table) for table in tables):
+    if len(tables) == 2:
+        infer_from_content(intake)
+    if len(tables) > 1 and all(candidates(intake, table) and intake.columns(MARGIN, table) for table in tables):
         intake.caution("file_per_account", "Each file has its own P&L and margin, so each counts as an account.")
         return [pairing for table in tables for pairing in _pair(intake, table, [])]
-    if len(tables) == 2:
-        _infer_from_content(intake)
-    return _pair(intake, None, [])
-
-
-def _values(intake: Intake, table: Table | None) -> list[Column]:
-    """The user's choice comes first, then P&L, then losses, then prices."""
-    roles = sorted(VALUE_ROLES, key=lambda role: not intake.is_chosen(role))
-    return next((columns for role in roles if (columns := intake.columns(role, table))), [])
+    pairings = _pair(intake, None, [])
+    for table in tables:
+        if not any((role := intake.role_of.get(column)) and role.content == "number" for column in table.columns):
+            remedy = "Name its column with pnl_column or margin_column, or leave it out."
+            raise ProblemError("The file adds no P&L, price or margin to the others.", remedy, file=table.file)
+    return pairings
 
 
 def _pair(intake: Intake, table: Table | None, derived: list[Model]) -> list[Pairing]:
-    values, margins = _values(intake, table), intake.columns(MARGIN, table)
-    if not values or not (margins or derived):
-        raise intake.missing(MARGIN if values else PNL, table)
-    role = intake.role_of[values[0]]
-    assert role is not None
-    others = [column for other in VALUE_ROLES if other is not role for column in intake.columns(other, table)]
-    if role is PNL and not intake.is_chosen(PNL) and intake.columns(LOSS, table) and _signs(intake, values[0])[0] == 0:
-        raise values[0].problem("Gains and losses stand in separate columns.", "Net them into one P&L column.")
-    intake.release(others)
-
-    pairings = _side_by_side(intake, values, margins, table) if len(values) > 1 else None
-    if pairings is None:
-        if len(values) > 1 and not intake.is_chosen(role):
-            values = [intake.required(role, table)]
-        models = _rivals(intake, margins, table) + derived
-        pairings = [Pairing(value.name if len(values) > 1 else None, value, models) for value in values]
+    values, margins = value_columns(intake, table), intake.columns(MARGIN, table)
+    if not (margins or derived):
+        raise intake.missing(MARGIN, table)
+    pairings = _side_by_side(intake, values, margins, table) or _every_margin(intake, values, margins, table, derived)
     if table:
-        pairings = [Pairing(f"{table.file} {p.account or ''}".strip(), p.value, p.models) for p in pairings]
+        pairings = [replace(pairing, account=f"{table.file} {pairing.account or ''}".strip()) for pairing in pairings]
 
     used = {column for pairing in pairings for model in pairing.models for column in model.extras.values()}
     if spare := [column for extra in EXTRA_ROLES for column in intake.columns(extra, table) if column not in used]:
@@ -78,30 +81,39 @@ def _pair(intake: Intake, table: Table | None, derived: list[Model]) -> list[Pai
     return pairings
 
 
-def _side_by_side(
-    intake: Intake, values: list[Column], margins: list[Column], table: Table | None
-) -> list[Pairing] | None:
-    """A wide layout, in which the headers name the accounts: "A pnl", "A margin", "B pnl" and so on."""
+def _side_by_side(intake: Intake, values: list[Column], margins: list[Column], table: Table | None) -> list[Pairing]:
+    """A wide layout, in which the margins' headers name the accounts: "A margin", "B margin" and so on."""
+    readings: tuple[Callable[[Column], str], ...] = (
+        lambda column: column.name,
+        lambda column: _owner(intake, column),
+        lambda column: without_figures(_owner(intake, column)),
+    )
+    for name_of in readings:
+        accounts = _accounts(intake, values, name_of)
+        margin_of = {name_of(column).casefold(): column for column in margins}
+        if len(margin_of) < len(margins) or len(accounts.keys() & margin_of.keys()) < 2:
+            continue
+        alone = [pairing.value for key, pairing in accounts.items() if key not in margin_of and not pairing.label]
+        if alone := alone + [column for key, column in margin_of.items() if key not in accounts]:
+            intake.caution("unmatched_column", f"{names_of(alone)} had no partner, and went untested.", prominent=True)
+            intake.release(alone)
+        extras = {role.name: {name_of(c).casefold(): c for c in intake.columns(role, table)} for role in EXTRA_ROLES}
+        models = {
+            key: [Model("margin", margin, {name: of[key] for name, of in extras.items() if key in of}, owner=key)]
+            for key, margin in margin_of.items()
+        }
+        return [replace(one, models=models.get(key, [])) for key, one in accounts.items() if key in models or one.label]
+    return []
 
-    def by_owner(columns: list[Column]) -> dict[str, Column]:
-        return {_owner(intake, column).casefold(): column for column in columns}
 
-    owners, margin_of = by_owner(values), by_owner(margins)
-    if len(owners) < len(values) or len(margin_of) < len(margins) or len(owners.keys() & margin_of.keys()) < 2:
-        return None
-    if alone := [column for owner, column in (owners | margin_of).items() if (owner in owners) != (owner in margin_of)]:
-        intake.caution("unmatched_column", f"{names_of(alone)} had no partner, and went untested.", prominent=True)
-        intake.release(alone)
-    extras = {role.name: by_owner(intake.columns(role, table)) for role in EXTRA_ROLES}
-    return [
-        Pairing(
-            _owner(intake, value) or value.name,
-            value,
-            [Model("margin", margin_of[owner], {name: of[owner] for name, of in extras.items() if owner in of})],
-        )
-        for owner, value in owners.items()
-        if owner in margin_of
-    ]
+def _accounts(intake: Intake, values: list[Column], name_of: Callable[[Column], str]) -> dict[str, Pairing]:
+    """The accounts of the P&L, by header or by label, still without their margins."""
+    if len(values) > 1:
+        named = {name_of(value).casefold(): Pairing(name_of(value) or value.name, value, []) for value in values}
+        return named if len(named) == len(values) else {}
+    column = intake.column(ACCOUNT, intake.table_of(values[0]))
+    labels = intake.labels(column).categories if column else []
+    return {label.casefold(): Pairing(None, values[0], [], label) for label in labels}
 
 
 def _owner(intake: Intake, column: Column) -> str:
@@ -111,16 +123,34 @@ def _owner(intake: Intake, column: Column) -> str:
     if not role.suits(column.name):
         return column.name
     roles = (role, MARGIN) if role is SUPER_MARGIN else (role,)
-    pieces = re.split(r"([ _.:()\[\]-]+)", column.name)
+    pieces = re.split(r"([ _:()\[\]-]+|\.(?!\d))", column.name)
     kept = [piece for piece in pieces if not any(each.is_named_by(piece) for each in roles)]
     return "".join(kept).strip(" _.:()[]-") if kept != pieces else role.remainder(column.name)
 
 
-def _rivals(intake: Intake, margins: list[Column], table: Table | None) -> list[Model]:
-    names = [margin.name for margin in margins]
-    for margin in margins:
-        if [(other.file, other.name) for other in margins].count((margin.file, margin.name)) > 1:
-            raise margin.problem("Two columns have this name.", "Rename one, or choose by position with margin_column.")
+def _every_margin(
+    intake: Intake, values: list[Column], margins: list[Column], table: Table | None, derived: list[Model]
+) -> list[Pairing]:
+    role = intake.role_of[values[0]]
+    assert role is not None
+    if len(values) > 1 and not intake.is_chosen(role):
+        values = [intake.required(role, table)]
+    if len(values) > 1 and len(margins) > 1:
+        cause = f"The headers do not show which of {names_of(margins)} goes with which of {names_of(values)}."
+        remedy = "Name each pair alike, as in “A pnl” and “A margin”, or test one at a time."
+        raise ProblemError(cause, remedy, file=values[0].file, option=PNL.option)
+    totals = [margin for margin in margins if {"total", "gesamt", "totale"} & set(words_of(margin.name))]
+    if totals and len(totals) < len(margins) and not intake.is_chosen(MARGIN):
+        parts = [margin for margin in margins if margin not in totals]
+        intake.caution("margin_parts", f"{names_of(parts)} taken as parts of {names_of(totals)}. See margin_column.")
+        intake.release(parts)
+        margins = totals
+    models = _rivals(intake, margins, table, priced=role is PRICE) + derived
+    return [Pairing(value.name if len(values) > 1 else None, value, models) for value in values]
+
+
+def _rivals(intake: Intake, margins: list[Column], table: Table | None, priced: bool) -> list[Model]:
+    names, places = Counter(margin.name for margin in margins), Counter((m.file, m.name) for m in margins)
 
     def extra(role: Role, margin: Column) -> Column | None:
         found = intake.columns(role, table)
@@ -131,44 +161,15 @@ def _rivals(intake: Intake, margins: list[Column], table: Table | None) -> list[
             found = [column for column in found if _owner(intake, column) == _owner(intake, margin)]
         return found[0] if len(found) == 1 else None
 
-    return [
-        Model(
-            margin.name if names.count(margin.name) == 1 else f"{margin.file} {margin.name}",
+    def model(margin: Column) -> Model:
+        if places[margin.file, margin.name] > 1:
+            raise margin.problem("Two columns have this name.", "Rename one, or choose by position with margin_column.")
+        sides: tuple[Side, ...] = ("long", "short")
+        return Model(
+            margin.name if names[margin.name] == 1 else f"{margin.file} {margin.name}",
             margin,
             {role.name: column for role in EXTRA_ROLES if (column := extra(role, margin))},
+            side=next((side for side in sides if priced and side in words_of(margin.name)), None),
         )
-        for margin in margins
-    ]
 
-
-def _signs(intake: Intake, column: Column) -> tuple[int, int]:
-    values = intake.numbers(column)
-    return int(np.count_nonzero(values < 0)), int(np.count_nonzero(values > 0))
-
-
-def _infer_from_content(intake: Intake) -> None:
-    """With two files whose headers are tickers or model names: P&L takes both signs, and a margin keeps to one."""
-
-    def two_signed(column: Column) -> bool:
-        return min(signs := _signs(intake, column)) > 0.15 * sum(signs)
-
-    if not _values(intake, None):
-        free = [intake.free_numbers(table) for table in intake.tables]
-        fitting = [columns for columns in free if columns and all(map(two_signed, columns))]
-        if len(fitting) != 1:
-            return
-        intake.assign(fitting[0], PNL)
-        intake.caution("role_inferred", f"{names_of(fitting[0])} of {fitting[0][0].file} taken as P&L, by its signs.")
-    if not intake.columns(MARGIN):
-        other = next((table for table in intake.tables if not _values(intake, table)), None)
-        margins = [column for column in intake.free_numbers(other) if not two_signed(column)] if other else []
-        if margins:
-            intake.assign(margins, MARGIN)
-            intake.caution("role_inferred", f"{names_of(margins)} of {margins[0].file} taken as margin.")
-    used = [*_values(intake, None), *intake.columns(MARGIN)]
-    for table in intake.tables:
-        if intake.columns(MARGIN) and _values(intake, None) and not any(column in table.columns for column in used):
-            cause = f"The file adds no P&L, price or margin to {quoted(used[0].file)}."
-            raise ProblemError(
-                cause, "Name its column with pnl_column or margin_column, or leave it out.", file=table.file
-            )
+    return list(map(model, margins))

@@ -1,5 +1,7 @@
 """Each day's scenario P&Ls, from a column for each scenario or a row for each."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +29,8 @@ class Scenarios:
 def find_scenarios(intake: Intake) -> Scenarios | None:
     for table in intake.tables:
         columns = intake.columns(SCENARIO, table) or _unnamed(intake, table)
+        if len(columns) > 2 and not intake.is_chosen(SCENARIO):
+            columns = _numbered_alike(intake, columns)
         if len(columns) > 2:
             intake.assign(columns, SCENARIO)
             return _wide(intake, table, columns)
@@ -48,6 +52,16 @@ def _unnamed(intake: Intake, table: Table) -> list[Column]:
         return []
     intake.caution("role_inferred", f"{len(columns):,} columns of {table.file} taken as scenario P&Ls.")
     return columns
+
+
+def _numbered_alike(intake: Intake, columns: list[Column]) -> list[Column]:
+    """Without summaries such as "Worst scenario", where most headers differ only in their number."""
+    stems = [re.sub(r"\d+", "#", column.name) for column in columns]
+    stem, count = Counter(stems).most_common(1)[0]
+    if 2 * count <= len(columns):
+        return columns
+    intake.release([c for c, own in zip(columns, stems, strict=True) if own != stem and c in intake.role_of])
+    return [column for column, own in zip(columns, stems, strict=True) if own == stem]
 
 
 def _wide(intake: Intake, table: Table, columns: list[Column]) -> Scenarios:

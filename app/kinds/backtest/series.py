@@ -26,6 +26,7 @@ class DailySeries:
     at: Ints  # and each day's position in it.
     place: Ints  # Each day's place among the account's rows, which its models share.
     from_prices: bool
+    thinned: bool  # Whether building a horizon left days out by design.
 
     @property
     def hits(self) -> Flags:

@@ -36,8 +36,15 @@ def read_delimited(text: bytes, chosen: str | None, limits: Limits) -> Grid:
     rows = _rows(map(bytes.decode, stream), delimiter, limits)
     head = list(islice(rows, HEAD_LINES))
     body = _regular_body(text[stream.tell() :], delimiter, len(head[-1]) if head else 0, limits)
-    grid = Grid.from_rows(head if body else chain(head, rows), limits, format="text", delimiter=delimiter)
-    grid.typed = None
+    widths: list[int] = []
+
+    def measured(rows: Iterable[list[str]]) -> Iterator[list[str]]:
+        for row in rows:
+            widths.append(len(row))
+            yield row
+
+    grid = Grid.from_rows(measured(head if body else chain(head, rows)), limits, format="text", delimiter=delimiter)
+    grid.typed, grid.widths = None, widths
     if body:
         width = max(len(body), len(grid.columns))
         limits.check_shape(len(body[0]), width)

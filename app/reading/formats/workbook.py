@@ -1,6 +1,7 @@
 """XLSX, streamed cell by cell so that a sheet costs what it holds and not what it spans."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable
@@ -24,11 +25,26 @@ def read_workbook(content: bytes, chosen: str | None, limits: Limits, is_known: 
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions that hold no data.
             with closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
-                return _read_sheet(book.worksheets, chosen, limits, is_known)
+                grid = _read_sheet(book.worksheets, chosen, limits, is_known)
+                with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                    if _has_unsaved_formulas(archive, book[grid.layout["sheet"]]):
+                        grid.doubts.append(
+                            "Some formulas have no saved value, and count as blank. Open and save it in a spreadsheet."
+                        )
+                return grid
     except ProblemError:
         raise
     except Exception as error:  # A damaged workbook raises whatever its zip and XML parsers do.
         raise ProblemError("The workbook is damaged or cut short.", "Save it again, or send CSV.") from error
+
+
+def _has_unsaved_formulas(archive: zipfile.ZipFile, sheet: Any) -> bool:
+    """Programs other than spreadsheets write formulas without their values."""
+    with archive.open(sheet._worksheet_path) as content:
+        chunks = iter(lambda: content.read(1 << 22), b"")
+        return any(
+            re.search(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>', part) for part in chunks
+        )
 
 
 def _read_sheet(sheets: list[Any], chosen: str | None, limits: Limits, is_known: Callable[[str], bool]) -> Grid:
@@ -66,4 +82,4 @@ def _likeliest(sheets: list[Any], is_known: Callable[[str], bool]) -> Any:
 
 
 def _choose(sheets: list[Any]) -> str:
-    return f"Set sheet to one of {listed([quoted(sheet.title) for sheet in sheets])}."
+    return f"Set sheet to one of {listed([quoted(sheet.title) for sheet in sheets])}, or join two as in “A + B”."

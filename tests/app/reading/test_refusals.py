@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from app.problems import ProblemError
-from app.reading.roles import confidence_in
+from app.reading.header_figures import confidence_in
 from app.reading.upload import Limits
 from tests.samples import CLEAN, frame
 from tests.support import problem_of, read
@@ -102,7 +102,18 @@ def test_a_table_at_the_limits_and_a_sheet_that_declares_too_little_are_read_who
     ("header", "level"),
     [
         *[("VaR_95", 0.95), ("VaR99", 0.99), ("IM 99.5%", 0.995), ("var_97_5", 0.975), ("VaR975", 0.975)],
-        *[("VaR (1%)", 0.99), ("q0.05", 0.95), ("VaR_99_10d", 0.99), ("var_95_250", 0.95), ("VaR 99 daily", 0.99)],
+        *[
+            ("VaR (1%)", 0.99),
+            ("VaR_05", 0.95),
+            ("VaR 2.5", 0.975),
+            ("VaR_95_10", 0.95),
+            ("VaR 95 Day End", 0.95),
+            ("IM incl. 10% buffer", None),
+            ("q0.05", 0.95),
+            ("VaR_99_10d", 0.99),
+            ("var_95_250", 0.95),
+            ("VaR 99 daily", 0.99),
+        ],
         *[
             ("margin", None),
             ("VaR_90d", None),

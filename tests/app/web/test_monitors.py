@@ -35,7 +35,13 @@ def test_appending_day_by_day_gives_the_backtest_of_the_whole(site):
     append(site, monitor, SOUND[:298])
     first = latest(site, monitor)
     tag = {"If-None-Match": site.client.get(f"{monitor}/status").headers["etag"]}
-    assert append(site, monitor, SOUND[290:298]).json() == {"added": 0, "unchanged": 8, "restated": 0, "revision": 1}
+    assert append(site, monitor, SOUND[290:298]).json() == {
+        "added": 0,
+        "unchanged": 8,
+        "restated": 0,
+        "revision": 1,
+        "warnings": [],
+    }
     assert site.client.get(f"{monitor}/status", headers=tag).status_code == 304
     for day in (299, 298):
         append(site, monitor, SOUND[day : day + 1])
@@ -114,7 +120,10 @@ def test_one_days_negative_margin_is_not_taken_for_a_convention(site):
         (SOUND[5:7].assign(date="2024-01-02"), "more than once"),
         (SOUND[5:7].assign(pnl=["1", ""]), "blank"),
         (SOUND[5:7].drop(columns="date"), "recognised as Date"),
-        (SOUND[5:7].rename(columns={"margin": "VaR_95"}), "header says 95%"),
+        (SOUND[5:7].rename(columns={"margin": "VaR_95"}), "at 95%"),
+        (SOUND[5:7].assign(confidence=0.95), "at 95%"),
+        (SOUND[5:7].assign(super_margin=1e6), "have no super_margin"),
+        (SOUND[5:7].assign(pnl=1, loss=2), "separate columns"),
     ],
 )
 @pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
@@ -123,3 +132,21 @@ def test_bad_rows_are_refused_whole(site, table, words):
     append(site, monitor, SOUND[:5])
     assert words in append(site, monitor, table).json()["cause"]
     assert site.client.get(monitor).json()["rows"] == 5
+
+
+def test_accounts_that_join_do_not_undo_an_alarm(site):
+    monitor = create(site)
+    append(site, monitor, frame(100, confidence_z=1.3).assign(account="A"))
+    before = latest(site, monitor)["alarm"]
+    append(site, monitor, pd.concat(SOUND[100:101].assign(account=f"N{number}") for number in range(30)))
+    assert latest(site, monitor)["alarm"]["raised_on"] == before["raised_on"] is not None
+
+
+def test_its_own_export_and_a_day_first_row_can_be_appended(site):
+    monitor = create(site, loss_column="x")
+    day = pd.DataFrame({"date": ["04/12/2023"], "x": [5], "return": [0.1], "margin": [2]})
+    assert append(site, monitor, day).json()["option"] == "date_order"
+    append(site, monitor, day, date_order="dmy")
+    exported = site.client.get(f"{monitor}/rows.csv").content
+    assert b"2023-12-04,,-5.0,2.0" in exported
+    assert site.client.post(f"{create(site)}/rows", files={"file": exported}).json()["added"] == 1
