@@ -65,6 +65,10 @@ class History:
         return history
 
     @property
+    def dated(self) -> bool:
+        return getattr(getattr(self.index, "dtype", None), "kind", None) == "M"
+
+    @property
     def rolls(self) -> int:
         return self.prices.size - 1 - self.returns.size
 

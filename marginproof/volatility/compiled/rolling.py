@@ -18,6 +18,7 @@ from marginproof.volatility.specification import MU, OMEGA, PHI, SIZE
 LOG_LIKELIHOOD, CONVERGED, WALLS, NEXT_MEAN, NEXT_VOLATILITY = range(SIZE, SIZE + 5)
 COLUMNS = SIZE + 5
 PEAKS = 4
+FRESH_EVERY = 3  # Days between fresh starts.
 HOPELESS = 12.0  # A peak this far below the best is no longer followed.
 SHOCK = 3.0  # A move of this many standard deviations into or out of the window may raise a new peak.
 
@@ -72,7 +73,7 @@ def refit(
                 waiting += 1
         upset = waiting == 0 or peaks[0, CONVERGED] == 0 or max(abs(scaled[-1]), abs(series[start - 1]) / scale) > SHOCK
         for place in range(len(starts)):
-            if upset or start % (2 * len(starts)) == 2 * place:
+            if upset or start % (FRESH_EVERY * len(starts)) == FRESH_EVERY * place:
                 copy(starts[place], queue[waiting])
                 waiting += 1
         count = 0

@@ -1,0 +1,1 @@
+"""Day-by-day margin coverage from prices, after Knott and Polenghi."""

@@ -1,0 +1,1 @@
+"""The worst-loss test of volatility models, after Houllier and Murphy."""
