@@ -110,6 +110,7 @@ def verdict_on_all(studies: Sequence[PriceStudy], settings: Settings) -> Verdict
     if len(studies) == 1:
         return studies[0].verdict
     many, test = len(studies), settings.test
+    every = "both series" if many == 2 else f"all {many:,} series"
     keys = [OWN] if OWN in studies[0].candidates else list(studies[0].candidates)
     across = {key: [study.candidates[key] for study in studies] for key in keys}
     suits = [key for key in keys if all(candidate.acceptable for candidate in across[key])]
@@ -130,9 +131,9 @@ def verdict_on_all(studies: Sequence[PriceStudy], settings: Settings) -> Verdict
         p_value=min(1.0, many * min(p_values(shown))),
         level=settings.significance,
     )
-    tally = f"{_share(len(suits), len(keys), 'suits', 'suit')} all {many:,} series"
+    tally = f"{_share(len(suits), len(keys), 'suits', 'suit')} {every}"
     if len(keys) == 1:
-        tally = f"{name} {'suits' if suits else 'does not suit'} all {many:,} series"
+        tally = f"{name} {'suits' if suits else 'does not suit'} {every}"
     short = [study.name for study in studies if study.power < 0.5]
     outcome: Outcome
     if suits and short:
@@ -148,5 +149,5 @@ def verdict_on_all(studies: Sequence[PriceStudy], settings: Settings) -> Verdict
     elif check.found:
         outcome, summary = "fail", f"{tally}." + (f" The closest is {name}." if len(keys) > 1 else "")
     else:
-        outcome, summary = "inconclusive", f"{tally}, but among so many the rejection of {name} may be chance."
+        outcome, summary = "inconclusive", f"{tally}, but among several the rejection of {name} may be chance."
     return _concluded(outcome, summary, check)

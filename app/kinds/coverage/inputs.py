@@ -1,0 +1,108 @@
+"""Prices, with the margin and open interest at each close."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
+from app.kinds.kind import Prepared
+from app.kinds.prices.columns import price_columns
+from app.kinds.prices.reading import Prices, only_one, read_prices
+from app.problems import ProblemError, quoted
+from app.reading.cells import Column
+from app.reading.dates import date_labels
+from app.reading.intake import Intake
+from app.reading.roles import DATE, PRICE
+from marginproof.arrays import Floats
+from marginproof.margin_coverage.run import margins_at_origins
+from marginproof.margin_coverage.settings import Settings
+from marginproof.wording import counted
+
+PLAUSIBLE_MARGINS = (0.5, 40)  # In standard deviations of a day's move.
+
+
+@dataclass(frozen=True)
+class Market:
+    prices: Prices
+    margin: Floats | None
+    open_interest: Floats | float | None
+
+
+def prepare(intake: Intake, options: CoverageOptions) -> Prepared:
+    column = intake.required(intake.role_of[price_columns(intake)[0]] or PRICE)
+    prices = only_one(read_prices(intake, options, [column]))
+    margin_column, interest_column = _margin_column(intake), intake.column(OPEN_INTEREST)
+    used = [each for each in (column, margin_column, interest_column) if each]
+    for table in intake.tables:
+        if not any(each.rows is table.rows for each in used):
+            cause = f"The file adds no margin or open interest to the prices of {quoted(column.file)}."
+            remedy = "Name its column with margin_column, or leave it out."
+            raise ProblemError(cause, remedy, file=table.file, option=MARGIN.option)
+
+    interest: Floats | float | None = options.open_interest
+    with prices.placing_faults(margin=margin_column, open_interest=interest_column):
+        Settings(**options.arguments()).check_length(prices.history)
+        margin = _margin(intake, options, prices, margin_column) if margin_column else None
+        if interest_column and interest is None:
+            interest = prices.history.beside("open_interest", prices.at_each_close(intake, interest_column, 1, None)[0])
+        elif interest_column:
+            intake.release([interest_column])
+    forecasts = counted(prices.history.returns.size - options.window, "daily forecast")
+    margins = "no actual margin" if margin is None else f"a margin on {np.count_nonzero(~np.isnan(margin)):,} days"
+    description = f"{counted(prices.kept.size, 'price')} {prices.period}, giving {forecasts}, with {margins}."
+    return Prepared(Market(prices, margin, interest), prices.kept.size, description, {"returns": prices.returns})
+
+
+def _margin_column(intake: Intake) -> Column | None:
+    found = intake.columns(MARGIN)
+    maintenance = [column for column in found if "maintenance" in column.name.lower()]
+    if len(found) == 2 and len(maintenance) == 1 and not intake.is_chosen(MARGIN):
+        other = next(column for column in found if column is not maintenance[0])
+        message = f"{quoted(maintenance[0].name)} is taken as the margin, since an account may fall to it."
+        intake.caution("margin_chosen", f"{message} For {quoted(other.name)}, set margin_column.")
+        intake.release([other])
+    return intake.column(MARGIN)
+
+
+def _margin(intake: Intake, options: CoverageOptions, prices: Prices, column: Column) -> Floats:
+    margin, carried = prices.at_each_close(intake, column, options.margin_lag, options.carry_margin)
+    if np.count_nonzero(margin < 0) > np.count_nonzero(margin > 0):
+        margin = 0.0 - margin
+        intake.read_as[column] += ", written as negative"
+    history = prices.history
+    against = margins_at_origins(history, margin, options.window)[:-1]
+    given = ~np.isnan(against)
+    if unmargined := np.count_nonzero(~given):
+        intake.caution("no_margin", f"{counted(int(unmargined), 'day')} without a margin serve only the models.")
+    moves = options.multiplier * (history.prices[history.ends] - history.prices[history.ends - 1])[given]
+    if moves.size > 20 and moves.std() > 0:
+        ratio = np.median(against[given]) / moves.std()
+        if not PLAUSIBLE_MARGINS[0] <= ratio <= PLAUSIBLE_MARGINS[1]:
+            message = (
+                f"The usual margin is {ratio:,.3g} times the standard deviation of a day's move, which suggests that "
+                "they are in different units. Give the margin in money for one contract, and its size as multiplier."
+            )
+            intake.caution("margin_units", message, prominent=True)
+    if carried:
+        _note_schedule(intake, prices, column)
+    return margin
+
+
+def _note_schedule(intake: Intake, prices: Prices, column: Column) -> None:
+    message = f"{column.file} is read as a schedule: each margin stays in force until the next (carry_margin)."
+    intake.caution("schedule", message)
+    date_column = intake.column(DATE, intake.table_of(column))
+    if date_column and prices.source.rows.dates is not None:
+        listed = intake.dates(date_column)[column.present]
+        listed = np.sort(listed[~np.isnat(listed)])
+        last = listed[-1:]
+        days = prices.source.rows.dates[prices.kept]
+        # A schedule is silent until the margin changes, so only an unusually long silence is a worry.
+        usual = np.diff(listed, prepend=listed[0]).max()
+        if (beyond := np.count_nonzero(days > last[0])) > 1:
+            day = date_labels(last)[0]
+            message = (
+                f"The prices run on for {beyond:,} days past the schedule's last row, {day}, whose margin was "
+                f"carried forward. If the schedule is out of date, set end={day}."
+            )
+            intake.caution("past_schedule", message, prominent=bool(days[-1] - last[0] > usual))

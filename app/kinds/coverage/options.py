@@ -1,0 +1,67 @@
+from dataclasses import fields, replace
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from app.kinds.backtest.columns import MARGIN as BACKTEST_MARGIN
+from app.kinds.prices.columns import RETURN, SERIES
+from app.kinds.prices.options import PriceOptions, within
+from app.options import CommaSeparated, Confidence, Share, option
+from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
+from marginproof.margin_coverage.settings import LEVELS, RANGES, SHOCKS, Settings, Shocks
+from marginproof.volatility.checks import distinct
+
+MARGIN = replace(BACKTEST_MARGIN, description="The actual margin on one contract, in money.")
+OPEN_INTEREST = Role(
+    "open_interest",
+    "Open interest",
+    "The contracts open at each close.",
+    anywhere="open interest,openinterest,open int,oi,offene kontrakte,position ouverte,открытых позиций контр",
+    unless="change,chg",
+)
+ROLES = (DATE, SERIES, OPEN_INTEREST, MARGIN, RETURN, PRICE, CONTRACT)
+
+
+class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignore[misc]
+    confidence: Annotated[float, Confidence] = option(
+        0.99,
+        "Confidence",
+        "The share of days that a margin should cover, on each side.",
+        group="Main",
+        **within(RANGES, "confidence"),
+    )
+    multiplier: float = option(
+        1.0, "Contract size", "Money per unit of price, for one contract.", group="Main", **within(RANGES, "multiplier")
+    )
+    open_interest: float | None = option(
+        None, "Open interest", "The contracts open, if no column gives them.", group="Meaning", gt=0, le=1e15
+    )
+    margin_lag: int = option(
+        1, "Margin lag", "Rows from a margin to the move that it covers.", group="Meaning", ge=0, le=250
+    )
+    carry_margin: bool | None = option(
+        None, "Carry margin forward", "Whether a margin stays in force until the next one.", group="Meaning"
+    )
+
+    window: int = option(500, "Window", "The returns behind each day's fit.", **within(RANGES, "window"))
+    shocks: Annotated[list[Shocks], CommaSeparated] = option(
+        list(SHOCKS), "Shocks", "The laws to try: any of normal, t, historical and evt."
+    )
+    levels: Annotated[list[Annotated[float, Share]], CommaSeparated] = option(
+        list(LEVELS), "Levels", "The chances of an exceedance, in one tail, at which to backtest: 0.01 or 1%."
+    )
+    margin_shocks: Shocks | None = option(
+        None, "Shocks for the actual margin", "The law that measures the actual margin: t, if that is fitted."
+    )
+    simulations: int = option(
+        9999, "Simulations", "Draws behind the backtest of the actual margin.", **within(RANGES, "simulations")
+    )
+
+    def arguments(self) -> dict[str, Any]:
+        lists = {"shocks": distinct("shocks", self.shocks, len(SHOCKS)), "levels": distinct("levels", self.levels, 8)}
+        return {field.name: getattr(self, field.name) for field in fields(Settings)} | lists
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        Settings(**self.arguments())
+        return self

@@ -1,0 +1,35 @@
+"""The library call, and the result as it is stored."""
+
+import marginproof
+from app.kinds.kind import Analysis, Progress
+from app.kinds.prices.documents import document_model
+from app.kinds.worst_loss.inputs import Instruments
+from app.kinds.worst_loss.options import WorstLossOptions
+from marginproof.worst_losses.result import WorstLossSummary
+from marginproof.worst_losses.settings import Settings
+
+WorstLossDocument = document_model("WorstLossDocument", WorstLossSummary)
+
+
+def work(options: WorstLossOptions, observations: int) -> float:
+    """A step of a simulated path costs about a tenth of a draw."""
+    settings = Settings(**options.arguments(has_own=options.models == []))
+    steps = settings.paths * (settings.horizon + settings.forward) / 10
+    costs = dict.fromkeys(("hs", "fhs", "arch"), steps) | dict.fromkeys(
+        ("garch_rolling", "gjr"), 10 * settings.days_in_window
+    )
+    sweeps = sum(costs.get(model, 100) * len(settings.values_of(model)) for model in settings.models)
+    return observations * (sweeps + settings.simulations / settings.horizon)
+
+
+def analyse(instruments: Instruments, options: WorstLossOptions, progress: Progress) -> Analysis:
+    every = instruments.prices
+    result = marginproof.worst_loss(
+        {name: prices.values for name, prices in every.items()},
+        instruments.volatility or None,
+        returns=options.returns,
+        contracts={name: prices.contracts for name, prices in every.items() if prices.contracts is not None} or None,
+        progress=progress,
+        **options.arguments(bool(instruments.volatility)),
+    )
+    return Analysis(WorstLossDocument.model_validate(result), result.series)
