@@ -112,18 +112,19 @@ def _verdict(shocks: str, cells: list[Cell], settings: Settings) -> Verdict:
         ),
     )
     findings = tuple(check for check in checks if check.found)
-    critical = stats.binom.isf(share / many, days, settings.target)
+    nearest = min(settings.levels, key=lambda level: abs(np.log(level / settings.target)))
+    critical = stats.binom.isf(share / many, days, nearest)
     subject = f"Margins from GARCH with {SHOCK_NAMES[shocks]} shocks"
     outcome: Outcome
     if findings:
         outcome, summary = "fail", f"{subject} {listed([CAUSES[finding.code] for finding in findings])}."
     elif all(stats.binom.cdf(cell.count, days, cell.level) <= settings.significance for cell in cells):
         outcome, summary = "conservative", f"{subject} hold, and are higher than required at every level."
-    elif stats.binom.sf(critical, days, 3 * settings.target) < 0.5:
+    elif stats.binom.sf(critical, days, 3 * nearest) < 0.5:
         outcome = "inconclusive"
         summary = (
             f"{counted(days, 'forecast')} are too few to tell: they would usually miss "
-            f"a {percent(settings.confidence)} margin exceeded three times too often."
+            f"a {percent(1 - nearest)} margin exceeded three times too often."
         )
     else:
         outcome, summary = "pass", f"{subject} hold in both tails, as far as {days:,} days can show."

@@ -19,6 +19,8 @@ from marginproof.worst_losses.settings import OWN, TESTS, TITLES, Settings
 from marginproof.worst_losses.uniformity import Uniformity, tail_test
 from marginproof.worst_losses.verdict import leading, verdict_on_series
 
+# The calmest of the models that are not rejected tends to be one that barely covers, so a doubt takes less evidence.
+TAIL_DOUBT = 0.05
 # Rough times for one value of the parameter, against 1 for the others, so that progress is even.
 COSTS = {"hs": 6, "fhs": 6, "arch": 12, "garch_rolling": 50, "gjr": 50}
 
@@ -77,6 +79,8 @@ def _candidate(model: str, value: float | None, forecast: Forecast, uniformity: 
     tests = {name: results[0] for name, results in by_offset.items()} | {"tail": tail_test(pits, settings.significance)}
     rejecting = [bool(test.reject) for test in by_offset[settings.test]]
     doubts = [name for name, test in tests.items() if test.reject and name != settings.test]
+    if "tail" not in doubts and (tests["tail"].p_value or 0) <= TAIL_DOUBT:
+        doubts.append("tail")
     title, parameter = TITLES[model]
     return Candidate(
         name=title if value is None else f"{title}, {parameter} {value:g}",

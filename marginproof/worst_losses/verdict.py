@@ -46,6 +46,8 @@ def verdict_on_series(candidates: Mapping[str, Candidate], power: float, setting
     elif power < 0.5:
         outcome = "inconclusive"
         summary = f"{sample} are too few to tell: the χ² test would usually miss a volatility that is 30% out."
+        if shown.doubts:
+            summary += f" For {shown.name}, {listed([DOUBTS[doubt] for doubt in shown.doubts])}."
     elif shown.doubts:
         outcome, doubts = "inconclusive", listed([DOUBTS[doubt] for doubt in shown.doubts])
         summary = (
@@ -145,7 +147,7 @@ def verdict_on_all(studies: Sequence[PriceStudy], settings: Settings) -> Verdict
     elif suits:
         outcome, summary = "inconclusive", f"{tally}, but other tests or starting days leave a doubt."
     elif prudent:
-        outcome, summary = "conservative", f"{tally}. Where {name} is rejected, it overstates the worst losses."
+        outcome, summary = "conservative", f"{tally}. {name} is rejected only where it overstates the worst losses."
     elif check.found:
         outcome, summary = "fail", f"{tally}." + (f" The closest is {name}." if len(keys) > 1 else "")
     else:

@@ -32,6 +32,7 @@ class WorstLossOptions(PriceOptions, options_with_columns(ROLES)):  # type: igno
         None,
         "Models",
         f"Any of {', '.join(settings.MODELS)}. All by default, or none beside your own volatility.",
+        group="Main",
     )
 
     forward: int = _limited("forward", 0, "Forward start", "Days from an estimate to its period's start.", "Meaning")

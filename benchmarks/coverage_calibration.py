@@ -1,0 +1,72 @@
+"""False alarms and power of the coverage study, and how its laws of the shocks calibrate."""
+
+from collections import Counter
+
+import numpy as np
+from scipy import stats
+
+import marginproof
+from benchmarks.harness import conclude, print_table, sample_count, size_limit
+from benchmarks.price_paths import garch_returns, prices_of
+from marginproof.margin_coverage.description import describe
+from marginproof.margin_coverage.settings import LEVELS, SHOCKS
+from marginproof.margin_coverage.tails import tails_of
+from marginproof.volatility.history import History
+
+DAYS = 2000
+
+
+def tail_rates() -> None:
+    rows = []
+    for name, nu in (("t(3)", 3), ("t(8)", 8), ("normal", 1e9)):
+        samples = np.sort(np.random.default_rng(1).standard_t(nu, (5000, 499)), axis=1)
+        for shocks in ("historical", "evt"):
+            tail = tails_of(shocks, np.empty(0), samples)["right"]
+            rows.append([name, shocks, *(f"{stats.t.sf(tail.quantile(p), nu).mean() / p:.2f}" for p in LEVELS)])
+    print_table(["True law", "Shocks", *(f"{100 * level:g}%" for level in LEVELS)], rows)
+
+
+def model_verdicts(samples: int) -> list[str]:
+    rows, missed = [], []
+    for name, nu in (("normal", None), ("t(5)", 5)):
+        failed: Counter[str] = Counter()
+        for seed in range(samples):
+            result = marginproof.coverage(prices_of(garch_returns(DAYS, seed, nu=nu)[0]))
+            verdicts = {"all": result.verdict} | {shocks: model.verdict for shocks, model in result.models.items()}
+            failed.update(key for key, verdict in verdicts.items() if verdict.outcome == "fail")
+        rows.append([name, *(f"{failed[key] / samples:.1%}" for key in ("all", *SHOCKS))])
+        missed += [f"size of the verdict with {name} shocks"] * (failed["all"] / samples > size_limit(0.05, samples))
+    print_table(["True shocks", "Verdict fails", *SHOCKS], rows)
+    return missed
+
+
+def margin_verdicts(samples: int) -> list[str]:
+    failed: Counter[str] = Counter()
+    for seed in range(samples):
+        returns, volatility = garch_returns(1000, seed, nu=8)
+        prices, true = 100 + np.append(0, returns.cumsum()), volatility * stats.t.isf(0.01, 8) / stats.t.std(8)
+        for name, margin in (("The true quantile", true), ("0.8 × the true quantile", 0.8 * true), ("Constant", 0.026)):
+            result = marginproof.coverage(prices, margin, returns="difference", shocks=["normal"], simulations=399)
+            failed[name] += result.verdict.outcome == "fail"
+    print_table(
+        ["Actual margin", "Verdict fails"], [[name, f"{count / samples:.1%}"] for name, count in failed.items()]
+    )
+    return ["size of the verdict on margins"] * (failed["The true quantile"] / samples > size_limit(0.05, samples))
+
+
+def descriptive_tests(samples: int) -> list[str]:
+    rates = {}
+    for name, dynamics in (("Normal walk", {"alpha": 0.0}), ("GARCH, t(8)", {"nu": 8})):
+        histories = (History.of(prices_of(garch_returns(600, seed, **dynamics)[0])) for seed in range(samples))
+        tests = [describe(history, 0.05, seed, lambda share: None).tests for seed, history in enumerate(histories)]
+        rates[name] = {key: np.mean([each[key].reject for each in tests]) for key in tests[0]}
+    null = rates["Normal walk"]
+    print_table(["Test rejects", *rates], [[key, *(f"{each[key]:.1%}" for each in rates.values())] for key in null])
+    true_nulls = null.keys() - {"dickey_fuller", "phillips_perron"}
+    return [f"size of {key}" for key in true_nulls if null[key] > size_limit(0.05, samples)]
+
+
+if __name__ == "__main__":
+    count = sample_count(150)
+    tail_rates()
+    conclude([*model_verdicts(count), *margin_verdicts(count), *descriptive_tests(2 * count)])
