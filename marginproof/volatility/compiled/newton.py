@@ -14,6 +14,7 @@ SETTLED_GAIN = 1e-9  # Twice the log-likelihood that one more step would add.
 LAST_GAIN = 1e-5  # Newton's method squares the error, so a step that gains less than this needs no checking.
 NEARBY = 0.01
 ON_WALL = 1e-11
+FLAT = 1e-5  # Added to every curvature, or rounding error would steer the search along a level ridge.
 
 Model = tuple[Ints, Floats, Floats, Floats]  # A specification's free parameters, directions, walls and starts.
 
@@ -81,6 +82,7 @@ def _newton_step(gradient: Floats, hessian: Floats, basis: Floats, count: int, s
             step[i] = _inner(hessian[i], basis[row])
         for column in range(row + 1):
             curvature[row, column] = -_inner(step, basis[column])
+        curvature[row, row] += FLAT
     damping, concave = 0.0, False
     while not concave and damping < 1e12:
         concave = True
@@ -89,9 +91,9 @@ def _newton_step(gradient: Floats, hessian: Floats, basis: Floats, count: int, s
                 rest = curvature[row, column]
                 for k in range(column):
                     rest -= factor[row, k] * factor[column, k] * factor[k, k]
-                size = abs(curvature[row, row]) + 1e-6
+                size = abs(curvature[row, row]) + FLAT
                 factor[row, column] = rest / factor[column, column] if column < row else rest + damping * size
-            if not factor[row, row] > 1e-12 * (abs(curvature[row, row]) + 1e-6):
+            if not factor[row, row] > 1e-12 * abs(curvature[row, row]):
                 concave, damping = False, max(4 * damping, 1e-5)
                 break
     for row in range(count):

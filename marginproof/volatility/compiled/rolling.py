@@ -12,7 +12,7 @@ from marginproof.arrays import Floats
 from marginproof.volatility.compiled import compiled
 from marginproof.volatility.compiled.likelihood import SCRATCH_ROWS, E, H, run_filter
 from marginproof.volatility.compiled.newton import Model, climb, copy, distance, walls_touched
-from marginproof.volatility.specification import MU, OMEGA, PHI, SIZE
+from marginproof.volatility.specification import ALPHA, BETA, GAMMA, MU, OMEGA, PHI, SIZE
 
 # The columns of a fit, after its parameters.
 LOG_LIKELIHOOD, CONVERGED, WALLS, NEXT_MEAN, NEXT_VOLATILITY = range(SIZE, SIZE + 5)
@@ -35,6 +35,12 @@ def _keep(found: Floats, peaks: Floats, count: int) -> int:
         place -= 1
     copy(found, peaks[place])
     return min(count + 1, PEAKS)
+
+
+@compiled
+def _is_level(fit: Floats) -> bool:
+    """Under variance targeting with no alpha, the variance is constant whatever beta is."""
+    return abs(fit[ALPHA]) + abs(fit[GAMMA]) + abs(fit[OMEGA] + fit[BETA] - 1) < 1e-10
 
 
 @compiled
@@ -71,7 +77,8 @@ def refit(
             if peaks[place, LOG_LIKELIHOOD] > peaks[0, LOG_LIKELIHOOD] - HOPELESS:
                 copy(peaks[place], queue[waiting])
                 waiting += 1
-        upset = waiting == 0 or peaks[0, CONVERGED] == 0 or max(abs(scaled[-1]), abs(series[start - 1]) / scale) > SHOCK
+        lost = waiting == 0 or peaks[0, CONVERGED] == 0 or _is_level(peaks[0])
+        upset = lost or max(abs(scaled[-1]), abs(series[start - 1]) / scale) > SHOCK
         for place in range(len(starts)):
             if upset or start % (FRESH_EVERY * len(starts)) == FRESH_EVERY * place:
                 copy(starts[place], queue[waiting])
@@ -81,6 +88,8 @@ def refit(
             found = queue[place]
             value, settled = climb(found[:SIZE], returns, lagged, model, peaks[:count], work)
             found[LOG_LIKELIHOOD], found[CONVERGED] = value, settled
+            if _is_level(found):
+                found[OMEGA], found[BETA] = 1.0, 0.0
             if count == 0 or value > -math.inf:
                 count = _keep(found, peaks, count)
 

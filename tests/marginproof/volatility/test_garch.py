@@ -87,6 +87,14 @@ def test_the_fit_does_not_depend_on_the_unit(scale):
     )
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_level_likelihood_does_not_let_the_unit_choose_the_fit(seed):
+    returns, model = np.random.default_rng(seed).standard_normal(600), Specification(mean="zero", targeted=True)
+    one, other = (next(rolling_fits(scale * returns, 128, model))[0] for scale in (1, 3.7e-7))
+    assert one.counts().boundaries["alpha = 0"] > 20
+    assert other.next_volatility / 3.7e-7 == pytest.approx(one.next_volatility, 1e-5)
+
+
 def test_fits_on_a_boundary_are_named_and_counted():
     bounded = np.random.default_rng(0).uniform(-1, 1, 400)
     fits = next(rolling_fits(bounded, 300, Specification(student=True)))[0]
