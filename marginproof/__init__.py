@@ -20,8 +20,13 @@ from marginproof.initial_margin.forecasts.result import ImForecastResult
 from marginproof.initial_margin.forecasts.run import im_forecast
 from marginproof.initial_margin.scaling.result import ImScalingResult
 from marginproof.initial_margin.scaling.run import im_scaling
+from marginproof.margin_coverage.result import CoverageResult
+from marginproof.margin_coverage.run import coverage
 from marginproof.periods import PRESETS, horizon_pnl
 from marginproof.results import Finding, TestResult, Verdict
+from marginproof.volatility.garch import GarchFit, fit_garch
+from marginproof.worst_losses.result import WorstLossResult
+from marginproof.worst_losses.run import worst_loss
 
 __version__ = "0.1.0"
 __all__ = [
@@ -29,9 +34,11 @@ __all__ = [
     "AccountsResult",
     "BacktestResult",
     "Comparison",
+    "CoverageResult",
     "DimResult",
     "ExposureResult",
     "Finding",
+    "GarchFit",
     "ImComparisonResult",
     "ImForecastResult",
     "ImScalingResult",
@@ -41,16 +48,20 @@ __all__ = [
     "ScenarioMargins",
     "TestResult",
     "Verdict",
+    "WorstLossResult",
     "backtest",
     "backtest_accounts",
     "backtest_exposure",
     "backtest_factor_forecasts",
     "backtest_risk_factors",
     "compare_margins",
+    "coverage",
     "dim",
+    "fit_garch",
     "horizon_pnl",
     "im_comparison",
     "im_forecast",
     "im_scaling",
     "margins_from_scenarios",
+    "worst_loss",
 ]

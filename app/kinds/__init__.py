@@ -6,6 +6,8 @@ from app.kinds.kind import Kind
 
 _PACKAGES = [
     "backtest",
+    "coverage",
+    "worst_loss",
     "im_scaling",
     "im_forecast",
     "im_comparison",

@@ -11,7 +11,9 @@ _TAILS = (0.01, 0.03, 0.05, 0.1, 0.2, 0.25, 0.3, 0.5, 1, 2, 2.5, 5, 10)
 
 def confidence_in(header: str) -> float | None:
     """The level in a header such as VaR_95, IM 99.5%, var975 or q0.01; not a window, a decay or a buffer."""
-    levels = {_level(*match.groups(), header) for match in _NUMBER.finditer(_SETTINGS.sub("", _DAYS.sub("", header)))}
+    levels = {
+        _level(match[1], match[2], header) for match in _NUMBER.finditer(_SETTINGS.sub("", _DAYS.sub("", header)))
+    }
     found = [level for level in levels if level]
     return found[0] if len(found) == 1 else None
 
@@ -38,5 +40,5 @@ def horizon_in(header: str) -> int | None:
 
 def without_figures(header: str) -> str:
     """The header less any horizon and confidence level."""
-    text = _NUMBER.sub(lambda match: "" if _level(*match.groups(), header) else match[0], _DAYS.sub("", header))
+    text = _NUMBER.sub(lambda match: "" if _level(match[1], match[2], header) else match[0], _DAYS.sub("", header))
     return " ".join(text.split()).strip(" _.:()[]-")

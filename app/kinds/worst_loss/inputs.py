@@ -31,7 +31,6 @@ class Instruments:
 
 
 def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
-    _look_in_every_file(intake)
     _set_aside_volumes(intake)
     columns = price_columns(intake)
     found = read_prices(intake, options, columns)
@@ -61,13 +60,6 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
     inferred = {"returns": longest.returns, "models": list(settings.models), "window": settings.days_in_window or None}
     observations = sum(prices.kept.size for prices in found)
     return Prepared(Instruments(named, volatility), observations, f"{subject}, to test {tested}.", inferred)
-
-
-def _look_in_every_file(intake: Intake) -> None:
-    """The intake stops looking for a role at the first file that has it, and here each file may add a series."""
-    for role in (VOLATILITY, PRICE):
-        if not intake.is_chosen(role):
-            intake.assign([c for c in intake.columns(None) if c.holds_values and role.suits(c.name)], role)
 
 
 def _set_aside_volumes(intake: Intake) -> None:
