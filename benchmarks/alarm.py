@@ -13,12 +13,18 @@ from marginproof.watching import days_between_false_alarms, watch
 YEAR = 250
 
 
+def overlap_of(horizon: int) -> Overlap | None:
+    return Overlap(horizon, False) if horizon > 1 else None
+
+
 def first_alarms(horizon: int, calm_days: int, faulty_days: int, index: int) -> tuple[float, float]:
     """The days from the fault's start to each form's first alarm; with no fault, from the very start."""
     days = calm_days + faulty_days
     shocks = np.random.default_rng([9, index]).normal(size=days + horizon)
     rates = np.where(np.arange(days) < calm_days, 0.01, 0.03)
-    watched = watch(stats.norm.cdf(horizon_pnl(shocks, horizon)[:days] / np.sqrt(horizon)) < rates, 0.01, horizon)
+    watched = watch(
+        stats.norm.cdf(horizon_pnl(shocks, horizon)[:days] / np.sqrt(horizon)) < rates, 0.01, overlap_of(horizon)
+    )
     start = calm_days if faulty_days else 0
     alarms = (np.flatnonzero(watched.log_evidence >= np.log(20)), watched.restarting_alarms)
     first, restarting = (next(iter(each[each >= start] - start + 1), np.inf) for each in alarms)
@@ -37,7 +43,7 @@ if __name__ == "__main__":
             np.array(list(map(partial(first_alarms, horizon, calm * YEAR, faulty * YEAR), range(samples))))
             for calm, faulty in ((10, 0), (0, 40), (5, 40))
         )
-        mean_wait = days_between_false_alarms(0.01, Overlap(horizon, False) if horizon > 1 else None, 20)
+        mean_wait = days_between_false_alarms(0.01, overlap_of(horizon), 20)
         for form, name in enumerate(("Alarm", "Restarting form")):
             delays = [f"{np.median(case[:, form]):,.0f}" for case in (at_once, later)]
             false = np.isfinite(sound[:, form]).mean()

@@ -12,7 +12,7 @@ from scipy import stats
 import marginproof
 from benchmarks.harness import peak_megabytes, report_limits, seconds
 from benchmarks.markets import Market
-from marginproof.backtesting import counts, frequency, loss_size, markov, nulls
+from marginproof.backtesting import counts, frequency, loss_size, markov, nulls, risk_map
 from tests.servers import Server
 
 
@@ -20,7 +20,7 @@ def forget_nulls() -> None:
     nulls.clear_caches()
     for cached in (
         *(counts.count_law, frequency.first_wait_p_value, loss_size.berkowitz_law),
-        *(markov.coverage_p_value, markov.independence_p_value),
+        *(markov.coverage_p_value, markov.independence_p_value, risk_map.trinomial_law),
     ):
         cached.cache_clear()
 

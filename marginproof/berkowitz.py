@@ -51,7 +51,7 @@ def _highest(function: Callable[[Floats], Floats], low: Floats, high: Floats) ->
     """The maxima of many single-peaked functions at once, by golden-section search."""
     inner = low + _GOLDEN * (high - low)
     value = function(inner)
-    for _ in range(45):
+    for _ in range(34):
         probe = np.where(inner - low > high - inner, high - _GOLDEN * (high - low), low + _GOLDEN * (high - low))
         probed = function(probe)
         better = probed > value

@@ -20,7 +20,7 @@ def simulated_p_value(observed: float, draws: Floats) -> float:
 
 
 def counted_p_values(observed: Floats | float, values: Floats, probabilities: Floats) -> Floats:
-    order = np.argsort(values)
+    order = np.argsort(values, kind="stable")
     tails = np.append(np.cumsum(probabilities[order][::-1])[::-1], 0.0)
     return np.clip(tails[np.searchsorted(values[order], tie_threshold(observed))], SMALLEST_COUNTED, 1.0)
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from marginproof.arrays import Flags, Floats, Ints
+from marginproof.backtesting.counts import count_law
 from marginproof.backtesting.nulls import BernoulliHits
 from marginproof.backtesting.overlap import Overlap, OverlappingHits
 
@@ -28,14 +29,15 @@ class Watch:
     restarting_alarms: Ints
 
 
-def watch(hits: Flags, alpha: float, span: int = 1, threshold: float = 20) -> Watch:
+def watch(hits: Flags, alpha: float, overlap: Overlap | None = None, threshold: float = 20) -> Watch:
     """Where periods span several rows, the evidence is the mean over the subsamples that do not overlap."""
+    span = overlap.rows if overlap else 1
     parts = np.zeros((span, hits.size))
     for offset in range(min(span, hits.size)):
         sample = hits[offset::span]
         parts[offset, offset::span] = _log_gains(sample, alpha, _stakes(sample, alpha))
     log_evidence = np.logaddexp.reduce(parts.cumsum(axis=1), axis=0) - np.log(span)
-    restarting = np.concatenate(list(_restarting(hits, alpha, span, threshold)))
+    restarting = np.concatenate(list(_restarting(hits, alpha, overlap, threshold)))
     return Watch(log_evidence, restarting, np.flatnonzero(restarting >= np.log(threshold)))
 
 
@@ -77,9 +79,9 @@ def _log_gains(hits: Flags, alpha: float, stakes: Floats) -> Floats:
     return np.log1p(stakes * (hits / alpha - 1))
 
 
-def _restarting(hits: Flags, alpha: float, span: int, threshold: float) -> Iterator[Floats]:
-    """Page's CUSUM for a tripled rate, stretch by stretch."""
-    gains = _log_gains(hits, alpha, _best_stake(3 * alpha, alpha)) / span
+def _restarting(hits: Flags, alpha: float, overlap: Overlap | None, threshold: float) -> Iterator[Floats]:
+    """Page's CUSUM for a tripled rate, stretch by stretch. Overlap repeats evidence, which is scaled down for that."""
+    gains = _log_gains(hits, alpha, _best_stake(3 * alpha, alpha)) / count_law(1000, alpha, overlap, 0).dispersion
     day, level = 0, 0.0
     while day < hits.size:
         totals = level + np.cumsum(gains[day : day + STRETCH])
@@ -96,6 +98,6 @@ def days_between_false_alarms(alpha: float, overlap: Overlap | None, threshold: 
     null = OverlappingHits(SIMULATED_DAYS, alpha, overlap) if overlap else BernoulliHits(SIMULATED_DAYS, alpha)
     hits = np.zeros(SIMULATED_DAYS, dtype=bool)
     hits[null.draw(1, np.random.default_rng(0)).day] = True
-    paths = _restarting(hits, alpha, overlap.rows if overlap else 1, threshold)
+    paths = _restarting(hits, alpha, overlap, threshold)
     alarms = sum(path[-1] >= np.log(threshold) for path in paths)
     return float(f"{SIMULATED_DAYS / alarms:.2g}") if alarms >= 20 else None

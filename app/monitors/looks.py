@@ -91,7 +91,7 @@ def _alarm(conclusion: Conclusion, accounts: list[str | None]) -> tuple[Alarm, J
     house, restarting, latest, raised = HouseEvidence(calendar.size), np.zeros(calendar.size), {}, []
     for at in sorted(range(len(days)), key=lambda at: days[at][0][0]):
         dates, hits = days[at]
-        watched, place = watch(hits, parameters.alpha, parameters.span, threshold), np.searchsorted(calendar, dates)
+        watched, place = watch(hits, parameters.alpha, parameters.overlap, threshold), np.searchsorted(calendar, dates)
         house.join(place, watched.log_evidence)
         restarting[place] = np.maximum(restarting[place], watched.log_restarting)
         latest[at] = watched.log_evidence[-1]

@@ -26,6 +26,8 @@ def looks_like_value(cell: str) -> bool:
     """Whether a cell could be a number or a date. A loose test, used only to find one's way around a table."""
     if len(cell) > 60 or not any(character.isdigit() for character in cell):
         return False
+    if not cell.strip("0123456789.,-/: "):
+        return True
     return all(word in _WORDS_IN_VALUES for word in re.findall(r"[^\W\d]+", fold(re.sub(CURRENCY, "", cell))))
 
 
@@ -39,6 +41,21 @@ def flags(mask: Any) -> Flags:
 
 def matching(text: Strings, pattern: str) -> Flags:
     return flags(pc.match_substring_regex(text, pattern))
+
+
+def _ends(text: Strings) -> Ints:
+    """Where each cell begins in Arrow's buffer, and where the last one ends."""
+    return np.frombuffer(text.buffers()[1], np.int64)[text.offset : text.offset + len(text) + 1]
+
+
+def non_empty(text: Strings) -> Flags:
+    return np.diff(_ends(text)) > 0 if len(text) else np.zeros(0, dtype=bool)
+
+
+def count_byte(content: bytes, byte: bytes) -> int:
+    """As `bytes.count`, but several times faster on a large file."""
+    view, step = np.frombuffer(content, np.uint8), 1 << 20
+    return sum(int(np.count_nonzero(view[at : at + step] == byte[0])) for at in range(0, len(content), step))
 
 
 def trimmed(text: Any) -> Strings:
@@ -96,7 +113,13 @@ class Column:
 
     @cached_property
     def present(self) -> Flags:
-        return ~flags(pc.is_in(self.text, pa.array(_MISSING_SPELLINGS, pa.large_string())))
+        # No word for a blank ends in a digit, and looking at one byte is far quicker than looking up the cell.
+        ends, data = _ends(self.text), np.frombuffer(self.text.buffers()[2] or b"\0", np.uint8)
+        last = data.take(ends[1:] - 1, mode="clip")
+        present = (ends[1:] > ends[:-1]) & (last >= ord("0")) & (last <= ord("9"))
+        others = np.flatnonzero(~present)
+        present[others] = ~flags(pc.is_in(self.text.take(others), pa.array(_MISSING_SPELLINGS, pa.large_string())))
+        return present
 
     @cached_property
     def sample(self) -> list[str]:

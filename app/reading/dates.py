@@ -45,9 +45,9 @@ def parse_dates(column: Column, order: str | None) -> Dates:
         first = at[np.unique(codes, return_index=True)[1]]
         times, convention = _distinct_dates(column, encoded.dictionary, first, order)
         times = times[codes]
-    days = times.astype("M8[D]")
-    if (days != times).any() and np.unique(days).size > 0.75 * np.unique(times).size:
-        times = days
+    if (times.view(np.int64) % 86400).any():
+        days = times.astype("M8[D]")
+        times = days if np.unique(days).size > 0.75 * np.unique(times).size else times
     values = np.full(len(column.text), NO_DATE)
     values[at] = times
     return Dates(values, convention)

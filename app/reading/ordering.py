@@ -54,13 +54,14 @@ def ordered_rows(
 
 
 def _dated(intake: Intake, table: Table, dates: Times, rows: Ints) -> Ints:
-    at = rows[~np.isnat(dates[rows])]
-    intake.leave_out(rows.size - at.size, "no date")
-    if (undated := rows[np.isnat(dates[rows])]).size > 1:
+    blank = np.isnat(dates)[rows]
+    at, undated = rows[~blank], rows[blank]
+    intake.leave_out(undated.size, "no date")
+    if undated.size > 1:
         message = f"{table.file} has {undated.size:,} rows without a date, from row {table.rows[undated[0]]}."
         intake.caution("undated_rows", f"{message} If one date stands for several, fill it down.", prominent=True)
     known = dates[at]
-    if (known != known.astype("M8[D]")).any():
+    if (known.view(np.int64) % 86400).any():
         intake.caution("intraday", f"{table.file} has several rows a day. Each row counts as one period.")
     if known.size > 1 and (known[1:] <= known[:-1]).all():
         table.notes.append("The rows run newest first, and were turned round.")

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from app.problems import ProblemError, printable, quoted
-from app.reading.cells import Column, Grid, flags, is_missing, looks_like_value
+from app.reading.cells import Column, Grid, flags, is_missing, looks_like_value, non_empty
 from app.reading.vocabulary import TOTALS, fold
 from marginproof.arrays import Ints
 from marginproof.wording import counted
@@ -33,7 +33,7 @@ class Table:
 
 
 def find_table(file: str, grid: Grid, header_row: int | None, is_known: Callable[[str], bool]) -> Table:
-    filled = np.array([flags(pc.not_equal(column, "")) for column in grid.columns])
+    filled = np.array([non_empty(column) for column in grid.columns])
     if not filled.any():
         raise ProblemError("The file holds no cells.", "Upload a table with a header and a row for each day.")
     body = np.flatnonzero(filled.any(axis=0))
@@ -51,7 +51,7 @@ def find_table(file: str, grid: Grid, header_row: int | None, is_known: Callable
         remarks, body = [" ".join(filter(None, cells)) for cells in _cells(grid, above)], data
         if grid.layout["format"] == "text" and header >= 0 and body.size:
             _check_no_split_number(grid, header, body)
-            names = _fitted_to_rows(names, grid, filled[:, body], body)
+            names = _fitted_to_rows(names, grid, filled.take(body, axis=1), body)
     if not body.size:
         raise ProblemError("There is a header, but no row of data.", "Add a row for each day.")
 
@@ -116,7 +116,7 @@ def _without_surroundings(grid: Grid, rows: Ints) -> Ints:
     for index in sorted(set(skipped)):
         label = next(cell for cell in _cells(grid, np.array([index]))[0] if cell)
         grid.notes.append(f"Row {index + 1} ({quoted(label)}) is not data, and was left unread.")
-    return rows[~np.isin(rows, skipped)]
+    return rows[~np.isin(rows, skipped)] if skipped else rows
 
 
 def _is_caption(grid: Grid, rows: Ints, position: int, label: str) -> bool:
@@ -134,7 +134,7 @@ def _without_interruptions(grid: Grid, rows: Ints, names: list[str]) -> Ints:
     if len(names) > 1 and repeats.any():
         repeats &= flags(pc.equal(grid.columns[1], names[1]))[rows]
     if rows.size and looks_like_value(first[int(rows[0])].as_py()):
-        worded = np.flatnonzero(flags(pc.utf8_is_alpha(pc.utf8_slice_codeunits(first, 0, 1)))[rows])
+        worded = np.flatnonzero(flags(pc.greater_equal(first, "A"))[rows])
         for at in worded if 4 * worded.size < rows.size else ():
             repeats[at] |= bool(TOTALS.match(fold(first[int(rows[at])].as_py())))
     if repeats.any():

@@ -1,5 +1,7 @@
 """The Risk Map of Colletaz, Hurlin and Pérignon: hits and super hits, jointly (Hurlin and Pérignon, eq. 15-19)."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import stats
 from scipy.special import rel_entr
@@ -40,10 +42,16 @@ def cell_p_values(hits: Counts, super_hits: Counts, days: int, parameters: Param
 
 def p_values(hits: Counts, super_hits: Counts, days: int, alpha: float, super_alpha: float) -> Floats:
     """Exact, from the trinomial law of calm days, plain hits and super hits."""
+    observed = likelihood_ratio(hits, super_hits, days, alpha, super_alpha)
+    return counted_p_values(observed, *trinomial_law(days, alpha, super_alpha))
+
+
+@lru_cache(maxsize=4)
+def trinomial_law(days: int, alpha: float, super_alpha: float) -> tuple[Floats, Floats]:
+    """The ratio's values in ascending order, and their probabilities."""
     every, severe = np.meshgrid(plausible_counts(days, alpha), plausible_counts(days, super_alpha))
     every, severe = every[severe <= every], severe[severe <= every]
-    return counted_p_values(
-        likelihood_ratio(hits, super_hits, days, alpha, super_alpha),
-        likelihood_ratio(every, severe, days, alpha, super_alpha),
-        stats.binom.pmf(every, days, alpha) * stats.binom.pmf(severe, every, super_alpha / alpha),
-    )
+    ratios = likelihood_ratio(every, severe, days, alpha, super_alpha)
+    chances = stats.binom.pmf(every, days, alpha) * stats.binom.pmf(severe, every, super_alpha / alpha)
+    order = np.argsort(ratios)
+    return ratios[order], chances[order]

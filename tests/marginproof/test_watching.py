@@ -3,13 +3,14 @@ import itertools
 import numpy as np
 import pytest
 
+from marginproof.backtesting.overlap import Overlap
 from marginproof.watching import HouseEvidence, days_between_false_alarms, watch
 
 
-@pytest.mark.parametrize("span", [1, 3])
-def test_the_expected_evidence_of_a_sound_margin_stays_at_one(span):
+@pytest.mark.parametrize("overlap", [None, Overlap(3, False)])
+def test_the_expected_evidence_of_a_sound_margin_stays_at_one(overlap):
     expected = sum(
-        0.1 ** sum(hits) * 0.9 ** (8 - sum(hits)) * np.exp(watch(np.array(hits), 0.1, span).log_evidence)
+        0.1 ** sum(hits) * 0.9 ** (8 - sum(hits)) * np.exp(watch(np.array(hits), 0.1, overlap).log_evidence)
         for hits in itertools.product([False, True], repeat=8)
     )
     assert expected == pytest.approx(np.ones(8))

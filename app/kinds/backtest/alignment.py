@@ -36,6 +36,8 @@ def is_schedule(days: Source, margins: Source, margin: Floats) -> bool:
 
 def margin_rows(days: Source, margins: Source, margin: Floats, lag: int, carry: bool) -> Ints:
     """For each of `days`, the position of its margin in the margins' table, or -1."""
+    if margins.rows is days.rows and not lag and not carry:
+        return days.rows.at
     keys: Any
     wanted: Any
     if margins.table is days.table or (days.rows.dates is None and margins.rows.dates is None):

@@ -36,7 +36,11 @@ def raise_doubts(intake: Intake, options: BacktestOptions, series: list[DailySer
         "pit": _pit_reversed,
         "super_margin": _super_margin_below,
     }
+    # The costly checks look for faults of a whole file, which show in any dozen of its series.
+    some = series[:: 1 + len(series) // 12]
     for code, check in checks.items():
+        if code in ("overlap", "look_ahead") and len(some) < len(series) and not any(map(check, some)):
+            continue
         found = {name: message for name, one in zip(names, series, strict=True) if (message := check(one))}
         if found:
             whose = f"{listed(list(found), 4)}: " if len(found) < len(series) else ""
@@ -46,13 +50,14 @@ def raise_doubts(intake: Intake, options: BacktestOptions, series: list[DailySer
 
 
 def _units_differ(series: DailySeries) -> str | None:
-    moves, margins = np.abs(series.pnl[series.pnl != 0]), series.margin[series.margin > 0]
+    moves, margins = np.count_nonzero(series.pnl), series.margin[series.margin > 0]
     if not margins.size:
         return "The margin is never above zero. Check margin_column."
-    if not moves.size:
+    if not moves:
         return "The P&L is zero on every day. Check pnl_column."
     # A 99% margin is about three mean moves; percent against fraction puts that out by a hundred.
-    ratio = float(np.median(margins) / moves.mean())
+    spread = np.sort(margins[:: 1 + margins.size // 200])
+    ratio = float(spread[spread.size // 2] * moves / np.abs(series.pnl).sum())
     if 0.2 < ratio < 60:
         return None
     return (
@@ -68,6 +73,9 @@ def _sign_reversed(series: DailySeries, span: int) -> str | None:
     if series.pnl.any() and (series.pnl >= 0).all():
         return f"The P&L never shows a loss, so its sign may be reversed. {SIGN_REMEDY}"
     ours, mirrored = int(series.hits.sum()), int(exceeded(-series.pnl, series.margin).sum())
+
+    if abs(ours - mirrored) < 9:
+        return None
 
     def fit(count: int) -> float:
         alpha = 1 - series.confidence

@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from app.reading.dates import Times
@@ -28,7 +29,7 @@ class DailySeries:
     from_prices: bool
     thinned: bool  # Whether building a horizon left days out by design.
 
-    @property
+    @cached_property
     def hits(self) -> Flags:
         return exceeded(self.pnl, self.margin)
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from app.problems import ProblemError
-from app.reading.cells import Grid, Strings, trimmed
+from app.reading.cells import Grid, Strings, count_byte, trimmed
 from app.reading.upload import Limits
 
 # In order of preference: a comma comes after the others because it is also a decimal mark.
@@ -21,7 +21,7 @@ HEAD_LINES = 200
 
 
 def read_delimited(text: bytes, chosen: str | None, limits: Limits) -> Grid:
-    limits.check_lines(max(text.count(b"\n"), text.count(b"\r")))
+    limits.check_lines(max(count_byte(text, b"\n"), count_byte(text, b"\r")))
     if b"\r" in text:
         text = re.sub(rb"\r+\n", b"\n", text) if b"\r\r\n" in text else text.replace(b"\r\n", b"\n")
         text = text.replace(b"\r", b"\n")
@@ -122,11 +122,14 @@ def _regular_body(body: bytes, delimiter: str, width: int, limits: Limits) -> li
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(body),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 20),
             pyarrow.csv.ParseOptions(delimiter=mark, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    lines = body.count(b"\n") + (not body.endswith(b"\n"))
-    return [trimmed(column) for column in table.columns] if table.num_rows == lines else None
+    lines = count_byte(body, b"\n") + (not body.endswith(b"\n"))
+    if table.num_rows != lines:
+        return None
+    padded = not body.isascii() or b" " in body or (mark != "\t" and b"\t" in body)
+    return [trimmed(column) if padded else column.combine_chunks() for column in table.columns]
