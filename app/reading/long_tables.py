@@ -16,6 +16,7 @@ from app.reading.table import Table
 from marginproof.wording import listed
 
 MOST_NAMED = 6
+SUMMARIES = ("all", "total", "grand total", "subtotal", "sum", "mean", "average", "median", "expected")
 
 
 class Records:
@@ -85,6 +86,15 @@ class Records:
         for name in self.present(*names):
             self.refuse(self.frame[name].isna(), name, "The cell is blank", "Fill it in, in every row.")
 
+    def refuse_summaries(self, *names: str) -> None:
+        """A row of totals or means would count as one more of the things that it sums up."""
+        for name in self.present(*names):
+            labels = self.frame[name].cat
+            summary = self.frame[name].isin([one for one in labels.categories if one.lower() in SUMMARIES])
+            if not summary.all():
+                cause = f"This looks like a summary of the other rows, and no {name.replace('_', ' ')} of its own"
+                self.refuse(summary, name, cause, "Remove those rows, or rename it if it is one.")
+
     def refuse_repeats(self, keys: Sequence[str], remedy: str) -> None:
         repeated = self.frame.duplicated(list(keys), keep=False)
         if repeated.any():
@@ -109,6 +119,12 @@ class Records:
         if faulty.mean() > 0.5:
             remedy = f"Give it as a positive amount, or name another column with {name}_column."
             self.refuse(faulty, name, f"The {what} is zero or negative in most rows", remedy)
+        if keys := [self.frame[key] for key in self.present("portfolio", "side")]:
+            # Otherwise a side that is written with a minus sign would vanish, and the rest could pass.
+            negative = self.frame[name] < 0
+            usual = negative.groupby(keys, observed=True).transform("mean") > 0.5
+            cause = f"The {what} is mostly negative for one {' and '.join(str(key.name) for key in keys)}"
+            self.refuse(negative & usual, name, cause, "Give it as a positive amount throughout.")
         self.leave_out(faulty, name, f"a zero or negative {what}", prominent=True)
 
     def _place(self, index: int) -> tuple[int, int]:

@@ -1,7 +1,7 @@
 """The roles that the columns of a cube, and of its realised values, can have."""
 
 from app.kinds.im_forecast.columns import PATH
-from app.kinds.im_scaling.columns import PORTFOLIO
+from app.kinds.im_scaling.columns import PORTFOLIO, VARIATION
 from app.reading.roles import DATE, Role
 
 TRADE = Role("trade", "Trade", "Trades, which are netted within an asset class.", "label", alone="trade,trade id,id")
@@ -19,16 +19,21 @@ VALUE = Role(
     "Value",
     "The portfolio's value.",
     anywhere="value,npv,mtm,pv,mark to market",
-    unless="at risk",
+    unless="at risk,margin,im,simm",
 )
-REALISED_POSTED = Role("realised_posted", "Posted margin", "The margin really posted.", anywhere="posted")
-REALISED_RECEIVED = Role("realised_received", "Received margin", "The margin really received.", anywhere="received")
+REALISED_POSTED = Role(
+    "realised_posted", "Posted margin", "The margin really posted.", anywhere="posted", unless=VARIATION
+)
+REALISED_RECEIVED = Role(
+    "realised_received", "Received margin", "The margin really received.", anywhere="received", unless=VARIATION
+)
 REALISED = Role(
     "realised",
     "Realised margin",
     "The margin really called, if the same for both sides.",
     anywhere="margin,im,simm",
     alone="realised,realized",
+    unless=f"{VARIATION},period",
 )
 
 MARGINS = (REALISED_POSTED, REALISED_RECEIVED, REALISED)

@@ -30,6 +30,7 @@ class Book:
 
 
 def prepare(intake: Intake, options: DimOptions) -> Prepared:
+    _query_haircuts(intake, options)
     cubes = [table for table in intake.tables if intake.columns(PATH, table)]
     if not cubes:
         raise intake.missing(PATH)
@@ -38,6 +39,8 @@ def prepare(intake: Intake, options: DimOptions) -> Prepared:
     if "depth" in records:
         records.leave_out(records.frame["depth"] > 0, "depth", "a depth other than 0")
     regressors = _read(records, headers, options)
+    if options.portfolio and "portfolio" not in records:
+        raise intake.missing(PORTFOLIO, cubes[0])
     keys = records.present("portfolio", "asset_class", "trade", "date", "path")
     records.refuse_repeats(
         keys, "Keep one, or tell them apart with portfolio_column, asset_class_column or trade_column."
@@ -64,12 +67,17 @@ def prepare(intake: Intake, options: DimOptions) -> Prepared:
 def _read(records: Records, headers: Sequence[str], options: DimOptions) -> list[str]:
     """Settle the labels, keep the chosen portfolio, and add the regressors, whose names in `records` are returned."""
     # The engine's netcube names the netting set under Id, and leaves NettingSet empty.
-    if "trade" in records and "portfolio" not in records and records.columns["trade"][0].name.lower() == "id":
+    by_id = "trade" in records and records.columns["trade"][0].name.lower() == "id"
+    if by_id and "portfolio" not in records and not records.intake.is_chosen(TRADE):
         records.frame = records.frame.rename(columns={"trade": "portfolio"})
+        if records.frame["portfolio"].nunique() > 1 and not _has_netting_sets(records.tables[0]):
+            message = "Each Id is read as a portfolio. If they are trades, which net, set trade_column to it."
+            records.intake.caution("id_as_portfolio", message, prominent=True)
         records.intake.release(records.columns.get("portfolio", []))
         records.columns["portfolio"] = records.columns["trade"]
         records.intake.assign(records.columns["portfolio"], PORTFOLIO)
     records.refuse_blanks(*(role.name for role in LABELS))
+    records.refuse_summaries("asset_class", "trade")
     if options.portfolio and "portfolio" in records:
         if not (chosen := records.frame["portfolio"] == options.portfolio).any():
             cause = f"There is no portfolio {quoted(options.portfolio)}."
@@ -115,6 +123,21 @@ def _with_outcomes(
         replace(book, outcomes=outcomes_of(records, rows, book.simulation, regressors)) if len(rows) else book
         for book, rows in zip(books, map(rows_of, books), strict=True)
     ]
+
+
+def _has_netting_sets(table: Table) -> bool:
+    return any(column.name.lower() == "nettingset" for column in table.columns)
+
+
+def _query_haircuts(intake: Intake, options: DimOptions) -> None:
+    for side, prudent in (("posted", -1), ("received", 1)):
+        haircut = getattr(options, f"{side}_haircut")
+        effect = f"{side}_haircut multiplies the {side} margin by {1 - haircut:g}."
+        if haircut * prudent < 0:
+            message = f"{effect} That is not prudent: a prudent one has the other sign."
+            intake.caution("imprudent_haircut", message, prominent=True)
+        elif haircut <= -1:
+            intake.caution("large_haircut", f"{effect} For per cent, write {haircut:g}%.", prominent=True)
 
 
 def _names(records: Records) -> str:

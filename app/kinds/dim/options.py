@@ -3,7 +3,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from app.kinds.dim.columns import ROLES
-from app.kinds.im_scaling.options import within
+from app.kinds.im_scaling.options import share_within, within
 from app.options import CommaSeparated, Confidence, Share, Text, option
 from app.reading.roles import options_with_columns
 from marginproof import MarginScaling
@@ -56,7 +56,7 @@ class DimOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         [0.0, 0.25, 0.5, 0.75], "Exposure haircuts", "Haircuts at which to show the exposure.", max_length=5
     )
     tolerance: Annotated[float, Share] = option(
-        0.1, "Tolerance", "How far too low the margin may be before it fails.", **within("tolerance")
+        0.1, "Tolerance", "How far too low the margin may be before it fails.", **share_within("tolerance")
     )
     simulations: int = option(1999, "Simulations", "Draws behind each p-value.", **within("simulations"))
     exported_paths: int = option(200, "Exported paths", "Paths in the table of forecasts by path.", ge=20, le=2000)

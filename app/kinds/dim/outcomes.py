@@ -47,10 +47,49 @@ def outcomes_of(records: Records, rows: pd.DataFrame, simulation: Simulation, re
         name = next(iter(records.present(f"realised_{side}", "realised")), None)
         # Like the forecast, the margin is the sum over the date's rows. With one of them blank it is unknown.
         amounts = rows[name] if name else pd.Series(np.nan, rows.index)
+        if name:
+            _refuse_repeated_margin(records, rows, name)
         margins[side] = amounts.groupby(rows["date"]).agg(lambda day: day.sum(skipna=False)).to_numpy()
-    return Outcomes(
+    outcomes = Outcomes(
         steps=np.searchsorted(simulation.dates, np.unique(rows["date"])),
         values={name: days["value"].sum().to_numpy() for name, days in by_class.items()},
         regressors={n: days[regressors].first().to_numpy().T for n, days in by_class.items()} if regressors else None,
         margins=margins,
     )
+    _query_missing_trades(records, rows)
+    _query_far_values(records, rows, simulation, outcomes)
+    return outcomes
+
+
+def _refuse_repeated_margin(records: Records, rows: pd.DataFrame, name: str) -> None:
+    """The whole portfolio's margin, copied to each of its rows, would be summed to a multiple of itself."""
+    days = rows[name].groupby(rows["date"])
+    shared = (days.transform("count") > 1) & (days.transform("max") > 0)
+    if (days.transform("nunique")[shared] == 1).all():
+        cause = "The margin is summed over the rows of a date, and is the same in each"
+        records.refuse(shared, name, cause, "Give each row its own part, or the whole in one row and 0 in the others.")
+
+
+def _query_missing_trades(records: Records, rows: pd.DataFrame) -> None:
+    if "trade" in rows:
+        short = rows.groupby("date")["trade"].transform("nunique") < rows["trade"].nunique()
+        if short.any():
+            message = (
+                f"Some dates lack a trade that others have, which counts as 0: {records.named(rows.index[short])}. "
+                "Add its value, unless it has matured."
+            )
+            records.intake.caution("missing_trades", message, prominent=True)
+
+
+def _query_far_values(records: Records, rows: pd.DataFrame, simulation: Simulation, outcomes: Outcomes) -> None:
+    far = np.zeros(outcomes.steps.size, dtype=bool)
+    for name, values in outcomes.values.items():
+        simulated = simulation.values[name][outcomes.steps]
+        far |= (values < simulated.min(axis=1)) | (values > simulated.max(axis=1))
+    if far.any():
+        places = records.named(rows.index[rows["date"].isin(simulation.dates[outcomes.steps[far]])])
+        message = (
+            f"The realised value lies beyond every path, so a regression's forecast is extrapolated: {places}. "
+            "Check that its sign and unit are the cube's."
+        )
+        records.intake.caution("beyond_the_paths", message, prominent=bool(far.mean() > 0.25))

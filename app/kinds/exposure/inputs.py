@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from app.kinds.exposure.floors import floored_alike
 from app.kinds.exposure.options import COUNTERPARTY, MPOR, ExposureOptions
 from app.kinds.kind import Prepared
 from app.kinds.risk_factor.forecast_keys import day_counts, refuse_rows
@@ -21,7 +22,7 @@ class Book:
 
 
 def prepare(intake: Intake, options: ExposureOptions) -> Prepared:
-    forecasts = read_forecasts(intake, COUNTERPARTY, options)
+    forecasts = floored_alike(intake, read_forecasts(intake, COUNTERPARTY, options))
     stated = _stated_periods(intake)
     periods = {name: stated.get(name, options.mpor) or None for name in forecasts.rows["series"].unique()}
     if options.mpor and any(days != options.mpor for days in stated.values()):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from app.kinds.im_forecast import columns as forecasts
-from app.kinds.im_forecast.columns import HORIZON, PATH, REALISED
+from app.kinds.im_forecast.columns import HORIZON, PATH, REALISED, SIDE
 from app.kinds.im_scaling.columns import PORTFOLIO
 from app.reading.roles import DATE, Role
 
@@ -18,4 +18,4 @@ REALISED_PNL = Role(
 PNL = Role("pnl", "Simulated P&L", "The same P&L on the path.", anywhere="pnl,profit")
 FORECAST = replace(forecasts.FORECAST, description="The forecast margin on the path.", alone="margin,im,initial margin")
 
-ROLES = (DATE, PORTFOLIO, HORIZON, PATH, REALISED_PNL, PNL, REALISED, FORECAST)
+ROLES = (DATE, PORTFOLIO, HORIZON, SIDE, PATH, REALISED_PNL, PNL, REALISED, FORECAST)

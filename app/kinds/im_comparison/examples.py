@@ -45,7 +45,12 @@ def _file(name: str, portfolios: int, origins: int, horizons: int, real_share: f
     return {f"simulated-{name}.csv": frame}
 
 
+_SIDE = {"side": "received"}
 EXAMPLES = (
-    Example("overstated", "One origin, with protection overstated", partial(_file, "one-origin", 30, 1, 24, 0.7)),
-    Example("alike", "Many origins, with margins that are alike", partial(_file, "many-origins", 10, 100, 1, 1.0)),
+    Example(
+        "overstated", "One origin, with protection overstated", partial(_file, "one-origin", 30, 1, 24, 0.7), _SIDE
+    ),
+    Example(
+        "alike", "Many origins, with margins that are alike", partial(_file, "many-origins", 10, 100, 1, 1.0), _SIDE
+    ),
 )

@@ -7,15 +7,17 @@ import pandas as pd
 
 from app.kinds.im_comparison.columns import FORECAST, PNL, REAL_WORDS, REALISED_PNL
 from app.kinds.im_comparison.options import ComparisonOptions, Design
-from app.kinds.im_forecast.columns import HORIZON, PATH, REALISED
+from app.kinds.im_forecast.columns import HORIZON, PATH, REALISED, SIDE
 from app.kinds.im_forecast.paths import common_paths, spread_over_paths
-from app.kinds.im_forecast.timing import business_days, read_horizons
+from app.kinds.im_forecast.sides import read_sides
+from app.kinds.im_forecast.timing import business_days, check_origins, read_horizons
 from app.kinds.im_scaling.columns import PORTFOLIO
 from app.kinds.kind import Prepared
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from marginproof.arrays import Flags, Floats
+from marginproof.initial_margin.arguments import Side
 from marginproof.initial_margin.comparison.run import FEWEST_PATHS
 from marginproof.wording import counted
 
@@ -34,8 +36,11 @@ class Comparison:
 
 
 def prepare(intake: Intake, options: ComparisonOptions) -> Prepared:
-    records = Records(intake, (DATE, HORIZON, PATH, FORECAST, PNL), (PORTFOLIO, REALISED, REALISED_PNL))
-    records.refuse_blanks("portfolio", "path")
+    records = Records(intake, (DATE, HORIZON, PATH, FORECAST, PNL), (PORTFOLIO, SIDE, REALISED, REALISED_PNL))
+    records.refuse_blanks("portfolio", "side", "path")
+    records.refuse_summaries("path")
+    side = _one_side(records, options)
+    check_origins(records)
     read_horizons(records, options.horizon_unit)
     keys = records.present("portfolio", "horizon", "date")
     records.refuse_repeats([*keys, "path"], "Keep one, or tell portfolios apart with portfolio_column.")
@@ -56,7 +61,23 @@ def prepare(intake: Intake, options: ComparisonOptions) -> Prepared:
     description = (
         f"{counted(portfolios, 'portfolio')}, {counted(origins, 'origin')} and {counted(horizons, 'horizon')}."
     )
-    return Prepared(every, sum(one.observed.size for one in every), description, {"design": design})
+    return Prepared(every, sum(one.observed.size for one in every), description, {"design": design, "side": side})
+
+
+def _one_side(records: Records, options: ComparisonOptions) -> Side:
+    side = read_sides(records, options.side)
+    if "side" in records:
+        sides = records.frame["side"]
+        if (other := sides != sides.iloc[0]).any():
+            cause = "A run tests one side, and these rows have another than the first"
+            raise records.problem(other.index[other], "side", cause, "Choose one with side.", option="side")
+        side = sides.iloc[0]
+    if not side:
+        message = (
+            "No side is given, so the margin is taken as received, which a gain breaches. If not, set side=posted."
+        )
+        records.intake.caution("side_assumed", message, prominent=True)
+    return side or "received"
 
 
 def _read_outcomes(records: Records, keys: list[str]) -> None:

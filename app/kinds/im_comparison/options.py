@@ -11,8 +11,8 @@ Design = Literal["one-origin", "many-origins"]
 
 
 class ComparisonOptions(HorizonOptions, options_with_columns(ROLES)):  # type: ignore[misc]
-    side: Side = option(
-        "received", "Side", "Received margin must cover a gain, and posted margin a loss.", group="Main"
+    side: Side | None = option(
+        None, "Side", "Received margin must cover a gain, and posted a loss. The file's, or received.", group="Main"
     )
     mpor: int = option(
         10, "Margin period of risk", "Business days that each P&L covers.", group="Main", **within("mpor")

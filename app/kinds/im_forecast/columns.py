@@ -1,6 +1,6 @@
 """The roles that the columns can have."""
 
-from app.kinds.im_scaling.columns import PORTFOLIO
+from app.kinds.im_scaling.columns import PORTFOLIO, VARIATION
 from app.reading.roles import DATE, Role
 
 HORIZON = Role(
@@ -16,12 +16,20 @@ PATH = Role(
         f"{word}{end}" for word in ("path", "sample", "scenario", "simulation") for end in ("", " id", " no")
     ),
 )
+_NO_MARGIN = f"{VARIATION},pnl,profit,loss,error,npv,mtm"
 REALISED = Role(
     "realised",
     "Realised margin",
     "The margin that was called at the horizon.",
     anywhere="realised,realized,actual,observed,outcome",
+    unless=_NO_MARGIN,
 )
-FORECAST = Role("forecast", "Forecast", "The forecast of that margin.", anywhere="forecast,predicted,projected,dim")
+FORECAST = Role(
+    "forecast",
+    "Forecast",
+    "The forecast of that margin.",
+    anywhere="forecast,predicted,projected,dim",
+    unless=_NO_MARGIN,
+)
 
 ROLES = (DATE, PORTFOLIO, HORIZON, SIDE, PATH, REALISED, FORECAST)

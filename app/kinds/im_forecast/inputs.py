@@ -9,7 +9,8 @@ import pandas as pd
 from app.kinds.im_forecast.columns import FORECAST, HORIZON, PATH, REALISED, SIDE
 from app.kinds.im_forecast.options import USUAL_SIMULATIONS, ForecastOptions
 from app.kinds.im_forecast.paths import common_paths, spread_over_paths
-from app.kinds.im_forecast.timing import read_horizons
+from app.kinds.im_forecast.sides import read_sides
+from app.kinds.im_forecast.timing import check_origins, read_horizons
 from app.kinds.im_scaling.columns import PORTFOLIO
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
@@ -20,11 +21,6 @@ from marginproof.arrays import Floats
 from marginproof.initial_margin.arguments import WHOLE_RANGES, Side
 from marginproof.initial_margin.forecasts.case import paths_needed
 from marginproof.wording import counted
-
-SIDE_WORDS = {
-    **dict.fromkeys(("posted", "post", "p", "paid", "pay", "pledgor"), "posted"),
-    **dict.fromkeys(("received", "receive", "r", "collected", "collect", "call", "secured"), "received"),
-}
 
 
 @dataclass(frozen=True)
@@ -42,6 +38,8 @@ class Forecasts:
 def prepare(intake: Intake, options: ForecastOptions) -> Prepared:
     records = Records(intake, (DATE, HORIZON, FORECAST, REALISED), (PORTFOLIO, SIDE, PATH))
     records.refuse_blanks("portfolio", "side", "path")
+    records.refuse_summaries("path")
+    check_origins(records)
     read_horizons(records, options.horizon_unit)
     side = _read_sides(records, options)
     keys = records.present("portfolio", "side", "horizon", "date")
@@ -72,17 +70,12 @@ def prepare(intake: Intake, options: ForecastOptions) -> Prepared:
 
 def _read_sides(records: Records, options: ForecastOptions) -> Side | None:
     """The side of rows that name none."""
-    if "side" in records:
-        sides = records.frame["side"].astype(object).str.lower().map(SIDE_WORDS)
-        records.refuse(sides.isna(), "side", "The side cannot be read", "Write posted or received.")
-        records.frame = records.frame.assign(side=sides)
-        if options.side:
-            records.leave_out(sides != options.side, "side", f"a side other than {options.side}")
-    elif options.confidence and not options.side and "path" not in records:
+    side = read_sides(records, options.side)
+    if options.confidence and not side and not records.present("side", "path"):
         message = "No side is given, so the margin is taken as posted. For received margin, set side=received."
         records.intake.caution("side_assumed", message, prominent=True)
         return "posted"
-    return options.side
+    return side
 
 
 def _forecasts(

@@ -120,3 +120,42 @@ def test_a_cube_without_today_is_queried():
 )
 def test_bad_files_name_their_rows(files, words):
     assert words in problem_of("dim", *files)["cause"]
+
+
+def realised(**columns):
+    return pd.DataFrame({"date": DATES[1:4], "value": 0.1} | columns)
+
+
+def test_variation_margin_is_not_the_realised_margin():
+    conclusion = conclude("dim", cube(), realised(variation_margin=9, im_value=5))
+    assert set(table(conclusion, "forecasts")["realised"]) == {5}
+
+
+def test_totals_are_not_counted_twice():
+    classes = pd.concat([cube().assign(asset_class=name) for name in ("Rates", "Total")])
+    assert "no asset class of its own: rows 302" in problem_of("dim", classes)["cause"]
+    copied = pd.concat([realised(trade=name, margin=[5, 6, 7]) for name in "ab"])
+    assert "is the same in each: rows 2, 3" in problem_of("dim", cube(), copied)["cause"]
+
+
+def test_ids_may_be_named_as_trades():
+    frame = pd.concat([cube().assign(id=name) for name in "ab"])
+    assert conclude("dim", frame).warnings[0]["code"] == "id_as_portfolio"
+    assert len(result_of("dim", frame, trade_column="id")["portfolios"]) == 1
+
+
+def test_a_portfolio_cannot_be_chosen_from_a_cube_that_names_none():
+    assert problem_of("dim", cube(), portfolio="A")["option"] == "portfolio_column"
+
+
+@pytest.mark.parametrize(
+    ("files", "options", "code"),
+    [
+        ([], {"posted_haircut": "25%"}, "imprudent_haircut"),
+        ([], {"posted_haircut": -5}, "large_haircut"),
+        ([realised(value=1000)], {}, "beyond_the_paths"),
+        ([pd.concat([realised(trade="a"), realised(trade="b")[1:]])], {}, "missing_trades"),
+    ],
+)
+def test_likely_slips_get_a_prominent_warning(files, options, code):
+    assert [one["code"] for one in conclude("dim", cube(), *files, **options).warnings if one["prominent"]] == [code]

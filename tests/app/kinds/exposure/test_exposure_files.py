@@ -70,3 +70,13 @@ def test_every_page_renders_and_keeps_names_as_text(kind, file, options):
         assert {len(row) for row in sheet.rows} <= {len(sheet.header)}
     with pytest.raises(ProblemError, match="no such part"):
         render_report(run, series, part="7")
+
+
+@pytest.mark.parametrize("floored", ["realised", "path"])
+def test_exposures_on_one_side_only_are_compared_with_exposures(floored):
+    def exposures(pattern):
+        return FILE.assign(**FILE.filter(regex=pattern).clip(lower=0))
+
+    one, both = (conclude("exposure", exposures(pattern), simulations=99) for pattern in (floored, "realised|path"))
+    assert (one.result, one.series) == (both.result, both.series)
+    assert one.warnings[0]["code"] == "floored_values"

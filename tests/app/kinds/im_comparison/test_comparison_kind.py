@@ -67,3 +67,12 @@ def test_a_horizon_with_no_outcome_is_left_out_of_every_world():
 )
 def test_bad_files_name_their_rows(frame, words):
     assert words in problem_of(KIND, frame)["cause"]
+
+
+def test_the_files_side_is_the_one_tested():
+    posted = table().assign(side="Posted")
+    assert result_of(KIND, posted) == result_of(KIND, table(), side="posted")
+    both = pd.concat([posted, table().assign(side="received")])
+    assert problem_of(KIND, both)["option"] == "side"
+    assert result_of(KIND, both, side="received") == result_of(KIND, table())
+    assert conclude(KIND, table()).warnings[0]["code"] == "side_assumed"

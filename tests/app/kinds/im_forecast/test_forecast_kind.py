@@ -39,6 +39,10 @@ def test_each_example_is_judged_on_what_it_claims(at, basis, outcome):
         ("14", "calendar-days", 10),
         ("3", "months", 63),
         ("10d", "months", 10),
+        ("10 business days", None, 10),
+        ("14 calendar days", None, 10),
+        ("T+10", None, 10),
+        ("3 Mths", None, 63),
     ],
 )
 def test_horizons_become_business_days(written, unit, days):
@@ -97,6 +101,12 @@ def test_paths_may_come_in_any_order_with_the_outcome_stated_once():
         (points(2).assign(realised=np.nan), "no outcome yet: rows 2 and 3"),
         (points(2).assign(horizon=["5", "soon"]), "cannot be read: row 3"),
         (points(2).assign(horizon=[5, -5]), "cannot be read: row 3"),
+        (points(2).assign(horizon=["5", "1,000"]), "cannot be read: row 3"),
+        (points(2).assign(side=["received", "posted"], realised=[1, -1]), "mostly negative for one side: row 3"),
+        (pd.concat([by_path(), points(4).assign(path="Mean")]), "no path of its own: rows 82, 83"),
+        (points(2).assign(forecast_date="2023-12-01"), "“forecast_date” holds earlier dates"),
+        (points(2).rename(columns={"realised": "realised_pnl"}), "recognised as Realised margin"),
+        (points(2).rename(columns={"forecast": "forecast_error"}), "recognised as Forecast"),
         (points(2).assign(horizon=0.25), "whole number of days: rows 2 and 3"),
         (points(2).assign(side=["posted", "long"]), "side cannot be read: row 3"),
         (points(2).assign(forecast=[1, -1]), "negative: row 3"),
@@ -108,3 +118,20 @@ def test_paths_may_come_in_any_order_with_the_outcome_stated_once():
 )
 def test_bad_files_name_their_rows(frame, words):
     assert words in problem_of(KIND, frame)["cause"]
+
+
+@pytest.mark.parametrize(("header", "days"), [("horizon_weeks", 25), ("Horizon (calendar months)", 105)])
+def test_the_header_may_give_the_horizons_unit(header, days):
+    frame = points().rename(columns={"horizon": header})
+    assert set(read(KIND, frame)[0][0].horizons) == {days}
+    assert "another unit" in problem_of(KIND, frame[:9], points()[9:])["cause"]
+
+
+def test_the_header_may_give_the_side():
+    frame = points().rename(columns={"forecast": "forecast_received"})
+    assert read(KIND, frame, confidence=0.95)[0][0].side == "received"
+    assert "another received" in problem_of(KIND, frame.rename(columns={"realised": "realised_posted"}))["cause"]
+
+
+def test_a_date_that_may_be_the_outcomes_is_queried():
+    assert read(KIND, points().rename(columns={"date": "target_date"}))[1].warnings()[0].code == "outcome_dates"

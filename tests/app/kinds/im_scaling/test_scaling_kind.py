@@ -72,3 +72,20 @@ def test_each_portfolio_has_its_own_page_and_its_name_stays_text():
     assert MARKUP not in overview + last
     with pytest.raises(ProblemError, match="no such part"):
         render_report(run, conclusion.series.__getitem__, part="5")
+
+
+@pytest.mark.parametrize("header", ["Var Margin", "IM/VaR"])
+def test_variation_margin_and_the_ratio_are_not_the_var(header):
+    assert problem_of(KIND, history().rename(columns={"var": header}))["option"] == "var_column"
+
+
+def test_margin_and_var_in_separate_files_are_joined():
+    frame = pd.concat([history().assign(portfolio=name, var=np.arange(40) + at) for name, at in (("A", 90), ("B", 9))])
+    margins, risks = frame.drop(columns="var"), frame.drop(columns="im")[1:][::-1]
+    assert result_of(KIND, margins, risks) == result_of(KIND, frame[1:])
+    assert conclude(KIND, margins, risks).input["left_out"] == {"no VaR on the same date": 1}
+    assert problem_of(KIND, margins, history().drop(columns="im"))["option"] == "portfolio_column"
+
+
+def test_a_bound_that_would_change_on_being_stored_is_refused():
+    assert problem_of(KIND, history(), red="150%")["option"] == "red"
