@@ -8,7 +8,7 @@ from app.problems import ProblemError
 from app.reports.html import render_report, stored_view
 from benchmarks.exposure_markets import book, gbm
 from marginproof.exposures.run import backtest_exposure
-from tests.support import conclude, problem_of, result_of
+from tests.support import conclude, problem_of, read, result_of
 
 MARKUP = "<img src=x onerror=alert(1)>"
 FORECASTS = book([1], counterparties=2, scenarios=8, volatility=0.5)
@@ -80,3 +80,13 @@ def test_exposures_on_one_side_only_are_compared_with_exposures(floored):
     one, both = (conclude("exposure", exposures(pattern), simulations=99) for pattern in (floored, "realised|path"))
     assert (one.result, one.series) == (both.result, both.series)
     assert one.warnings[0]["code"] == "floored_values"
+
+
+def test_values_given_for_a_collateralised_counterparty_are_queried():
+    def is_queried(frame, **options):
+        return "values_as_changes" in [one.code for one in read("exposure", frame, **options)[1].warnings()]
+
+    changes = FILE.assign(**FILE.filter(regex="realised|path").div(np.sqrt(FILE["horizon"]), axis=0))
+    shifted = changes.assign(**changes.filter(regex="realised|path") + 1e6)
+    assert (is_queried(FILE, mpor=10), is_queried(shifted, mpor=10)) == (True, True)
+    assert (is_queried(FILE), is_queried(changes, mpor=10)) == (False, False)
