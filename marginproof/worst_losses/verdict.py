@@ -47,7 +47,8 @@ def verdict_on_series(candidates: Mapping[str, Candidate], power: float, setting
         outcome = "inconclusive"
         summary = f"{sample} are too few to tell: the χ² test would usually miss a volatility that is 30% out."
         if shown.doubts:
-            summary += f" For {shown.name}, {listed([DOUBTS[doubt] for doubt in shown.doubts])}."
+            name = "your volatility" if OWN in candidates else shown.name
+            summary += f" For {name}, {listed([DOUBTS[doubt] for doubt in shown.doubts])}."
     elif shown.doubts:
         outcome, doubts = "inconclusive", listed([DOUBTS[doubt] for doubt in shown.doubts])
         summary = (

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.kinds.coverage.margin_terms import confidence_of, doubt_horizon, in_money
 from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
 from app.kinds.kind import Prepared
-from app.kinds.prices.columns import price_columns
+from app.kinds.prices.columns import RETURN, note_unread, price_columns
 from app.kinds.prices.reading import Prices, only_one, read_prices
 from app.problems import ProblemError, quoted
 from app.reading.cells import Column
@@ -16,6 +17,7 @@ from app.reading.roles import DATE, PRICE
 from marginproof.arrays import Floats
 from marginproof.margin_coverage.run import margins_at_origins
 from marginproof.margin_coverage.settings import Settings
+from marginproof.volatility.history import when
 from marginproof.wording import counted
 
 PLAUSIBLE_MARGINS = (0.5, 40)  # In standard deviations of a day's move.
@@ -39,6 +41,9 @@ def prepare(intake: Intake, options: CoverageOptions) -> Prepared:
             remedy = "Name its column with margin_column, or leave it out."
             raise ProblemError(cause, remedy, file=table.file, option=MARGIN.option)
 
+    if not margin_column:
+        note_unread(intake, "If one is the margin, name it with margin_column.")
+
     interest: Floats | float | None = options.open_interest
     with prices.placing_faults(margin=margin_column, open_interest=interest_column):
         Settings(**options.arguments()).check_length(prices.history)
@@ -50,7 +55,8 @@ def prepare(intake: Intake, options: CoverageOptions) -> Prepared:
     forecasts = counted(prices.history.returns.size - options.window, "daily forecast")
     margins = "no actual margin" if margin is None else f"a margin on {np.count_nonzero(~np.isnan(margin)):,} days"
     description = f"{counted(prices.kept.size, 'price')} {prices.period}, giving {forecasts}, with {margins}."
-    return Prepared(Market(prices, margin, interest), prices.kept.size, description, {"returns": prices.returns})
+    inferred = {"returns": prices.returns, "confidence": confidence_of(intake, options, margin_column)}
+    return Prepared(Market(prices, margin, interest), prices.kept.size, description, inferred)
 
 
 def _margin_column(intake: Intake) -> Column | None:
@@ -69,18 +75,29 @@ def _margin(intake: Intake, options: CoverageOptions, prices: Prices, column: Co
     if np.count_nonzero(margin < 0) > np.count_nonzero(margin > 0):
         margin = 0.0 - margin
         intake.read_as[column] += ", written as negative"
-    history = prices.history
+    margin, history = in_money(intake, options, prices, column, margin), prices.history
+    doubt_horizon(intake, column)
+    if intake.role_of[prices.column] is RETURN and options.margin_lag == 1 and not carried:
+        message = "Each margin is set against the next day's return. If it is for its own day's, set margin_lag=0."
+        intake.caution("margin_timing", message, prominent=True)
     against = margins_at_origins(history, margin, options.window)[:-1]
     given = ~np.isnan(against)
     if unmargined := np.count_nonzero(~given):
         intake.caution("no_margin", f"{counted(int(unmargined), 'day')} without a margin serve only the models.")
+    if (zeros := np.flatnonzero(against == 0)).size:
+        first = when(history.labels[history.origins[zeros[0]]])
+        message = (
+            f"The margin is zero on {counted(zeros.size, 'day')}, from {first}, so any move exceeds it. "
+            "If it is only unknown, leave those cells blank."
+        )
+        intake.caution("zero_margin", message, prominent=True)
     moves = options.multiplier * (history.prices[history.ends] - history.prices[history.ends - 1])[given]
     if moves.size > 20 and moves.std() > 0:
         ratio = np.median(against[given]) / moves.std()
         if not PLAUSIBLE_MARGINS[0] <= ratio <= PLAUSIBLE_MARGINS[1]:
             message = (
                 f"The usual margin is {ratio:,.3g} times the standard deviation of a day's move, which suggests that "
-                "they are in different units. Give the margin in money for one contract, and its size as multiplier."
+                "they are in different units. Give the contract's size as multiplier, or set margin_unit."
             )
             intake.caution("margin_units", message, prominent=True)
     if carried:

@@ -1,5 +1,5 @@
 from dataclasses import fields, replace
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -11,7 +11,7 @@ from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
 from marginproof.margin_coverage.settings import LEVELS, RANGES, SHOCKS, Settings, Shocks
 from marginproof.volatility.checks import distinct
 
-MARGIN = replace(BACKTEST_MARGIN, description="The actual margin on one contract, in money.")
+MARGIN = replace(BACKTEST_MARGIN, description="The actual margin on one contract, in money or as a share of its value.")
 OPEN_INTEREST = Role(
     "open_interest",
     "Open interest",
@@ -19,14 +19,15 @@ OPEN_INTEREST = Role(
     anywhere="open interest,openinterest,open int,oi,offene kontrakte,position ouverte,открытых позиций контр",
     unless="change,chg",
 )
+DEFAULT_CONFIDENCE = 0.99
 ROLES = (DATE, SERIES, OPEN_INTEREST, MARGIN, RETURN, PRICE, CONTRACT)
 
 
 class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignore[misc]
-    confidence: Annotated[float, Confidence] = option(
-        0.99,
+    confidence: Annotated[float, Confidence] | None = option(
+        None,
         "Confidence",
-        "The share of days that a margin should cover, on each side.",
+        "The share of days that a margin should cover, on each side: as in its header, or else 99%.",
         group="Main",
         **within(RANGES, "confidence"),
     )
@@ -35,6 +36,9 @@ class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignor
     )
     open_interest: float | None = option(
         None, "Open interest", "The contracts open, if no column gives them.", group="Meaning", gt=0, le=1e15
+    )
+    margin_unit: Literal["money", "percent", "fraction"] | None = option(
+        None, "Margin unit", "Money for one contract, or a share of its value: 5 or 0.05 for 5%.", group="Meaning"
     )
     margin_lag: int = option(
         1, "Margin lag", "Rows from a margin to the move that it covers.", group="Meaning", ge=0, le=250
@@ -59,7 +63,8 @@ class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignor
 
     def arguments(self) -> dict[str, Any]:
         lists = {"shocks": distinct("shocks", self.shocks, len(SHOCKS)), "levels": distinct("levels", self.levels, 8)}
-        return {field.name: getattr(self, field.name) for field in fields(Settings)} | lists
+        given = {field.name: getattr(self, field.name) for field in fields(Settings)}
+        return given | lists | {"confidence": self.confidence or DEFAULT_CONFIDENCE}
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

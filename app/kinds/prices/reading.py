@@ -10,20 +10,17 @@ import pandas as pd
 
 from app.kinds.backtest.alignment import Source, is_schedule, margin_rows
 from app.kinds.prices.columns import RETURN, SERIES
+from app.kinds.prices.doubts import doubt_history
 from app.kinds.prices.options import PriceOptions
 from app.kinds.prices.stitching import front_contract
 from app.problems import ProblemError, quoted
 from app.reading.cells import Column
-from app.reading.dates import date_labels
 from app.reading.intake import Intake
 from app.reading.ordering import Rows, ordered_rows, require_dates
 from app.reading.roles import CONTRACT
 from marginproof import InputError
 from marginproof.arrays import Floats, Ints
 from marginproof.volatility.history import DayError, History, Returns, when
-
-SUSPECT_FLAT = 10
-SUSPECT_GAP = np.timedelta64(14, "D")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +106,12 @@ def _has_several_series(intake: Intake, column: Column) -> bool:
 def _prices(intake: Intake, options: PriceOptions, column: Column, label: str | None, source: Source) -> Prices:
     values, dates = intake.numbers(column)[source.rows.at], source.rows.dates
     usable = np.ones(values.size, dtype=bool)
+    # A row that holds several prices is counted once.
+    first = column is intake.columns(intake.role_of[column], source.table)[0]
     if options.start or options.end:
         days = require_dates(source.table, source.rows, "for start and end").astype("M8[D]")
         usable = (days >= np.datetime64(options.start or days[0])) & (days <= np.datetime64(options.end or days[-1]))
-        intake.leave_out(np.count_nonzero(~usable), "a date outside start and end")
+        intake.leave_out(first * np.count_nonzero(~usable), "a date outside start and end")
     intake.leave_out(np.count_nonzero(usable & np.isnan(values)), f"no value under {quoted(column.name)}")
     kept = np.flatnonzero(usable & ~np.isnan(values))
     if not kept.size:
@@ -135,29 +134,15 @@ def _prices(intake: Intake, options: PriceOptions, column: Column, label: str | 
         returns=returns,
     )
     with prices.placing_faults():
-        intake.leave_out(prices.history.rolls, "a roll to the next contract")
-    _raise_doubts(intake, prices)
+        intake.leave_out(first * prices.history.rolls, "a roll to the next contract")
+    kept_dates, from_returns = None if dates is None else dates[kept], intake.role_of[column] is RETURN
+    doubt_history(intake, label or column.name, prices.history, kept_dates, from_returns=from_returns)
     return prices
-
-
-def _raise_doubts(intake: Intake, prices: Prices) -> None:
-    history, name = prices.history, quoted(prices.label or prices.column.name)
-    first, length = history.longest_flat()
-    if length >= SUSPECT_FLAT:
-        since = when(history.labels[history.ends[first] - 1])
-        message = f"{name} stands still for {length} days from {since}. Stale prices make volatility look too low."
-        intake.caution("stale_prices", message, prominent=True)
-    if prices.source.rows.dates is not None and history.returns.size:
-        dates = prices.source.rows.dates[prices.kept]
-        gaps = dates[history.ends] - dates[history.ends - 1]
-        if gaps.max() > max(SUSPECT_GAP, 5 * np.median(gaps)):
-            end = history.ends[gaps.argmax()]
-            message = "{} has no price between {} and {}. The move across a gap counts as one day's."
-            intake.caution("gap", message.format(name, *date_labels(dates[[end - 1, end]])))
 
 
 def only_one(found: list[Prices]) -> Prices:
     if len(found) > 1:
         cause = f"The file holds {len(found):,} series, and this analysis takes one."
-        raise ProblemError(cause, "Keep the rows of one instrument.", file=found[0].column.file, option=SERIES.option)
+        remedy = "Keep the rows of one instrument. If these are its futures contracts, name them with contract_column."
+        raise ProblemError(cause, remedy, file=found[0].column.file, option=SERIES.option)
     return found[0]

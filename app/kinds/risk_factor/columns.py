@@ -15,7 +15,7 @@ HORIZON = Role(
     "Each forecast's horizon: trading days, or a tenor such as 3m.",
     "label",
     anywhere="horizon,horizont,horizonte",
-    alone="tenor,h,days",
+    alone="tenor,h,days,tenor days,tenor weeks,tenor months,tenor years",
     unless="date",
 )
 FACTOR = Role(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from app.kinds.risk_factor.columns import HORIZON, ORIGIN
 from app.kinds.risk_factor.options import ForecastOptions
-from app.kinds.risk_factor.units import trading_days
+from app.kinds.risk_factor.units import DAYS_IN, trading_days, unit_in
 from app.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.dates import counts_rows
@@ -53,12 +53,12 @@ def named_rows(rows: Ints) -> str:
 
 def day_counts(intake: Intake, column: Column, *, blank: float | None = None) -> Floats:
     """A column of trading days or tenors. A blank cell is refused, unless `blank` stands for it."""
-    labels = intake.labels(column)
-    days = np.array([*map(trading_days, labels.categories), None], dtype=np.float64)[labels.codes]
+    labels, unit = intake.labels(column), unit_in(column.name)
+    days = np.array([*(trading_days(text, unit) for text in labels.categories), None], dtype=np.float64)[labels.codes]
     days[~column.present] = np.nan if blank is None else blank
     remedy = "Write a whole number of trading days, such as 63, or a tenor such as 2w, 3m or 1y."
     refuse_rows(column, np.isnan(days), "There is no number of days", remedy)
-    intake.read_as[column] = "trading days"
+    intake.read_as[column] = f"units of {DAYS_IN[unit]} trading days" if unit else "trading days"
     return days
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from app.kinds.kind import Prepared
 from app.kinds.risk_factor.columns import FACTOR, FORECAST, HORIZON, PIT, REALISED
+from app.kinds.risk_factor.forecast_doubts import doubt_forecasts
 from app.kinds.risk_factor.forecasts import read_forecasts
 from app.kinds.risk_factor.options import MODEL_OPTIONS, RiskFactorOptions
 from app.kinds.risk_factor.prices import read_prices
@@ -44,6 +45,7 @@ def work(options: RiskFactorOptions, observations: int) -> float:
 def _own_forecasts(intake: Intake, options: RiskFactorOptions) -> Prepared:
     intake.release(intake.columns(PRICE))
     forecasts = read_forecasts(intake, FACTOR, options)
+    doubt_forecasts(intake, forecasts, options.mpor)
     defaults = RiskFactorOptions.model_fields
     if idle := [name for name in (*MODEL_OPTIONS, "asset_classes") if getattr(options, name) != defaults[name].default]:
         intake.caution("unused_options", f"These options apply only to prices, and had no effect: {listed(idle)}.")

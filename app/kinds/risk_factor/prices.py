@@ -7,6 +7,8 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
+from app.kinds.prices.doubts import doubt_values
+from app.kinds.prices.quotes import is_detail, prefer_settlement
 from app.kinds.risk_factor.columns import ASSET_CLASS, FACTOR, FORECAST_ROLES
 from app.kinds.risk_factor.forecast_keys import refuse_rows
 from app.kinds.risk_factor.options import RiskFactorOptions
@@ -14,12 +16,11 @@ from app.problems import ProblemError, quoted
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
 from app.reading.ordering import Rows, ordered_rows, require_dates
-from app.reading.roles import DATE, PRICE
+from app.reading.roles import CONTRACT, DATE, PRICE
 from app.reading.table import Table
 from marginproof.wording import counted, listed
 
 LONGEST_CLOSURE = 12  # Calendar days.
-MOSTLY_STALE = 0.2
 PLAIN_HEADERS = ("value", "level", "rate", "index", "adj close")
 
 
@@ -55,9 +56,10 @@ def read_prices(intake: Intake, options: RiskFactorOptions) -> PriceHistory:
 
 
 def _price_columns(intake: Intake, table: Table) -> list[Column]:
+    prefer_settlement(intake, table)
     named = intake.columns(PRICE, table)
     if not named and not intake.is_chosen(PRICE):
-        intake.assign(intake.free_numbers(table), PRICE)
+        intake.assign([column for column in intake.free_numbers(table) if not is_detail(column)], PRICE)
     elif not intake.is_chosen(PRICE) and any(column.name.lower().startswith("adj") for column in named):
         intake.column(PRICE, table)  # A close and its adjusted twin are one factor.
     if not (columns := intake.columns(PRICE, table)):
@@ -65,6 +67,10 @@ def _price_columns(intake: Intake, table: Table) -> list[Column]:
     if not intake.is_chosen(PRICE) and (unused := intake.free_numbers(table)):
         message = f"Not taken as prices in {table.file}: {names_of(unused)}. To test them, name them in price_column."
         intake.caution("unused_numbers", message)
+    for column in intake.columns(None, table):
+        if CONTRACT.suits(column.name) and len(set(column.sample)) > 1:
+            message = f"{quoted(column.name)} is not read: unless the prices are adjusted, each roll counts as a move."
+            intake.caution("rolls", message)
     return columns
 
 
@@ -99,9 +105,8 @@ def _series(
         "or upload your own forecasts of this factor."
     )
     refuse_rows(column, rows.at[kept & (values <= 0)], "The price is zero or negative", remedy)
-    if (stale := int(np.sum(np.diff(values[kept]) == 0))) > MOSTLY_STALE * kept.sum():
-        message = f"{quoted(name)} is unchanged on {counted(stale, 'day')}. If prices were filled forward, blank them."
-        intake.caution("stale_prices", message, prominent=True)
+    places = [f"row {row}" for row in table.rows[rows.at[kept]]] if dates is None else dates[kept].astype(str).tolist()
+    doubt_values(intake, name, values[kept][:-1], values[kept][1:], places[1:])
     if dates is None:
         return pd.Series(values[kept], np.flatnonzero(kept))
     _check_daily(intake, column, name, dates[kept])

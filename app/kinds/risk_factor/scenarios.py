@@ -7,6 +7,7 @@ import pandas as pd
 
 from app.kinds.risk_factor.columns import FORECAST, PATH
 from app.kinds.risk_factor.forecast_keys import KEY, refuse_rows
+from app.kinds.risk_factor.scenario_doubts import check_equally_likely
 from app.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
@@ -62,6 +63,7 @@ def _from_rows(intake: Intake, table: Table, rows: pd.DataFrame, column: Column)
         repeated = pd.DataFrame({"forecast": forecast, "path": intake.labels(path).codes[at]}).duplicated().to_numpy()
         remedy = "Keep each path once for each date and horizon, or name the column that tells the rows apart."
         refuse_rows(path, at[repeated], "A path is repeated within its forecast", remedy)
+    check_equally_likely(intake, table, at, forecast, numbered=path is not None)
     intake.limits.check_unpacked(8 * groups.ngroups * int(place.max() + 1))
     values = np.full((groups.ngroups, place.max() + 1), np.nan)
     values[forecast, place] = intake.numbers(column)[at]

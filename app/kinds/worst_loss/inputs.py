@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.kinds.kind import Prepared
-from app.kinds.prices.columns import price_columns
+from app.kinds.prices.columns import note_unread, price_columns
 from app.kinds.prices.reading import Prices, read_prices
 from app.kinds.worst_loss.options import VOLATILITY, WorstLossOptions
 from app.problems import ProblemError, quoted
@@ -43,6 +43,8 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
             cause = "No column of this file is recognised as a price or a volatility."
             raise ProblemError(cause, "Name it with price_column, or leave the file out.", file=table.file)
 
+    note_unread(intake, "Name further prices in price_column, or your own model in volatility_column.")
+
     settings = Settings(**options.arguments(bool(own_columns)))
     settings.check_resolution(len(found))
     named, volatility = dict(zip(_names(found), found, strict=True)), {}
@@ -51,6 +53,8 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
             if own_columns:
                 volatility[name] = _volatility(intake, options, prices, own_columns[prices.column])
             settings.span(prices.history, volatility.get(name))
+        if options.garch_parameters and "garch_fixed" in settings.models:
+            _doubt_omega(intake, name, prices, *options.garch_parameters)
 
     longest = max(found, key=lambda prices: prices.kept.size)
     size = f"{counted(longest.kept.size, 'price')} {longest.period}"
@@ -60,6 +64,18 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
     inferred = {"returns": longest.returns, "models": list(settings.models), "window": settings.days_in_window or None}
     observations = sum(prices.kept.size for prices in found)
     return Prepared(Instruments(named, volatility), observations, f"{subject}, to test {tested}.", inferred)
+
+
+def _doubt_omega(intake: Intake, name: str, prices: Prices, omega: float, alpha: float, beta: float) -> None:
+    """Many packages fit returns in percent, which makes omega 10,000 times as large."""
+    variance = np.mean(prices.history.returns**2)
+    ratio = math.sqrt((omega / variance + alpha) / (1 - beta)) if beta < 1 else 1.0
+    if not 1 / PLAUSIBLE_FACTOR < ratio < PLAUSIBLE_FACTOR:
+        message = (
+            f"garch_parameters give {ratio:,.3g} times the volatility of {quoted(name)}. "
+            "If omega was fitted to returns in percent, divide it by 10,000."
+        )
+        intake.caution("garch_units", message, prominent=True)
 
 
 def _set_aside_volumes(intake: Intake) -> None:
@@ -112,7 +128,9 @@ def _volatility(intake: Intake, options: WorstLossOptions, prices: Prices, colum
             likeliest = min(UNITS, key=lambda name: abs(math.log(ratio / UNITS[name])))
             cause = f"Read as {unit}, the volatility is {ratio / UNITS[unit]:,.3g} times that of the returns."
             remedy = f"Set volatility_unit (the nearest is {likeliest}), or ignore_columns if it is no volatility."
+            if not history.logs and not 1 / PLAUSIBLE_FACTOR < ratio / UNITS[likeliest] < PLAUSIBLE_FACTOR:
+                remedy = "Give it in the unit of the price differences or returns, not as a share of the price."
             if not options.volatility_unit:
                 raise column.problem(cause, remedy, option="volatility_unit")
-            intake.caution("volatility_units", f"{cause} Check volatility_unit.", prominent=True)
+            intake.caution("volatility_units", f"{cause} {remedy}", prominent=True)
     return values / UNITS[unit]

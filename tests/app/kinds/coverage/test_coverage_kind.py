@@ -31,8 +31,8 @@ def test_an_exchange_schedule_gives_the_known_exceedances():
 
 def test_an_exchange_file_with_contracts_margins_and_open_interest():
     path = shared("data/wild/moex_MX.csv")
-    assert problem_of("coverage", path)["option"] == "price_column"
-    result = result_of("coverage", path, price_column="4", **QUICK)
+    assert read("coverage", path)[0].prices.column.position == 4
+    result = result_of("coverage", path, **QUICK)
     assert result["rolls"] == 26
     assert result["actual"]["tails"]["left"]["liquidity"]["minimum"] > 0
 
@@ -41,6 +41,47 @@ def test_an_exchange_file_with_contracts_margins_and_open_interest():
 def test_the_margin_at_each_close_follows_the_lag(lag, expected):
     market, _ = read("coverage", FRAME.assign(margin=-10 - FRAME.index), margin_lag=lag)
     np.testing.assert_array_equal(market.margin[[0, 1, -1]], expected)
+
+
+@pytest.mark.parametrize(
+    ("column", "unit"),
+    [({"margin": "3%"}, None), ({"margin": "3%"}, "percent"), ({"IM %": 3}, "percent"), ({"margin": 0.03}, "fraction")],
+)
+def test_a_share_of_the_price_becomes_money(column, unit):
+    market, _ = read("coverage", FRAME.assign(**column), multiplier=50, margin_unit=unit)
+    assert market.margin == pytest.approx(1.5 * FRAME["close"])
+
+
+def test_a_header_that_suggests_a_share_needs_its_unit():
+    assert problem_of("coverage", FRAME.assign(margin_pct=3))["option"] == "margin_unit"
+    assert read("coverage", FRAME.assign(margin_pct=3), margin_unit="money")[0].margin[0] == 3
+    assert read("coverage", FRAME.assign(**{"IM 99%": 3}))[0].margin[0] == 3
+
+
+def test_the_header_gives_the_confidence_unless_the_option_does():
+    frame = FRAME.assign(VaR_95=2.0)
+    assert result_of("coverage", frame, **QUICK)["confidence"] == 0.95
+    overridden = conclude("coverage", frame, confidence="99", **QUICK)
+    assert overridden.options["confidence"] == 0.99
+    assert overridden.warnings[0]["code"] == "confidence_conflict"
+
+
+@pytest.mark.parametrize(
+    ("column", "code"),
+    [
+        ({"VaR_10d": 6.0}, "horizon"),
+        ({"margin": 3.0 * (FRAME.index > 99)}, "zero_margin"),
+        ({"performance_bond": 3.0}, "unused_numbers"),
+    ],
+)
+def test_doubtful_margins_are_pointed_out(column, code):
+    assert [caution.code for caution in read("coverage", FRAME.assign(**column))[1].cautions] == [code]
+
+
+@pytest.mark.parametrize(("lag", "codes"), [(1, ["margin_timing"]), (0, [])])
+def test_a_margin_beside_returns_says_which_return_it_meets(lag, codes):
+    frame = FRAME[["date"]].assign(ret=FRAME["close"].pct_change(), VaR=0.03)
+    assert [c.code for c in read("coverage", frame, margin_lag=lag)[1].cautions if c.prominent] == codes
 
 
 def test_a_move_equal_to_the_margin_is_no_exceedance():

@@ -48,6 +48,55 @@ def test_blanks_gaps_and_stale_prices_are_reported():
     assert {(c.code, c.prominent) for c in intake.cautions} == {("stale_prices", True), ("gap", False)}
 
 
+@pytest.mark.parametrize("kind", ["coverage", "worst-loss", "risk-factor"])
+@pytest.mark.parametrize(
+    ("close", "codes"),
+    [
+        (FRAME["close"], []),
+        (FRAME["close"].where(FRAME.index < 400, FRAME["close"] / 2), ["price_jumps"]),
+        (FRAME["close"].where(FRAME.index % 7 < 5).ffill(), ["stale_prices"]),
+        (1 + FRAME["close"].pct_change().fillna(0), ["not_prices"]),
+    ],
+)
+def test_splits_filled_days_and_returns_among_prices_are_pointed_out(kind, close, codes):
+    assert [caution.code for caution in read(kind, FRAME.assign(close=close))[1].cautions if caution.prominent] == codes
+
+
+@BOTH
+def test_weekly_prices_and_long_gaps_are_pointed_out(kind):
+    weekly = FRAME.assign(date=pd.date_range("2000-01-07", periods=801, freq="7D"))
+    for frame, code in ((weekly, "not_daily"), (FRAME.drop(range(100, 160)), "gap")):
+        assert [caution.code for caution in read(kind, frame)[1].cautions if caution.prominent] == [code]
+
+
+def test_an_index_or_gross_returns_are_not_added_up():
+    history, _ = history_of(FRAME.rename(columns={"close": "World Net Return"}))
+    assert history.prices == pytest.approx(FRAME["close"])
+    gross = FRAME[["date"]].assign(ret=1 + FRAME["close"].pct_change())
+    assert "above zero" in problem_of("coverage", gross)["cause"]
+
+
+@pytest.mark.parametrize("kind", ["worst-loss", "risk-factor"])
+@pytest.mark.parametrize("headers", [("Open", "High", "Low", "Volume", "SPX"), ("Last", "Settle")])
+def test_one_instruments_quotes_are_one_series(kind, headers):
+    data, intake = read(kind, FRAME[["date"]].assign(**dict.fromkeys(headers, FRAME["close"])))
+    assert len(list(data.prices)) == 1
+    assert [column.name for column in intake.record().files[0].columns if column.role == "price"] == [headers[-1]]
+
+
+def test_unread_instruments_are_named_and_rows_are_counted_once():
+    _, intake = read("worst-loss", FRAME.assign(DAX=FRAME["close"]))
+    assert "Not read: “DAX”" in intake.cautions[0].message
+    _, intake = read("worst-loss", FRAME.assign(DAX=FRAME["close"]), price_column="2,3", start=FRAME["date"][10])
+    assert list(intake.left_out.values()) == [10]
+
+
+@pytest.mark.parametrize(("omega", "codes"), [(2e-6, []), (0.02, ["garch_units"])])
+def test_an_omega_for_returns_in_percent_is_pointed_out(omega, codes):
+    _, intake = read("worst-loss", FRAME, garch_parameters=f"{omega},0.1,0.88")
+    assert [caution.code for caution in intake.cautions] == codes
+
+
 def test_overlapping_contracts_roll_on_the_first_day_of_the_delivery_month():
     dates, quotes = pd.to_datetime(FRAME["date"]), []
     for number, expiry in enumerate(pd.date_range("2023-03-01", "2026-06-01", freq="3MS") + pd.Timedelta(days=18)):

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import special
 
 from tests.support import conclude, problem_of, read, result_of
 
@@ -82,3 +83,42 @@ def test_doubtful_input_is_pointed_out():
 )
 def test_bad_input_is_explained(file, options, message):
     assert message in problem_of(KIND, file, **options, **QUICK)["detail"]
+
+
+def doubts(*files, **options):
+    return [caution.code for caution in read(KIND, *files, **options)[1].cautions if caution.prominent]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "days"),
+    [("horizon_months", 3, 63), ("Horizon (years)", 0.25, 63), ("tenor_years", 1, 252), ("horizon_months", "1y", 252)],
+)
+def test_a_header_gives_the_unit_of_bare_horizons(header, cell, days):
+    forecasts, _ = read(KIND, PITS.drop(columns="horizon").assign(**{header: cell}))
+    assert set(forecasts.rows["horizon"]) == {days}
+
+
+def test_overlap_that_the_horizon_does_not_explain_is_pointed_out():
+    walk, origins = np.random.default_rng(1).standard_normal(2100).cumsum(), np.arange(10, 2000, 10)
+    pits = pd.DataFrame({"date": origins, "pit": special.ndtr((walk[origins + 63] - walk[origins]) / 63**0.5)})
+    assert doubts(pits.assign(horizon=3)) == ["hidden_overlap"]
+    assert doubts(pits.assign(horizon="3m")) == []
+
+
+@pytest.mark.parametrize("header", ["quantile", "probability"])
+def test_quantiles_and_weighted_scenarios_are_refused(header):
+    uneven = LONG.assign(**{header: np.repeat([0.01, 0.05, 0.5, 0.95, 0.99], 40)})
+    assert problem_of(KIND, uneven)["column"] == header
+
+
+def test_equal_weights_and_evenly_spaced_quantiles_are_scenarios():
+    even = LONG.assign(weight=0.2, quantile=np.repeat(np.arange(1, 6) / 6, 40))
+    assert read(KIND, even)[0].scenarios.shape == (40, 5)
+
+
+def test_pooled_models_other_units_and_an_unread_mpor_are_pointed_out():
+    unnumbered = LONG.drop(columns="path")
+    assert doubts(unnumbered) == []
+    assert doubts(pd.concat([unnumbered.assign(model=name) for name in "ab"])) == ["pooled_scenarios"]
+    assert doubts(LONG.assign(realised=100 * LONG["realised"])) == ["scenario_units"]
+    assert doubts(PITS.assign(mpor=10)) == ["mpor_column"]
