@@ -87,6 +87,9 @@ class Intake:
     def missing(self, role: Role, table: Table | None = None) -> ProblemError:
         tables = [table] if table else self.tables
         headers = names_of([column for each in tables for column in each.columns])
+        if named := [c for each in tables for c in self.columns(None, each) if role.is_named_by(c.name)]:
+            remedy = f"Correct its cells, or name another column with {role.option}."
+            return named[0].problem(f"Its cells are not those of a {role.label} column.", remedy, 0, role.option)
         return ProblemError(
             f"No column is recognised as {role.label}. The columns are {headers}.",
             f"Name it with {role.option}, or call it {quoted(role.name)} in the header.",
