@@ -1,9 +1,11 @@
 """What the routes work with: the settings, the database and the way to the workers."""
 
+import math
+import time
 from collections.abc import Callable, Sequence
 
 from sqlalchemy import Connection, RowMapping
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy.exc import IntegrityError, OperationalError
 
 from app import logs
 from app.access import Caller
@@ -18,6 +20,8 @@ from app.settings import Settings
 from app.storage import audit, leases, retention, runs
 from app.storage.database import Database
 
+RECOVERY_SECONDS = 4
+
 
 def no_such_run() -> ProblemError:
     return ProblemError("There is no such run.", "Check the address. The run may have been deleted.", status=404)
@@ -30,6 +34,7 @@ class Service:
         self.broker = Broker(settings) if settings.broker_url else None
         self.embedded_worker = EmbeddedWorker(settings) if settings.workers and not self.broker else None
         self.read_safely = IsolatedReader(settings)
+        self._last_outage = -math.inf
 
     def submit(
         self, caller: Caller, kind: Kind, options: Options, files: Sequence[Upload], idempotency_key: str | None = None
@@ -103,8 +108,15 @@ class Service:
     def sweep(self) -> None:
         if self.embedded_worker:
             self.embedded_worker.ensure_running()
-        with self.database.write() as connection:
-            due = leases.sweep(connection, self.settings.resend_seconds)
+        try:
+            with self.database.write() as connection:
+                # No lease can be renewed while the database is down. Workers get a moment to catch up afterwards.
+                if time.monotonic() - self._last_outage < RECOVERY_SECONDS:
+                    return
+                due = leases.sweep(connection, self.settings.resend_seconds)
+        except OperationalError:
+            self._last_outage = time.monotonic()
+            raise
         if self.broker and due:
             self.broker.wake(due)
         with self.database.write() as connection:

@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
+from sqlalchemy.exc import OperationalError
 
 from app import logs
 from app.kinds import KINDS
@@ -56,6 +57,20 @@ def test_three_lost_attempts_fail_a_run_but_an_orderly_stop_is_not_one(site):
         site.service.sweep()
         statuses.append(run_of(site, run_id)["status"])
     assert statuses == ["queued", "queued", "failed"]
+
+
+@pytest.mark.parametrize("settings", ["postgresql"], indirect=True)
+def test_a_lease_that_lapsed_in_an_outage_can_still_be_renewed(site, postgresql):
+    lease = claim(site, site.upload().json()["id"], -1)
+    postgresql.stop()
+    try:
+        with pytest.raises(OperationalError):
+            site.service.sweep()
+    finally:
+        postgresql.start()
+    site.service.sweep()
+    with site.database.write() as connection:
+        assert leases.renew(connection, lease, 60, 0.5)
 
 
 def test_progress_is_shown_and_deleting_a_run_stops_its_work(site, monkeypatch):
