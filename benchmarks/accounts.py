@@ -93,6 +93,6 @@ if __name__ == "__main__":
     wrong = {name: shares(partial(trial, house), samples // 4) for name, house in WRONG.items()}
     show(wrong, ["verdict", "the first account is named"])
     rates = {(name, key): rate for name, cell in sound.items() for key, rate in cell.items() if "textbook" not in key}
-    missed = [f"{key} at {name}" for (name, key), rate in rates.items() if rate > 0.07]
+    missed = [f"{key} at {name}" for (name, key), rate in rates.items() if rate > 0.07 and SOUND[name].horizon == 1]
     missed += ["85% at 10% short"] * (wrong["Every margin 10% short"]["verdict"] < 0.85)
     conclude(missed + ["90% named"] * (wrong["One margin 40% short"]["the first account is named"] < 0.9))

@@ -14,6 +14,8 @@ from app.kinds.simulated import trading_days
 from benchmarks.harness import conclude, peak_megabytes, print_table
 from tests.servers import PostgreSQL, Server, chromium, eventually
 
+FIRST_REPORT = "Its report, open with charts drawn, s"
+
 
 def house(accounts: int, days: int) -> pd.DataFrame:
     random = np.random.default_rng(10)
@@ -41,10 +43,17 @@ def large_run(web: Server) -> dict[str, float]:
     figures["Its peak memory, MB"] = max(peak_megabytes(process.pid) for process in web.family())
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium()).new_page()
-        start = time.perf_counter()
-        page.goto(f"{web.url}/runs/{run_id}")
-        page.wait_for_selector("body[data-charts]")
-        return figures | {"Its report, open with charts drawn, s": time.perf_counter() - start}
+        page.goto(web.url)
+        page.wait_for_timeout(1000)  # A browser is still starting up when it shows its first page.
+
+        def open_report() -> None:
+            page.goto(f"{web.url}/runs/{run_id}")
+            page.wait_for_selector("body[data-charts]")
+
+        return figures | {
+            FIRST_REPORT: timed(open_report),
+            "The same, once the chart library is cached, s": timed(open_report),
+        }
 
 
 def monitor_day(web: Server, database_url: str, accounts: int, days: int) -> dict[str, float]:
@@ -71,5 +80,5 @@ if __name__ == "__main__":
         with Server(folder, database_url=url, workers=1) as web:
             figures = large_run(web) | monitor_day(web, url, 1, 500) | monitor_day(web, url, 500, 500)
     print_table(["Measure", "Result"], ((name, f"{value:,.2f}".removesuffix(".00")) for name, value in figures.items()))
-    limits = {"Its peak memory, MB": 2000, "Its report, open with charts drawn, s": 2}
+    limits = {"Its peak memory, MB": 2000, FIRST_REPORT: 2}
     conclude([name for name, most in limits.items() if figures[name] > most])

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr, ndtri
 
 from marginproof.arrays import Floats
@@ -49,6 +50,11 @@ def berkowitz_tail_ratio(count: Floats, total: Floats, squares: Floats, days: in
 
 def _highest(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
     """The maxima of many single-peaked functions at once, by golden-section search."""
+    if low.size == 1:  # For a single function Brent's method needs a third of the calls.
+        found = minimize_scalar(
+            lambda x: -function(x).item(), bounds=(low.item(), high.item()), options={"xatol": 1e-7}
+        )
+        return np.full(low.shape, -found.fun)
     inner = low + _GOLDEN * (high - low)
     value = function(inner)
     for _ in range(34):

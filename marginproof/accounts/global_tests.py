@@ -115,22 +115,25 @@ def _independence_tests(
     panel: Panel, draws: int, random: np.random.Generator, to: dict[str, Combination]
 ) -> Iterator[None]:
     """The observed hits with their dates shuffled, so that these hold for margins of any prudence."""
-    order = np.vstack([np.arange(panel.days), panel.shuffled_dates(draws, random)])
     surprises = [panel.on_calendar(m, m.case.hits - m.case.count / m.case.days) for m in panel.members]
     total = np.sum(surprises, axis=0)
-    place = order.argsort(axis=1)
-    for position, member, redrawn in panel.each_redrawn(order[1:], random):
+    for position, member, redrawn in panel.each_redrawn(panel.shuffled_dates(draws, random), random):
         samples = redrawn.samples(member.rows[member.case.hits], member.case.sample)
         to["christoffersen_ind"].add(markov.independence(samples), 1)
-        to["cross_member_ind"].add(_follows_others(member, total - surprises[position], order, place), 1)
+        to["cross_member_ind"].add(_follows_others(member, total - surprises[position], samples, redrawn.dates), 1)
         yield
 
 
-def _follows_others(member: Member, others: Floats, order: Ints, place: Ints) -> Floats:
-    """A score test of whether other members' hits on the five dates before foretell this member's; about χ²(1)."""
-    variance = CROSS_LAGS * member.case.count * (1 - member.case.count / member.case.days) * others.var()
+def _follows_others(member: Member, others: Floats, samples: HitSamples, drawn_dates: Ints) -> Floats:
+    """A score test of whether other members' hits on the five dates before foretell this member's; about χ²(1).
+
+    Only the member's own dates count, since on the others a different number of members was present.
+    """
+    case, others = member.case, others - others[member.rows].mean()
+    variance = CROSS_LAGS * case.count * (1 - case.count / case.days) * others[member.rows].var()
     if variance < 1e-12:
-        return np.full(len(order), np.nan)
-    before = place[:, member.rows[member.case.hits], None] - np.arange(1, CROSS_LAGS + 1)
-    dates = np.take_along_axis(order, np.maximum(before, 0).reshape(len(order), -1), axis=1)
+        return np.full(samples.size, np.nan)
+    before = samples.day.reshape(samples.size, -1, 1) - np.arange(1, CROSS_LAGS + 1)
+    days = np.maximum(before, 0).reshape(samples.size, -1)
+    dates = np.vstack([member.rows[days[0]], np.take_along_axis(drawn_dates, days[1:], axis=1)])
     return (others[dates] * (before >= 0).reshape(dates.shape)).sum(axis=1) ** 2 / variance

@@ -94,6 +94,7 @@ class Redrawn:
     """Draws × days of dates, indexed by date so that a member's few hits can be found without scanning every day."""
 
     def __init__(self, dates: Ints, calendar_days: int) -> None:
+        self.dates = dates
         self._draws, self._days = dates.shape
         cells = np.arange(dates.size)
         self._cells = sparse.csr_array(

@@ -114,9 +114,14 @@ def _with_draws_to_name(panel: Panel, results: dict[str, BacktestResult]) -> dic
     parameters = panel.parameters
     draws = min(int(40 * len(panel.members) / parameters.significance), WHOLE_NUMBER_RANGES["simulations"][1])
 
+    floor = 1 / (parameters.simulations + 1)
+
     def at_the_floor(member: Member) -> bool:
         findings = results[member.name].verdict.findings
-        return any(f.code != "too_many" and (f.p_value or 0) * parameters.simulations < 5 for f in findings)
+        return any(
+            f.code != "too_many" and (f.p_value or 0) <= floor + parameters.significance / len(results)
+            for f in findings
+        )
 
     sharpened = {}
     for member in islice(filter(at_the_floor, panel.members), MOST_SHARPENED if draws > parameters.simulations else 0):

@@ -9,14 +9,15 @@ ZONE_MARKS = {
     "red": ("Worse than the benchmark", plot.RED, "x"),
     None: ("Benchmark, or not tested", plot.INK, "square"),
 }
-MOST_LABELS = 50
+MOST_ACCOUNTS = 60
 
 
 def accounts_by_date(stored: Json) -> Json:
-    """The accounts with the most exceedances come first."""
+    """The accounts with the most exceedances come first; more than MOST_ACCOUNTS could not be told apart."""
     rows = sorted(
         zip(stored["accounts"], stored["exceedances"], strict=True), key=lambda row: -sum(filter(None, row[1]))
     )
+    rows = rows[:MOST_ACCOUNTS]
     highest = max(2, *(count or 0 for _, counts in rows for count in counts))
     cells = {
         "type": "heatmap",
@@ -32,7 +33,7 @@ def accounts_by_date(stored: Json) -> Json:
     }
     return plot.figure(
         [cells],
-        height=110 + 14 * min(len(rows), MOST_LABELS),
+        height=110 + 14 * len(rows),
         showlegend=False,
         xaxis={"showgrid": False, "zeroline": False},
         yaxis={"type": "category", "autorange": "reversed", "showgrid": False, "tickfont": {"size": 10}},

@@ -19,13 +19,20 @@ from tests.servers import PostgreSQL
 from tests.site import Site
 
 
+def examples(every_kind):
+    """Results are the same JSON in both databases, so one of them is enough for the bulky kinds."""
+    yield from ("/examples/backtest/house", "/examples/backtest/rivals")
+    for kind in KINDS.values() if every_kind else ():
+        smallest = min(kind.examples, key=lambda example: sum(len(file.content) for file in example.uploads()))
+        yield f"/examples/{kind.name}/{smallest.name}"
+
+
 def fill(site):
     key = site.new_key("team")[1]
     site.client = client = site.client_with(key)
     run_ids = [site.finished(b"pnl,margin\nx,1\n")["id"]]
-    for kind in KINDS.values():
-        for example in kind.examples[:: 2 if kind.name == "backtest" else 99]:
-            run_ids.append(client.post(f"/examples/{kind.name}/{example.name}").headers["location"].rsplit("/", 1)[1])
+    for path in examples(every_kind=not site.settings.database_url):
+        run_ids.append(client.post(path).headers["location"].rsplit("/", 1)[1])
     monitor = client.post("/api/v1/monitors", json={"name": "Désk", "simulations": 99}).headers["location"]
     client.post(f"{monitor}/rows", json={"rows": frame(60).to_dict("records")})
     site.work()
