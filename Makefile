@@ -9,7 +9,7 @@ run: .venv/.runtime
 	@exec $(BIN)/marginproof serve --port $(PORT)
 
 test: .venv/.development
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/.development
 	$(BIN)/ruff check .
