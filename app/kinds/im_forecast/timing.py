@@ -1,7 +1,6 @@
 """Dates and horizons on one clock of business days."""
 
 import re
-from typing import Literal
 
 import numpy as np
 from pydantic import BaseModel
@@ -13,30 +12,11 @@ from app.reading.dates import Times
 from app.reading.intake import holds_dates
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
+from app.reading.tenors import Unit, tenor_days, unit_in
 from app.reading.vocabulary import words_of
 from marginproof.arrays import Floats
-from marginproof.initial_margin.arguments import DAYS_A_YEAR
 from marginproof.initial_margin.forecasts.run import LONGEST_HORIZON
 
-Unit = Literal["business-days", "calendar-days", "weeks", "months", "years"]
-UNIT_DAYS: dict[Unit, float] = {
-    "business-days": 1,
-    "calendar-days": 5 / 7,
-    "weeks": 5,
-    "months": DAYS_A_YEAR / 12,
-    "years": DAYS_A_YEAR,
-}
-_SPELLINGS: dict[Unit, str] = {
-    "business-days": "bd bds business trading working",
-    "calendar-days": "cd calendar",
-    "weeks": "w wk wks week weeks",
-    "months": "m mo mos mth mths month months",
-    "years": "y yr yrs year years",
-}
-UNIT_WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-DAY_WORDS = ("d", "day", "days")
-# 1,250 may be a thousand or a fraction, so it is not read.
-_HORIZON = re.compile(r"(?:t ?\+ ?)?(?![1-9]\d{0,2},\d{3}(?!\d))(\d{1,6}(?:[.,]\d+)?)[ -]?([a-z]*)(?: days?)?")
 _ORIGIN = re.compile(r"origin|forecast|as ?of|valuation|start|run|cob")
 _TARGET = re.compile(r"\b(target|horizon|reali[sz]ed|reali[sz]ation|outcome|end)\b")
 
@@ -61,7 +41,7 @@ def read_horizons(records: Records, unit: Unit | None) -> None:
     unit = unit or _unit_in_headers(records.columns["horizon"])
     records.intake.read_as |= dict.fromkeys(records.columns["horizon"], (unit or "business-days").replace("-", " "))
     labels = records.frame["horizon"].cat
-    days = np.array([_days(label, unit) for label in labels.categories])
+    days = np.array([tenor_days(label, unit) for label in labels.categories], dtype=np.float64)
     bare = any(label[-1].isdigit() for label in labels.categories)
     records.frame = records.frame.assign(horizon=days[labels.codes])
     remedy = "Write a number of business days, or one such as 2w, 3m or 1y."
@@ -99,20 +79,9 @@ def check_origins(records: Records) -> None:
 
 
 def _unit_in_headers(columns: list[Column]) -> Unit | None:
-    """As in horizon_months. The last word counts, since calendar months are months."""
-    units = [next((UNIT_WORDS[word] for word in words_of(c.name)[::-1] if word in UNIT_WORDS), None) for c in columns]
+    units = [unit_in(column.name) for column in columns]
     for column, unit in zip(columns, units, strict=True):
         if (unit or "business-days") != (units[0] or "business-days"):
             cause = f"Its header gives another unit than {quoted(columns[0].name)} of {columns[0].file}."
             raise column.problem(cause, "Use one header in every file, with horizons such as 2w, 3m or 1y.")
     return units[0]
-
-
-def _days(label: str, unit: Unit | None) -> float:
-    match = _HORIZON.fullmatch(label.lower())
-    if not match or match[2] not in ("", *DAY_WORDS, *UNIT_WORDS):
-        return np.nan
-    usual: Unit = "business-days" if unit is None or (match[2] in DAY_WORDS and unit != "calendar-days") else unit
-    length = UNIT_DAYS[UNIT_WORDS.get(match[2], usual)]
-    days = float(match[1].replace(",", ".")) * length
-    return days if length == 1 or not days else max(1, round(days))

@@ -5,13 +5,14 @@ import pandas as pd
 
 from app.kinds.risk_factor.columns import HORIZON, ORIGIN
 from app.kinds.risk_factor.options import ForecastOptions
-from app.kinds.risk_factor.units import DAYS_IN, trading_days, unit_in
+from app.kinds.risk_factor.units import trading_days
 from app.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.dates import counts_rows
 from app.reading.intake import Intake
 from app.reading.roles import DATE, Role
 from app.reading.table import Table
+from app.reading.tenors import UNIT_DAYS, unit_in
 from marginproof.arrays import Flags, Floats, Ints
 from marginproof.wording import listed
 
@@ -58,7 +59,8 @@ def day_counts(intake: Intake, column: Column, *, blank: float | None = None) ->
     days[~column.present] = np.nan if blank is None else blank
     remedy = "Write a whole number of trading days, such as 63, or a tenor such as 2w, 3m or 1y."
     refuse_rows(column, np.isnan(days), "There is no number of days", remedy)
-    intake.read_as[column] = f"units of {DAYS_IN[unit]} trading days" if unit else "trading days"
+    length = UNIT_DAYS[unit or "business-days"]
+    intake.read_as[column] = "trading days" if length == 1 else f"units of {length:.3g} trading days"
     return days
 
 

@@ -91,7 +91,14 @@ def doubts(*files, **options):
 
 @pytest.mark.parametrize(
     ("header", "cell", "days"),
-    [("horizon_months", 3, 63), ("Horizon (years)", 0.25, 63), ("tenor_years", 1, 252), ("horizon_months", "1y", 252)],
+    [
+        ("horizon_months", 3, 63),
+        ("Horizon (years)", 0.25, 63),
+        ("tenor_years", 1, 252),
+        ("horizon_months", "1y", 252),
+        ("horizon_calendar_days", 14, 10),
+        ("horizon", "T+10", 10),
+    ],
 )
 def test_a_header_gives_the_unit_of_bare_horizons(header, cell, days):
     forecasts, _ = read(KIND, PITS.drop(columns="horizon").assign(**{header: cell}))
