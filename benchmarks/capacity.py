@@ -4,13 +4,16 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import closing
+from statistics import median
 
 import numpy as np
 import pandas as pd
 import psycopg
 from playwright.sync_api import Page, sync_playwright
+from sqlalchemy import Table
 
 from app.kinds.simulated import trading_days
+from app.storage import schema
 from benchmarks.harness import conclude, peak_megabytes, print_table
 from tests.servers import PostgreSQL, Server, chromium, eventually
 
@@ -80,11 +83,33 @@ def monitor_day(web: Server, database_url: str, accounts: int, days: int) -> dic
         return figures | {"Bytes stored for each monitor row": size.fetchone()[0]}
 
 
+def dashboard(web: Server, database_url: str, count: int) -> dict[str, float]:
+    """Copies of the first monitor, each with a run and a month of looks."""
+    with psycopg.connect(database_url, autocommit=True) as connection:
+        (first,) = connection.execute("SELECT id FROM monitors ORDER BY created_at").fetchone()
+        copy_id, copies = "md5(n::text)", f"generate_series(1, {count}) n"
+
+        def copy(table: Table, source: str, **changed: str) -> None:
+            names = [column.name for column in table.columns]
+            values = ", ".join(changed.get(name, name) for name in names)
+            query = f"INSERT INTO {table} ({', '.join(names)}) SELECT {values} FROM {table}, {copies}{source}"
+            connection.execute(query, [first])
+
+        copy(schema.monitors, " WHERE id = %s", id=copy_id)
+        copy(schema.runs, " WHERE monitor_id = %s", id=copy_id, monitor_id=copy_id)
+        month = ", generate_series(1, 21) day WHERE monitor_id = %s AND revision = 2"
+        copy(schema.looks, month, monitor_id=copy_id, revision="day")
+        connection.execute("VACUUM ANALYZE")
+    seconds = median(timed(lambda: web.client.get("/monitors").raise_for_status()) for _ in range(5))
+    return {f"The dashboard of {count:,} monitors, s": seconds}
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, closing(PostgreSQL()) as postgresql:
         url = postgresql.new_database()
         with Server(folder, database_url=url, workers=1) as web:
             figures = large_run(web) | monitor_day(web, url, 1, 500) | monitor_day(web, url, 500, 500)
+            figures |= dashboard(web, url, 10_000)
     print_table(["Measure", "Result"], ((name, f"{value:,.2f}".removesuffix(".00")) for name, value in figures.items()))
     limits = {"Its peak memory, MB": 2000, UPLOADER: 2}
     conclude([name for name, most in limits.items() if figures[name] > most])

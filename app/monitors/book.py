@@ -8,7 +8,7 @@ from app.access import Caller
 from app.documents import UNFINISHED
 from app.kinds.backtest.options import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE, BacktestOptions
 from app.kinds.kind import Json
-from app.monitors.documents import Appended, Appending, MonitorOptions, Status
+from app.monitors.documents import Appended, Appending, MonitorOptions, MonitorPage, Status
 from app.monitors.rows import read_rows
 from app.options import describe_options
 from app.problems import ProblemError, quoted
@@ -24,8 +24,12 @@ READING_OPTIONS = {field.name for field in describe_options(BacktestOptions) if 
 def found(connection: Connection, caller: Caller, monitor_id: str, *, lock: bool = False) -> RowMapping:
     monitor = monitors.find(connection, caller.workspace, monitor_id, lock=lock)
     if not monitor:
-        raise ProblemError("There is no such monitor.", "Check the address. It may have been deleted.", status=404)
+        raise _no_such_monitor()
     return monitor
+
+
+def _no_such_monitor() -> ProblemError:
+    return ProblemError("There is no such monitor.", "Check the address. It may have been deleted.", status=404)
 
 
 def create(service: Service, caller: Caller, options: MonitorOptions) -> str:
@@ -50,24 +54,36 @@ def delete(service: Service, caller: Caller, monitor_id: str) -> None:
         audit.record(connection, caller, "monitor.delete", monitor_id)
 
 
-def status(connection: Connection, monitor: RowMapping) -> Status:
-    # The run is read first: once it shows as ended, its look is there too.
-    run = monitors.latest_run(connection, monitor["id"])
-    latest = monitors.history(connection, monitor["id"], 1)
+def status(connection: Connection, caller: Caller, monitor_id: str) -> Status:
+    rows = monitors.with_latest(connection, caller.workspace, monitor_id)
+    if not rows:
+        raise _no_such_monitor()
+    return _status_of(rows[0])
+
+
+def worst_first(connection: Connection, caller: Caller, limit: int, offset: int) -> MonitorPage:
+    every = sorted(monitors.with_latest(connection, caller.workspace), key=_badness, reverse=True)
+    return MonitorPage(monitors=[_status_of(row) for row in every[offset : offset + limit]], total=len(every))
+
+
+def _status_of(row: RowMapping) -> Status:
     return Status(
-        id=monitor["id"],
-        name=monitor["name"],
-        rows=monitor["row_count"],
-        revision=monitor["revision"],
-        pending=bool(run and run["status"] in UNFINISHED),
-        latest=latest[0] if latest else None,
-        error=run["error"] if run else None,
+        id=row["id"],
+        name=row["name"],
+        rows=row["row_count"],
+        revision=row["revision"],
+        pending=row["status"] in UNFINISHED,
+        latest=row["document"],
+        error=row["error"],
     )
 
 
-def worst_first(connection: Connection, caller: Caller) -> list[Status]:
-    every = [status(connection, monitor) for monitor in monitors.of_workspace(connection, caller.workspace)]
-    return sorted(every, key=lambda one: one.badness, reverse=True)
+def _badness(row: RowMapping) -> tuple[bool, bool, bool, int, float]:
+    look, stuck = row["document"], bool(row["error"])
+    if not look:
+        return (False, stuck, False, 0, -1.0)
+    zone = ("green", "yellow", "red").index(look["traffic_light"]["zone"])
+    return (look["alarm"]["raised"], stuck, look["verdict"]["outcome"] == "fail", zone, look["alarm"]["evidence"])
 
 
 def append(service: Service, caller: Caller, monitor_id: str, files: Sequence[Upload], how: Appending) -> Appended:

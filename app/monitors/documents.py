@@ -89,13 +89,10 @@ class Status(BaseModel):
     latest: Look | None
     error: Problem | None = Field(description="Why the newest rows could not be analysed.")
 
-    @property
-    def badness(self) -> tuple[Any, ...]:
-        look = self.latest
-        if not look:
-            return (False, bool(self.error), False, 0, -1.0)
-        zone = ("green", "yellow", "red").index(look.traffic_light.zone)
-        return (look.alarm.raised, bool(self.error), look.verdict.outcome == "fail", zone, look.alarm.evidence)
+
+class MonitorPage(BaseModel):
+    monitors: list[Status]
+    total: int = Field(description="How many monitors there are, on all pages.")
 
 
 class Monitor(Status):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, RowMapping, bindparam, delete, func, insert, select, update
+from sqlalchemy import Column, Connection, Label, RowMapping, bindparam, delete, func, insert, select, update
 
 from app.documents import UNFINISHED, new_id, now
 from app.problems import printable
@@ -26,9 +26,22 @@ def find(connection: Connection, workspace: str, monitor_id: str, *, lock: bool 
     return connection.execute(query.with_for_update() if lock else query).mappings().first()
 
 
-def of_workspace(connection: Connection, workspace: str) -> Sequence[RowMapping]:
-    query = select(*_WITHOUT_EVIDENCE).filter_by(workspace=workspace).order_by(monitors.c.name)
-    return connection.execute(query).mappings().all()
+def with_latest(connection: Connection, workspace: str, monitor_id: str | None = None) -> Sequence[RowMapping]:
+    """Monitors by name, each with its latest run and look. In one query, so that an ended run's look is there."""
+
+    def latest(column: Column[Any], order: Column[Any]) -> Label[Any]:
+        own = select(column).where(column.table.c.monitor_id == monitors.c.id)
+        return own.order_by(order.desc()).limit(1).scalar_subquery().label(column.name)
+
+    query = select(
+        *monitors.c["id", "name", "row_count", "revision"],
+        latest(runs.c.status, runs.c.created_at),
+        latest(runs.c.error, runs.c.created_at),
+        latest(looks.c.document, looks.c.revision),
+    ).where(monitors.c.workspace == workspace)
+    if monitor_id is not None:
+        query = query.where(monitors.c.id == printable(monitor_id))
+    return connection.execute(query.order_by(monitors.c.name, monitors.c.id)).mappings().all()
 
 
 def remove(connection: Connection, monitor_id: str) -> None:
@@ -79,7 +92,7 @@ def list_restatements(connection: Connection, monitor_id: str, limit: int, offse
 
 
 def latest_run(connection: Connection, monitor_id: str) -> RowMapping | None:
-    query = select(runs.c.id, runs.c.status, runs.c.error).filter_by(monitor_id=monitor_id)
+    query = select(runs.c.id, runs.c.status).filter_by(monitor_id=monitor_id)
     return connection.execute(query.order_by(runs.c.created_at.desc()).limit(1)).mappings().first()
 
 

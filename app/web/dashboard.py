@@ -6,7 +6,7 @@ from fastapi.responses import HTMLResponse
 
 from app.kinds.kind import Json
 from app.monitors import book
-from app.monitors.documents import MonitorOptions
+from app.monitors.documents import MonitorOptions, MonitorPage
 from app.options import describe_options
 from app.reports import plot
 from app.reports.html import render
@@ -19,11 +19,15 @@ router = APIRouter(prefix="/monitors", include_in_schema=False, default_response
 
 RECENT_LOOKS = 12
 SHOWN_ROWS = 100
+MONITORS_A_PAGE = 50
 
 
 @router.get("")
-def dashboard(caller: Reader, service: TheService) -> str:
+def dashboard(caller: Reader, service: TheService, offset: api.Offset = 0) -> str:
+    page = MonitorPage(monitors=[], total=0)
     with service.database.read() as connection:
+        if caller.may_list:
+            page = book.worst_first(connection, caller, MONITORS_A_PAGE, offset)
         rows = [
             {
                 "status": status,
@@ -31,11 +35,17 @@ def dashboard(caller: Reader, service: TheService) -> str:
                 "sparkline": status.latest
                 and _sparkline(monitors.evidence(connection, status.id), status.latest.alarm.threshold),
             }
-            for status in (book.worst_first(connection, caller) if caller.may_list else [])
+            for status in page.monitors
         ]
     fields = [field for field in describe_options(MonitorOptions) if field.group == "Main"]
     return render(
-        "monitors/dashboard.html", rows=rows, fields=sorted(fields, key=lambda f: f.name != "name"), viewer=caller
+        "monitors/dashboard.html",
+        rows=rows,
+        total=page.total,
+        offset=offset,
+        page_size=MONITORS_A_PAGE,
+        fields=sorted(fields, key=lambda f: f.name != "name"),
+        viewer=caller,
     )
 
 

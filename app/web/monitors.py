@@ -8,7 +8,7 @@ from starlette.concurrency import run_in_threadpool
 from app.access import Caller
 from app.kinds.kind import Sheet
 from app.monitors import book
-from app.monitors.documents import Appended, Appending, Look, Monitor, MonitorOptions, Restatement, Status
+from app.monitors.documents import Appended, Appending, Look, Monitor, MonitorOptions, MonitorPage, Restatement, Status
 from app.reports import exports
 from app.service import Service
 from app.storage import credentials, monitors
@@ -41,9 +41,9 @@ async def create_monitor(request: Request, response: Response, caller: Writer, s
 
 
 @router.get("", summary="List monitors, worst first")
-def list_monitors(caller: Lister, service: TheService) -> list[Status]:
+def list_monitors(caller: Lister, service: TheService, limit: Limit = 100, offset: Offset = 0) -> MonitorPage:
     with service.database.read() as connection:
-        return book.worst_first(connection, caller)
+        return book.worst_first(connection, caller, limit, offset)
 
 
 @router.get("/{monitor_id}", summary="Get a monitor's options and status")
@@ -51,7 +51,9 @@ def get_monitor(monitor_id: str, caller: Reader, service: TheService) -> Monitor
     with service.database.read() as connection:
         monitor = book.found(connection, caller, monitor_id)
         return Monitor(
-            **vars(book.status(connection, monitor)), created_at=monitor["created_at"], options=monitor["options"]
+            **vars(book.status(connection, caller, monitor_id)),
+            created_at=monitor["created_at"],
+            options=monitor["options"],
         )
 
 
@@ -68,7 +70,7 @@ async def append_rows(monitor_id: str, request: Request, caller: Writer, service
 
 def _status(service: Service, caller: Caller, monitor_id: str) -> tuple[Status, Any]:
     with service.database.read() as connection:
-        status = book.status(connection, book.found(connection, caller, monitor_id))
+        status = book.status(connection, caller, monitor_id)
         return status, status.pending and monitors.latest_run(connection, monitor_id)
 
 

@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import func, select
 
 from app.storage import schema
+from app.web.dashboard import MONITORS_A_PAGE
 from marginproof.watching import watch
 from tests.samples import frame
 
@@ -95,7 +96,7 @@ def test_the_alarm_names_the_account_and_the_worst_monitor_comes_first(site):
     look = latest(site, troubled)
     assert (look["alarm"]["raised"], look["alarm"]["leading_accounts"]) == (True, ["B"])
     assert look["traffic_light"] == {"zone": "red", "accounts": {"green": 1, "red": 1}}
-    assert [status["name"] for status in site.client.get("/api/v1/monitors").json()] == ["Troubled", "Calm"]
+    assert [status["name"] for status in site.client.get("/api/v1/monitors").json()["monitors"]] == ["Troubled", "Calm"]
     page = site.client.get("/monitors").text
     assert page.index("Troubled") < page.index("Calm")
 
@@ -104,6 +105,22 @@ def test_the_alarm_names_the_account_and_the_worst_monitor_comes_first(site):
     with site.database.read() as connection:
         for table in (schema.runs, schema.monitor_rows, schema.looks):
             assert connection.scalar(select(func.count()).select_from(table)) == 0
+
+
+def test_pages_hold_each_monitor_once_and_the_worst_leads_whatever_its_name(site):
+    names = [f"Desk {number:02}" for number in range(MONITORS_A_PAGE + 2)]
+    *_, last = [create(site, name=name) for name in names]
+    append(site, last, frame(seed=1, confidence_z=1.3))
+    site.work()
+    pages = [site.client.get("/api/v1/monitors", params={"limit": 20, "offset": at}).json() for at in (0, 20, 40)]
+    assert [status["name"] for page in pages for status in page["monitors"]] == [names[-1], *names[:-1]]
+    assert {page["total"] for page in pages} == {len(names)}
+
+    first, second, beyond = (site.client.get(f"/monitors?offset={at}").text for at in (0, MONITORS_A_PAGE, 999))
+    assert [name for name in names if name not in first] == [name for name in names if name in second] == names[-3:-1]
+    assert f'rel="next" href="?offset={MONITORS_A_PAGE}"' in first
+    assert 'rel="next"' not in second
+    assert "The list ends before this page" in beyond
 
 
 def test_one_days_negative_margin_is_not_taken_for_a_convention(site):
