@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 import pandas as pd
 import psycopg
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import sync_playwright
 from sqlalchemy import Table
 
 from app.kinds.simulated import trading_days
@@ -17,7 +17,7 @@ from app.storage import schema
 from benchmarks.harness import conclude, peak_megabytes, print_table
 from tests.servers import PostgreSQL, Server, chromium, eventually
 
-UPLOADER = "Its report, with charts drawn, after the progress page, s"
+OPENING = "Its report, loaded whole in a new browser, s"
 
 
 def house(accounts: int, days: int) -> pd.DataFrame:
@@ -38,31 +38,30 @@ def timed(work: Callable[[], object]) -> float:
 
 def large_run(web: Server) -> dict[str, float]:
     content = house(1000, 2500).to_csv(index=False).encode()
+    start, run_id = time.perf_counter(), web.submit(content)
+    eventually(lambda: web.run(run_id)["result"], 600)
+    figures = {
+        "1,000 accounts × 2,500 days, upload to result, s": time.perf_counter() - start,
+        "Its peak memory, MB": max(peak_megabytes(process.pid) for process in web.family()),
+    }
+    report = f"/runs/{run_id}"
+    return figures | {
+        OPENING: opening(web, report, ".heat-map"),
+        "One account's report, with charts drawn, in a new browser, s": opening(
+            web, f"{report}?part=0", "[data-charts]"
+        ),
+    }
+
+
+def opening(web: Server, path: str, last_drawn: str) -> float:
     with sync_playwright() as playwright:
-        start, run_id = time.perf_counter(), web.submit(content)
-        report, page = f"{web.url}/runs/{run_id}", playwright.chromium.launch(executable_path=chromium()).new_page()
-        page.goto(report)  # The progress page, as the uploader sees it.
+        page = playwright.chromium.launch(executable_path=chromium()).new_page()
         page.goto(web.url)
-        eventually(lambda: web.run(run_id)["result"], 600)
-        figures = {
-            "1,000 accounts × 2,500 days, upload to result, s": time.perf_counter() - start,
-            "Its peak memory, MB": max(peak_megabytes(process.pid) for process in web.family()),
-            UPLOADER: opening(page, report)[1],
-        }
-        stranger = playwright.chromium.launch(executable_path=chromium()).new_page()
-        stranger.goto(web.url)
-        stranger.wait_for_timeout(1000)  # A browser is still starting up when it shows its first page.
-        verdict, charts = opening(stranger, report)
-    return figures | {"In a new browser: verdict and tables, s": verdict, "In a new browser: charts drawn, s": charts}
-
-
-def opening(page: Page, url: str) -> tuple[float, float]:
-    """Seconds to the first paint, and to the last chart."""
-    start = time.perf_counter()
-    page.goto(url)
-    page.wait_for_selector("body[data-charts]")
-    drawn = time.perf_counter() - start
-    return page.evaluate("performance.getEntriesByName('first-contentful-paint')[0].startTime") / 1000, drawn
+        page.wait_for_timeout(1000)  # A browser is still starting up when it shows its first page.
+        start = time.perf_counter()
+        page.goto(web.url + path)
+        page.wait_for_selector(last_drawn)
+        return time.perf_counter() - start
 
 
 def monitor_day(web: Server, database_url: str, accounts: int, days: int) -> dict[str, float]:
@@ -111,5 +110,5 @@ if __name__ == "__main__":
             figures = large_run(web) | monitor_day(web, url, 1, 500) | monitor_day(web, url, 500, 500)
             figures |= dashboard(web, url, 10_000)
     print_table(["Measure", "Result"], ((name, f"{value:,.2f}".removesuffix(".00")) for name, value in figures.items()))
-    limits = {"Its peak memory, MB": 2000, UPLOADER: 2}
+    limits = {"Its peak memory, MB": 2000, OPENING: 2}
     conclude([name for name, most in limits.items() if figures[name] > most])

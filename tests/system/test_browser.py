@@ -57,14 +57,24 @@ def test_accounts_sort_open_their_own_reports_and_stay_text_in_charts(server, pa
     accounts = {"Calm": 3, MARKUP: 1.2, "Middling": 2.2}
     rows = pd.concat(frame(confidence_z=z).assign(account=name) for name, z in accounts.items())
     page.goto(f"{server.url}/runs/{server.submit(rows.to_csv(index=False).encode(), simulations=199)}")
-    page.wait_for_selector("body[data-charts]")
-    assert MARKUP in page.locator(".plot").first.text_content()
+    expect(page.locator(".heat-map .rows > span")).to_have_text([MARKUP, "Middling", "Calm"])
+    assert page.evaluate("typeof Plotly") == "undefined"
     assert page.locator("main img[src=x], main a[*|href='/x']").count() == 0
     table = page.get_by_role("region", name="Series")
     table.get_by_role("button", name="Exceedances").click()
     assert table.locator("tbody th").all_inner_texts() == [MARKUP, "Middling", "Calm"]
     table.get_by_role("link", name="Middling").click()
     expect(page.locator(".part")).to_contain_text("Middling")
+
+
+def test_the_names_of_rival_models_stay_text_in_charts(server, page):
+    rows = frame().assign(**{f"margin {MARKUP}": frame(confidence_z=1.5).margin})
+    page.goto(f"{server.url}/runs/{server.submit(rows.to_csv(index=False).encode(), simulations=199)}")
+    page.wait_for_selector("body[data-charts]")
+    cheapest = min(page.locator(".plot .point").all(), key=lambda point: point.bounding_box()["x"])
+    cheapest.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text(MARKUP)
+    assert page.locator("main img[src=x], main a[*|href='/x']").count() == 0
 
 
 def test_the_form_works_without_scripts(server, browser):

@@ -1,8 +1,9 @@
 """What the report's template needs."""
 
-from app.kinds.backtest import charts, overview_charts
+from app.kinds.backtest import charts, rival_chart
 from app.kinds.backtest.days import Days
 from app.kinds.backtest.glossary import FINDINGS, GLOBAL_TESTS, QUESTIONS
+from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
 from app.kinds.kind import Json, Stored
@@ -44,8 +45,7 @@ def _shown(run: Stored) -> list[int]:
 
 
 def _house(run: Stored, index: int, house: Json) -> Json:
-    stored = run.series(f"accounts-{index}")
-    return house | {"chart": overview_charts.accounts_by_date(stored), "days_each": stored["days_each"]}
+    return house | {"heat_map": accounts_by_date(run.series(f"accounts-{index}"))}
 
 
 def _comparisons(run: Stored) -> list[Json]:
@@ -58,7 +58,7 @@ def _comparisons(run: Stored) -> list[Json]:
         return []
     names = series_names([(one["account"], "", one["side"]) for one in every])
     return [
-        one | {"name": name, "chart": overview_charts.score_against_cost(one)}
+        one | {"name": name, "chart": rival_chart.score_against_cost(one)}
         for one, name in zip(every, names, strict=True)
     ]
 

@@ -1,0 +1,46 @@
+"""Accounts by date, laid out for plain SVG, so that a house's page opens without the chart library."""
+
+from itertools import groupby
+
+from app.kinds.kind import Json
+
+MOST_ACCOUNTS = 60
+SHADES = ("#f2b27a", "#e07a45", "#bd3f28", "#86221a", "#3d0905")
+
+
+def accounts_by_date(stored: Json) -> Json:
+    """The accounts with the most exceedances come first; more than MOST_ACCOUNTS could not be told apart."""
+    rows = sorted(
+        zip(stored["accounts"], stored["exceedances"], strict=True), key=lambda row: -sum(filter(None, row[1]))
+    )[:MOST_ACCOUNTS]
+    highest = int(max(1, *(count or 0 for _, counts in rows for count in counts)))
+    per_shade = -(-highest // len(SHADES))
+    starts = stored["from"]
+    return {
+        "rows": [
+            {"name": name, "absences": _absences(counts), "cells": _cells(counts, starts, per_shade)}
+            for name, counts in rows
+        ],
+        "columns": len(starts),
+        "days_each": stored["days_each"],
+        "ticks": [(column, starts[column]) for column in range(0, len(starts), -(-len(starts) // 4))],
+        "legend": [
+            (shade, fewest, min(highest, fewest + per_shade - 1))
+            for shade, fewest in zip(SHADES, range(1, highest + 1, per_shade), strict=False)
+        ],
+    }
+
+
+def _cells(counts: list[float | None], starts: list[str], per_shade: int) -> list[Json]:
+    return [
+        {"column": column, "from": start, "count": int(count), "shade": SHADES[int(count - 1) // per_shade]}
+        for column, (start, count) in enumerate(zip(starts, counts, strict=True))
+        if count
+    ]
+
+
+def _absences(counts: list[float | None]) -> list[tuple[int, int]]:
+    """The first column and the width of each."""
+    absent = [column for column, count in enumerate(counts) if count is None]
+    spells = ([column for _, column in spell] for _, spell in groupby(enumerate(absent), lambda at: at[1] - at[0]))
+    return [(spell[0], len(spell)) for spell in spells]
