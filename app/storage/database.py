@@ -1,3 +1,4 @@
+import math
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, InvalidatePoolError
 
 from app import paths
 from app.problems import ProblemError
@@ -16,6 +17,7 @@ from app.settings import Settings
 
 MIGRATION_LOCK = 0x6D617267  # Any number will do, if every process uses the same.
 SQLITE_WAIT_SECONDS = 30
+TRUSTED_SECONDS = 0.1  # After its last use; too short for PostgreSQL to have restarted.
 
 
 class Database:
@@ -80,9 +82,22 @@ def _url(settings: Settings) -> URL:
 
 def _postgresql_engine(url: URL) -> Engine:
     timeouts = {"connect_timeout": 5, "tcp_user_timeout": 15_000}
-    return create_engine(
-        url, pool_size=10, max_overflow=10, pool_pre_ping=True, hide_parameters=True, connect_args=timeouts
-    )
+    engine = create_engine(url, pool_size=10, max_overflow=10, hide_parameters=True, connect_args=timeouts)
+
+    @event.listens_for(engine, "checkin")
+    def note_use(_: Any, record: Any) -> None:
+        record.info["last_used"] = time.monotonic()
+
+    @event.listens_for(engine, "checkout")
+    def ping_if_idle(connection: Any, record: Any, _: Any) -> None:
+        """pool_pre_ping would ping every time, which doubles the round trips of a poll."""
+        if time.monotonic() - record.info.get("last_used", math.inf) > TRUSTED_SECONDS:
+            try:
+                engine.dialect.do_ping(connection)
+            except engine.dialect.loaded_dbapi.Error as error:
+                raise InvalidatePoolError from error
+
+    return engine
 
 
 def _sqlite_engine(url: URL) -> Engine:

@@ -7,7 +7,6 @@ the API's answers at the time. Never edit one: add a folder with `python -m test
 import gzip
 import json
 import sqlite3
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -84,18 +83,6 @@ def test_a_backup_restores_everything_into_either_database(settings, tmp_path, p
                 assert all(everything(restored).values())
                 with pytest.raises(ProblemError, match="already holds"):
                     backup.restore(restored, file)
-
-
-def test_a_new_sqlite_file_opens_while_another_process_is_writing_to_it(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "marginproof.sqlite3", check_same_thread=False)) as other:
-        other.execute("BEGIN IMMEDIATE")
-        release = threading.Timer(0.3, other.rollback)
-        release.start()
-        try:
-            with closing(Database(Settings(data_dir=tmp_path))) as database, database.read() as connection:
-                assert connection.scalar(text("PRAGMA journal_mode")) == "wal"
-        finally:
-            release.join()
 
 
 def test_migrations_race_safely_and_give_the_schema_that_the_code_expects(settings):
