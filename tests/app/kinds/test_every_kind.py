@@ -32,7 +32,8 @@ def test_an_example_gives_a_typed_result_a_report_and_exports(kind, example):
     run = vars(conclusion) | {"id": "0" * 32, "kind": kind.name, "created_at": now(), "version": "0"}
     page = render_report(run, conclusion.series.__getitem__)
     assert MARKUP not in page
-    assert 'class="chart"' in page
+    assert ('class="chart"' in page) == ("plotly.min.js" in page)
+    assert 'class="chart"' in page or 'class="heat-map"' in page
 
     stored = stored_view(run, conclusion.series.__getitem__)
     assert as_text(kind, stored, []).startswith(result["verdict"]["outcome"].upper())
