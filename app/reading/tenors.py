@@ -24,9 +24,7 @@ _SPELLINGS: dict[Unit, str] = {
 _UNIT_WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _DAY_WORDS = ("d", "day", "days")
 # 1,250 may be a thousand or a fraction, so it is not read.
-_TENOR = re.compile(
-    r"(?:t ?\+ ?)?(?![1-9]\d{0,2},\d{3}(?!\d))(\d{1,6}(?:[.,]\d{1,20})?)[ -]?([a-z]*)(?: days?)?", re.ASCII
-)
+_TENOR = re.compile(r"(?:t ?\+ ?)?(?![1-9]\d{0,2},\d{3}(?!\d))(\d{1,6}(?:[.,]\d{1,20})?)[ -]?([^\W\d]*)(?: days?)?")
 
 
 def unit_in(header: str) -> Unit | None:
@@ -40,10 +38,11 @@ def tenor_days(text: str, unit: Unit | None = None) -> float | None:
     Other units are rounded to whole days. A fraction of a business day is kept, for the caller to refuse:
     it is more likely a year's fraction whose unit was not given.
     """
-    match = _TENOR.fullmatch(" ".join(fold(text).split()))
-    if not match or match[2] not in ("", *_DAY_WORDS, *_UNIT_WORDS):
+    match = _TENOR.fullmatch(" ".join(text.lower().split()))
+    # Only the word is folded: folding would turn a footnote's ¹ into a digit.
+    if not match or (word := fold(match[2])) not in ("", *_DAY_WORDS, *_UNIT_WORDS):
         return None
-    usual: Unit = "business-days" if unit is None or (match[2] in _DAY_WORDS and unit != "calendar-days") else unit
-    length = UNIT_DAYS[_UNIT_WORDS.get(match[2], usual)]
+    usual: Unit = "business-days" if unit is None or (word in _DAY_WORDS and unit != "calendar-days") else unit
+    length = UNIT_DAYS[_UNIT_WORDS.get(word, usual)]
     days = float(match[1].replace(",", ".")) * length
     return days if length == 1 or not days else max(1, round(days))

@@ -14,6 +14,7 @@ from app.reading.tenors import tenor_days, unit_in
         ("0m", None, 0),
         ("0.25", None, 0.25),
         ("1,250", None, None),
+        ("10¹", None, None),
         ("-3m", None, None),
         ("3q", None, None),
         ("", "months", None),
