@@ -24,12 +24,8 @@ READING_OPTIONS = {field.name for field in describe_options(BacktestOptions) if 
 def found(connection: Connection, caller: Caller, monitor_id: str, *, lock: bool = False) -> RowMapping:
     monitor = monitors.find(connection, caller.workspace, monitor_id, lock=lock)
     if not monitor:
-        raise _no_such_monitor()
+        raise ProblemError("There is no such monitor.", "Check the address. It may have been deleted.", status=404)
     return monitor
-
-
-def _no_such_monitor() -> ProblemError:
-    return ProblemError("There is no such monitor.", "Check the address. It may have been deleted.", status=404)
 
 
 def create(service: Service, caller: Caller, options: MonitorOptions) -> str:
@@ -54,32 +50,25 @@ def delete(service: Service, caller: Caller, monitor_id: str) -> None:
         audit.record(connection, caller, "monitor.delete", monitor_id)
 
 
-def status(connection: Connection, caller: Caller, monitor_id: str) -> Status:
-    rows = monitors.with_latest(connection, caller.workspace, monitor_id)
-    if not rows:
-        raise _no_such_monitor()
-    return _status_of(rows[0])
-
-
-def worst_first(connection: Connection, caller: Caller, limit: int, offset: int) -> MonitorPage:
-    every = sorted(monitors.with_latest(connection, caller.workspace), key=_badness, reverse=True)
-    return MonitorPage(monitors=[_status_of(row) for row in every[offset : offset + limit]], total=len(every))
-
-
-def _status_of(row: RowMapping) -> Status:
+def status(monitor: RowMapping) -> Status:
     return Status(
-        id=row["id"],
-        name=row["name"],
-        rows=row["row_count"],
-        revision=row["revision"],
-        pending=row["status"] in UNFINISHED,
-        latest=row["document"],
-        error=row["error"],
+        id=monitor["id"],
+        name=monitor["name"],
+        rows=monitor["row_count"],
+        revision=monitor["revision"],
+        pending=monitor["run_status"] in UNFINISHED,
+        latest=monitor["look"],
+        error=monitor["run_error"],
     )
 
 
-def _badness(row: RowMapping) -> tuple[bool, bool, bool, int, float]:
-    look, stuck = row["document"], bool(row["error"])
+def worst_first(connection: Connection, caller: Caller, limit: int, offset: int) -> MonitorPage:
+    every = sorted(monitors.of_workspace(connection, caller.workspace), key=_badness, reverse=True)
+    return MonitorPage(monitors=[status(monitor) for monitor in every[offset : offset + limit]], total=len(every))
+
+
+def _badness(monitor: RowMapping) -> tuple[bool, bool, bool, int, float]:
+    look, stuck = monitor["look"], bool(monitor["run_error"])
     if not look:
         return (False, stuck, False, 0, -1.0)
     zone = ("green", "yellow", "red").index(look["traffic_light"]["zone"])
@@ -106,7 +95,7 @@ def append(service: Service, caller: Caller, monitor_id: str, files: Sequence[Up
             limits.check_work(options.simulations * total)
             monitors.change_rows(connection, monitor_id, added, restated)
             audit.record(connection, caller, "monitor.restate" if restated else "monitor.append", monitor_id)
-            run_id = _queue_look(service, connection, monitor)
+            run_id = _queue_look(service, connection, caller, monitor_id)
     if run_id and service.broker:
         service.broker.wake([run_id])
     revision = monitor["revision"] + bool(added or restated)
@@ -146,10 +135,11 @@ def _restatements(rows: list[Json], stored: dict[tuple[str, str], Json], caller:
     return changes
 
 
-def _queue_look(service: Service, connection: Connection, monitor: RowMapping) -> str | None:
+def _queue_look(service: Service, connection: Connection, caller: Caller, monitor_id: str) -> str | None:
     """A run that has not begun will see these rows too, so a burst of appends costs one analysis."""
-    waiting = monitors.latest_run(connection, monitor["id"])
-    if waiting and waiting["status"] == "queued":
+    # Read afresh: the query that won the lock shows the runs as they were before it waited.
+    monitor = found(connection, caller, monitor_id)
+    if monitor["run_status"] == "queued":
         return None
     service.check_queue(connection, monitor["workspace"])
     options = BacktestOptions.parse({k: v for k, v in monitor["options"].items() if k not in READING_OPTIONS})

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Column, Connection, Label, RowMapping, bindparam, delete, func, insert, select, update
+from sqlalchemy import Column, Connection, RowMapping, ScalarSelect, bindparam, delete, func, insert, select, update
 
 from app.documents import UNFINISHED, new_id, now
 from app.problems import printable
@@ -11,7 +11,19 @@ from app.storage.schema import FIGURES, looks, monitor_rows, monitors, restateme
 
 Json = dict[str, Any]
 DATES_PER_QUERY = 500
-_WITHOUT_EVIDENCE = [column for column in monitors.columns if column.name != "evidence"]
+
+
+def _latest(column: Column[Any], order: Column[Any]) -> ScalarSelect[Any]:
+    own = select(column).where(column.table.c.monitor_id == monitors.c.id)
+    return own.order_by(order.desc()).limit(1).scalar_subquery()
+
+
+# One query, so that a run which shows as ended has its look beside it.
+_WITH_LATEST = select(
+    *(column for column in monitors.columns if column.name != "evidence"),
+    *(_latest(runs.c[name], runs.c.created_at).label(f"run_{name}") for name in ("id", "status", "error")),
+    _latest(looks.c.document, looks.c.revision).label("look"),
+)
 
 
 def create(connection: Connection, workspace: str, name: str, options: Json) -> str:
@@ -22,26 +34,13 @@ def create(connection: Connection, workspace: str, name: str, options: Json) -> 
 
 
 def find(connection: Connection, workspace: str, monitor_id: str, *, lock: bool = False) -> RowMapping | None:
-    query = select(*_WITHOUT_EVIDENCE).filter_by(id=printable(monitor_id), workspace=workspace)
+    query = _WITH_LATEST.where(monitors.c.id == printable(monitor_id), monitors.c.workspace == workspace)
     return connection.execute(query.with_for_update() if lock else query).mappings().first()
 
 
-def with_latest(connection: Connection, workspace: str, monitor_id: str | None = None) -> Sequence[RowMapping]:
-    """Monitors by name, each with its latest run and look. In one query, so that an ended run's look is there."""
-
-    def latest(column: Column[Any], order: Column[Any]) -> Label[Any]:
-        own = select(column).where(column.table.c.monitor_id == monitors.c.id)
-        return own.order_by(order.desc()).limit(1).scalar_subquery().label(column.name)
-
-    query = select(
-        *monitors.c["id", "name", "row_count", "revision"],
-        latest(runs.c.status, runs.c.created_at),
-        latest(runs.c.error, runs.c.created_at),
-        latest(looks.c.document, looks.c.revision),
-    ).where(monitors.c.workspace == workspace)
-    if monitor_id is not None:
-        query = query.where(monitors.c.id == printable(monitor_id))
-    return connection.execute(query.order_by(monitors.c.name, monitors.c.id)).mappings().all()
+def of_workspace(connection: Connection, workspace: str) -> Sequence[RowMapping]:
+    query = _WITH_LATEST.where(monitors.c.workspace == workspace).order_by(monitors.c.name, monitors.c.id)
+    return connection.execute(query).mappings().all()
 
 
 def remove(connection: Connection, monitor_id: str) -> None:
@@ -89,11 +88,6 @@ def change_rows(connection: Connection, monitor_id: str, added: list[Json], rest
 def list_restatements(connection: Connection, monitor_id: str, limit: int, offset: int = 0) -> Sequence[RowMapping]:
     query = select(restatements).filter_by(monitor_id=monitor_id).order_by(restatements.c.at.desc(), restatements.c.id)
     return connection.execute(query.limit(limit).offset(offset)).mappings().all()
-
-
-def latest_run(connection: Connection, monitor_id: str) -> RowMapping | None:
-    query = select(runs.c.id, runs.c.status).filter_by(monitor_id=monitor_id)
-    return connection.execute(query.order_by(runs.c.created_at.desc()).limit(1)).mappings().first()
 
 
 def history(connection: Connection, monitor_id: str, limit: int, offset: int = 0) -> list[Json]:

@@ -1,11 +1,13 @@
 """The monitor API."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from sqlalchemy import RowMapping
 from starlette.concurrency import run_in_threadpool
 
 from app.access import Caller
+from app.documents import UNFINISHED
 from app.kinds.kind import Sheet
 from app.monitors import book
 from app.monitors.documents import Appended, Appending, Look, Monitor, MonitorOptions, MonitorPage, Restatement, Status
@@ -46,15 +48,15 @@ def list_monitors(caller: Lister, service: TheService, limit: Limit = 100, offse
         return book.worst_first(connection, caller, limit, offset)
 
 
+def _found(service: Service, caller: Caller, monitor_id: str) -> RowMapping:
+    with service.database.read() as connection:
+        return book.found(connection, caller, monitor_id)
+
+
 @router.get("/{monitor_id}", summary="Get a monitor's options and status")
 def get_monitor(monitor_id: str, caller: Reader, service: TheService) -> Monitor:
-    with service.database.read() as connection:
-        monitor = book.found(connection, caller, monitor_id)
-        return Monitor(
-            **vars(book.status(connection, caller, monitor_id)),
-            created_at=monitor["created_at"],
-            options=monitor["options"],
-        )
+    monitor = _found(service, caller, monitor_id)
+    return Monitor(**vars(book.status(monitor)), created_at=monitor["created_at"], options=monitor["options"])
 
 
 @router.delete("/{monitor_id}", status_code=204, summary="Delete a monitor and its rows")
@@ -68,21 +70,15 @@ async def append_rows(monitor_id: str, request: Request, caller: Writer, service
     return await run_in_threadpool(book.append, service, caller, monitor_id, files, validated(Appending, fields))
 
 
-def _status(service: Service, caller: Caller, monitor_id: str) -> tuple[Status, Any]:
-    with service.database.read() as connection:
-        status = book.status(connection, caller, monitor_id)
-        return status, status.pending and monitors.latest_run(connection, monitor_id)
-
-
 @router.get("/{monitor_id}/status", response_model=Status, responses=NOT_MODIFIED, summary="Poll a monitor")
 async def get_status(
     monitor_id: str, request: Request, caller: Reader, service: TheService, wait: Wait = 0
 ) -> Response:
-    status, run = await run_in_threadpool(_status, service, caller, monitor_id)
-    if wait and run:
-        await request.app.state.waiter.until_ended(run["id"], wait)
-        status, _ = await run_in_threadpool(_status, service, caller, monitor_id)
-    body = status.model_dump_json()
+    monitor = await run_in_threadpool(_found, service, caller, monitor_id)
+    if wait and monitor["run_status"] in UNFINISHED:
+        await request.app.state.waiter.until_ended(monitor["run_id"], wait)
+        monitor = await run_in_threadpool(_found, service, caller, monitor_id)
+    body = book.status(monitor).model_dump_json()
     tag = f'"{credentials.hashed(body)[:20]}"'
     return not_modified(request, tag) or Response(body, headers={"ETag": tag}, media_type="application/json")
 

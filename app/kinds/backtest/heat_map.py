@@ -1,10 +1,9 @@
 """Accounts by date, laid out for plain SVG, so that a house's page opens without the chart library."""
 
-from itertools import groupby
-
 from app.kinds.kind import Json
 
 MOST_ACCOUNTS = 60
+ABSENT = "#fff"
 SHADES = ("#f2b27a", "#e07a45", "#bd3f28", "#86221a", "#3d0905")
 
 
@@ -17,10 +16,7 @@ def accounts_by_date(stored: Json) -> Json:
     per_shade = -(-highest // len(SHADES))
     starts = stored["from"]
     return {
-        "rows": [
-            {"name": name, "absences": _absences(counts), "cells": _cells(counts, starts, per_shade)}
-            for name, counts in rows
-        ],
+        "rows": [{"name": name, "cells": _cells(counts, starts, per_shade)} for name, counts in rows],
         "columns": len(starts),
         "days_each": stored["days_each"],
         "ticks": [(column, starts[column]) for column in range(0, len(starts), -(-len(starts) // 4))],
@@ -32,15 +28,14 @@ def accounts_by_date(stored: Json) -> Json:
 
 
 def _cells(counts: list[float | None], starts: list[str], per_shade: int) -> list[Json]:
+    """Those without an exceedance are left to the row's background."""
     return [
-        {"column": column, "from": start, "count": int(count), "shade": SHADES[int(count - 1) // per_shade]}
+        {
+            "column": column,
+            "from": start,
+            "count": count,
+            "shade": SHADES[int(count - 1) // per_shade] if count else ABSENT,
+        }
         for column, (start, count) in enumerate(zip(starts, counts, strict=True))
-        if count
+        if count != 0
     ]
-
-
-def _absences(counts: list[float | None]) -> list[tuple[int, int]]:
-    """The first column and the width of each."""
-    absent = [column for column, count in enumerate(counts) if count is None]
-    spells = ([column for _, column in spell] for _, spell in groupby(enumerate(absent), lambda at: at[1] - at[0]))
-    return [(spell[0], len(spell)) for spell in spells]

@@ -1,4 +1,4 @@
-from app.kinds.backtest.heat_map import MOST_ACCOUNTS, SHADES, accounts_by_date
+from app.kinds.backtest.heat_map import ABSENT, MOST_ACCOUNTS, SHADES, accounts_by_date
 
 
 def drawn(**accounts):
@@ -9,7 +9,8 @@ def drawn(**accounts):
 
 def test_cells_and_absences_sit_in_their_columns_and_the_worst_account_leads():
     weak, late = drawn(late=[None, None, 1.0, 0.0, None], weak=[0.0, 2.0, 0.0, 0.0, 1.0])["rows"]
-    assert (weak["name"], weak["absences"], late["absences"]) == ("weak", [], [(0, 2), (4, 1)])
+    assert weak["name"] == "weak"
+    assert {cell["column"]: cell["shade"] for cell in late["cells"]} == {0: ABSENT, 1: ABSENT, 2: SHADES[0], 4: ABSENT}
     assert [(cell["column"], cell["from"], cell["count"]) for cell in weak["cells"]] == [
         (1, "2024-01-02", 2),
         (4, "2024-01-05", 1),
