@@ -45,9 +45,12 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict]) -> Verdict:
     others = f"the {counted(surplus.shape[1], 'other account' if named else 'account')}"
     across = [_clustering(panel.without_overlap(), draws, random)]
     if surplus.size:
-        summary = f"Of {others}, {np.count_nonzero(surplus[0] > 0):,} had more exceedances than expected."
-        p_value = simulated_p_value(too_many[0], too_many[1:])
-        across.insert(0, Finding(code="too_many", summary=summary, p_value=p_value, level=significance * COUNT_SHARE))
+        p_value, level = simulated_p_value(too_many[0], too_many[1:]), significance * COUNT_SHARE
+        summary = (
+            f"Of {others}, {np.count_nonzero(surplus[0] > 0):,} had more exceedances than expected. "
+            f"Taken together, that is {'beyond' if p_value <= level else 'within'} chance."
+        )
+        across.insert(0, Finding(code="too_many", summary=summary, p_value=p_value, level=level))
     findings = [finding for finding in across if finding.found]
     findings += [
         _of_member(panel.members[index].name, verdicts[index], float(adjusted[index]), significance) for index in named

@@ -98,7 +98,8 @@ def test_the_alarm_names_the_account_and_the_worst_monitor_comes_first(site):
     assert look["traffic_light"] == {"zone": "red", "accounts": {"green": 1, "red": 1}}
     assert [status["name"] for status in site.client.get("/api/v1/monitors").json()["monitors"]] == ["Troubled", "Calm"]
     page = site.client.get("/monitors").text
-    assert page.index("Troubled") < page.index("Calm")
+    assert page.index("Troubled") < page.index(look["alarm"]["raised_on"]) < page.index("Calm")
+    assert page.count("stays raised") == 1
 
     assert site.client.delete(f"/api/v1/runs/{look['run_id']}").status_code == 409
     assert [site.client.delete(monitor).status_code for monitor in (calm, troubled)] == [204, 204]
