@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from app.implausible import unless_implausible
 from app.kinds.kind import Json, Kind, Prepared, Progress
 from app.options import Options
 from app.problems import ProblemError
@@ -47,9 +48,12 @@ def analyse(kind: Kind, uploads: Sequence[Upload], options: Options, limits: Lim
         options = options.model_copy(update=prepared.inferred)
         progress(0.05)
         analysis = kind.analyse(prepared.data, options, lambda share: progress(0.05 + 0.93 * share))
+        codes = [warning.code for warning in intake.warnings() if warning.prominent]
+        verdict = unless_implausible(dict(analysis.result)["verdict"], codes, analysis.counts)
+        result = analysis.result.model_copy(update={"verdict": verdict})
         ending = {
-            "result": analysis.result.model_dump_json(by_alias=True),
-            "verdict": analysis.result.model_dump(mode="json", include={"verdict"})["verdict"],
+            "result": result.model_dump_json(by_alias=True),
+            "verdict": result.model_dump(mode="json", include={"verdict"})["verdict"],
             "series": {name: encode(series) for name, series in analysis.series.items()},
         }
     except (InputError, ProblemError) as error:

@@ -6,12 +6,11 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from benchmarks.harness import conclude, print_table, sample_count, shares
-from benchmarks.verdicts import verdict_of
+from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
+from benchmarks.verdicts import house_verdict_of
 from marginproof import horizon_pnl
 from marginproof.accounts.global_tests import BASES, global_tests
 from marginproof.accounts.panel import Member, Panel
-from marginproof.accounts.verdict import global_verdict
 from marginproof.backtesting.case import Case, Parameters
 
 ACCOUNTS, DAYS = 50, 500
@@ -23,25 +22,26 @@ class House:
     fat_tails: bool = False  # Multivariate t(4), whose accounts crash together even at correlation 0.
     unbalanced: bool = False
     horizon: int = 1
+    days: int = DAYS
     factors: tuple[float, ...] = (1.0,) * ACCOUNTS
 
     def panel(self, index: int, simulations: int) -> Panel:
-        random, size = np.random.default_rng([7, index]), DAYS + self.horizon
+        random, size = np.random.default_rng([7, index]), self.days + self.horizon
         pnl = np.sqrt(self.correlation) * random.normal(size=(size, 1))
         pnl = pnl + np.sqrt(1 - self.correlation) * random.normal(size=(size, ACCOUNTS))
         margin = stats.norm.ppf(0.99) * np.sqrt(self.horizon)
         if self.fat_tails:
             pnl, margin = pnl / np.sqrt(random.chisquare(4, (size, 1)) / 4), stats.t.ppf(0.99, 4)
         pnl = horizon_pnl(pnl, self.horizon)
-        volatility = np.exp(0.03 * random.normal(size=(DAYS, ACCOUNTS)).cumsum(axis=0))
+        volatility = np.exp(0.03 * random.normal(size=(self.days, ACCOUNTS)).cumsum(axis=0))
         parameters, members = Parameters(horizon=self.horizon, simulations=simulations, seed=index % 20), []
         for account, factor in enumerate(self.factors):
             late, early = random.integers(200, size=2) * self.unbalanced
-            rows = np.arange(late, DAYS - early)
+            rows = np.arange(late, self.days - early)
             scale = volatility[rows, account]
             case = Case(pnl[rows, account] * scale, factor * margin * scale, parameters, among_many=True)
             members.append(Member(str(account), case, rows))
-        return Panel(members, DAYS, parameters)
+        return Panel(members, self.days, parameters)
 
 
 SOUND = {
@@ -51,6 +51,7 @@ SOUND = {
     "t(4), ρ = 0.5": House(0.5, fat_tails=True),
     "t(4), ρ = 0.8, unbalanced": House(0.8, fat_tails=True, unbalanced=True),
     "ρ = 0.5, h = 5": House(0.5, horizon=5),
+    "ρ = 0.5, 20 days": House(0.5, days=20),
 }
 WRONG = {
     "Every margin 10% short": House(0.5, factors=(0.9,) * ACCOUNTS),
@@ -61,7 +62,7 @@ WRONG = {
 
 def trial(house: House, index: int) -> dict[str, bool | None]:
     panel = house.panel(index, 9999)
-    verdict = global_verdict(panel, [verdict_of(member.case) for member in panel.members])
+    verdict = house_verdict_of(panel)
     named = {finding.summary.partition(":")[0] for finding in verdict.findings}
     tests = global_tests(house.panel(index, 199))
     return {
@@ -93,6 +94,6 @@ if __name__ == "__main__":
     wrong = {name: shares(partial(trial, house), samples // 4) for name, house in WRONG.items()}
     show(wrong, ["verdict", "the first account is named"])
     rates = {(name, key): rate for name, cell in sound.items() for key, rate in cell.items() if "textbook" not in key}
-    missed = [f"{key} at {name}" for (name, key), rate in rates.items() if rate > 0.07 and SOUND[name].horizon == 1]
-    missed += ["85% at 10% short"] * (wrong["Every margin 10% short"]["verdict"] < 0.85)
+    missed = [f"{key} at {name}" for (name, key), rate in rates.items() if rate > size_limit(0.05, samples)]
+    missed += ["90% at 10% short"] * (wrong["Every margin 10% short"]["verdict"] < 0.9)
     conclude(missed + ["90% named"] * (wrong["One margin 40% short"]["the first account is named"] < 0.9))

@@ -61,6 +61,6 @@ if __name__ == "__main__":
         ["Rejected", *(f"{shocks}, h = {horizon}" for shocks, horizon in CELLS)],
         ([name, *(f"{cell[name]:.1%}" for cell in cells.values())] for name in cells[CELLS[0]]),
     )
-    limits = {"normal": size_limit(0.05, samples), "t(5)": 0.07}
+    limit = size_limit(0.05, samples)
     verdicts = [name for name in cells[CELLS[0]] if name.startswith("verdict")]
-    conclude([f"{name} at {key}" for key, cell in cells.items() for name in verdicts if cell[name] > limits[key[0]]])
+    conclude([f"{name} at {key}" for key, cell in cells.items() for name in verdicts if cell[name] > limit])

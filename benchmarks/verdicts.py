@@ -5,15 +5,21 @@ from typing import Any
 import numpy as np
 
 from marginproof import Verdict
-from marginproof.backtesting.battery import clustering_test, count_tests
+from marginproof.accounts.panel import Panel
+from marginproof.accounts.verdict import global_verdict
+from marginproof.backtesting.battery import count_tests
 from marginproof.backtesting.case import Case, Parameters
 from marginproof.backtesting.entries import resolve
-from marginproof.backtesting.loss_size import shortfall_tests
+from marginproof.backtesting.stressed_coverage import stressed_coverage_test
 from marginproof.backtesting.verdict import reach_verdict
 
 
 def verdict_of(case: Case) -> Verdict:
-    return reach_verdict(case, resolve(case, count_tests(case) | clustering_test(case) | shortfall_tests(case)))
+    return reach_verdict(case, resolve(case, count_tests(case) | stressed_coverage_test(case)))
+
+
+def house_verdict_of(panel: Panel) -> Verdict:
+    return global_verdict(panel, [verdict_of(member.case) for member in panel.members])
 
 
 def fails(pnl: np.ndarray, margin: np.ndarray, parameters: Parameters, **columns: Any) -> bool:

@@ -1,5 +1,6 @@
 """One verdict from several, spending one error budget on them all."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -27,8 +28,13 @@ def failing_significance(verdict: Verdict, significance: float) -> float:
     return min([1.0, *(check.p_value * significance / check.level for check in checks if check.p_value is not None)])
 
 
-def combine_verdicts(verdicts: Mapping[str, Verdict], significance: float, noun: str = "series") -> Verdict:
-    """`noun` is the plural of what was judged. The result fails sound ones with probability `significance` at most."""
+def combine_verdicts(
+    verdicts: Mapping[str, Verdict], significance: float, noun: str = "series", *, explain: bool = True
+) -> Verdict:
+    """The result fails sound ones with probability `significance` at most.
+
+    `noun` is the plural of what was judged. With `explain`, a failure's summary ends with that of its clearest part.
+    """
     if len(verdicts) == 1:
         return next(iter(verdicts.values()))
     own = np.array([failing_significance(verdict, significance) for verdict in verdicts.values()])
@@ -51,6 +57,9 @@ def combine_verdicts(verdicts: Mapping[str, Verdict], significance: float, noun:
     if failed:
         outcome, summary = "fail", f"{len(failed):,} {of_all} {_verb(failed, 'fail')}: {listed(failed)}."
         summary += f" Another {len(doubtful):,} would fail if tested alone." if doubtful else ""
+        if explain:
+            clearest = list(verdicts)[int(np.argmin(own))]
+            summary += f" For {clearest}: {verdicts[clearest].summary}"
     elif doubtful and bdtrc(len(doubtful) - 1, len(verdicts), significance) < UNUSUAL:
         outcome = "inconclusive"
         summary = (
@@ -64,7 +73,16 @@ def combine_verdicts(verdicts: Mapping[str, Verdict], significance: float, noun:
         outcome, summary = "pass", f"Each {of_all} holds, as far as this sample can show."
     if doubtful and outcome == "pass":
         summary = f"None {of_all} fails once their number is allowed for. {listed(doubtful)} would if tested alone."
-    return Verdict(outcome=outcome, summary=summary, findings=findings, cleared=())
+    return Verdict(outcome=outcome, summary=summary, findings=findings, cleared=(), remarks=_remarks(verdicts))
+
+
+def _remarks(verdicts: Mapping[str, Verdict]) -> tuple[str, ...]:
+    """Each remark once, after the names of those that it is about."""
+    subjects = defaultdict(list)
+    for name, verdict in verdicts.items():
+        for remark in verdict.remarks:
+            subjects[remark].append(name)
+    return tuple(f"{listed(names, 4)}: {remark}" for remark, names in subjects.items())
 
 
 def _scaled(finding: Finding, factor: float, significance: float) -> float:

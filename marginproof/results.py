@@ -37,9 +37,13 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """`findings` are the faults found, and `cleared` those looked for and not found."""
+    """`findings` are the faults found, and `cleared` those looked for and not found.
+
+    `remarks` are sentences on what a reader may notice, and which is no fault.
+    """
 
     outcome: Outcome
     summary: str
     findings: tuple[Finding, ...]
     cleared: tuple[Finding, ...]
+    remarks: tuple[str, ...] = ()

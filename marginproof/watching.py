@@ -14,6 +14,7 @@ from marginproof.arrays import Flags, Floats, Ints
 from marginproof.backtesting.counts import count_law
 from marginproof.backtesting.nulls import BernoulliHits
 from marginproof.backtesting.overlap import Overlap, OverlappingHits
+from marginproof.backtesting.stress import Stress
 
 WINDOW = 250
 SIMULATED_DAYS = 5_000_000
@@ -29,14 +30,18 @@ class Watch:
     restarting_alarms: Ints
 
 
-def watch(hits: Flags, alpha: float, overlap: Overlap | None = None, threshold: float = 20) -> Watch:
-    """Where periods span several rows, the evidence is the mean over the subsamples that do not overlap."""
-    span = overlap.rows if overlap else 1
-    parts = np.zeros((span, hits.size))
+def watch(hits: Flags, stress: Stress, overlap: Overlap | None = None, threshold: float = 20) -> Watch:
+    """Half of the evidence is staked on the recent rate, and half on the stressed days, which calm years do not drain.
+
+    Where periods span several rows, the evidence is the mean over the subsamples that do not overlap.
+    """
+    alpha, span = stress.alpha, overlap.rows if overlap else 1
+    on_rate, on_stress = np.zeros((2, span, hits.size))
     for offset in range(min(span, hits.size)):
-        sample = hits[offset::span]
-        parts[offset, offset::span] = _log_gains(sample, alpha, _stakes(sample, alpha))
-    log_evidence = np.logaddexp.reduce(parts.cumsum(axis=1), axis=0) - np.log(span)
+        rows = slice(offset, None, span)
+        on_rate[offset, rows] = _log_gains(hits[rows], alpha, _stakes(hits[rows], alpha))
+        on_stress[offset, rows] = _log_gains(hits[rows], alpha, _best_stake(stress.chance[rows], alpha))
+    log_evidence = np.logaddexp.reduce(np.vstack([on_rate, on_stress]).cumsum(axis=1), axis=0) - np.log(2 * span)
     restarting = np.concatenate(list(_restarting(hits, alpha, overlap, threshold)))
     return Watch(log_evidence, restarting, np.flatnonzero(restarting >= np.log(threshold)))
 

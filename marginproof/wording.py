@@ -20,3 +20,7 @@ def listed(items: list[str], most: int = 8) -> str:
     if len(items) > most:
         items = [*items[:most], f"{len(items) - most:,} more"]
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0] if items else "none"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -30,6 +30,7 @@ class Prepared:
 class Analysis:
     result: BaseModel  # It has a `verdict`.
     series: Mapping[str, Json] = field(default_factory=dict)  # Bulky day-by-day data, by name; may hold arrays.
+    counts: str = ""  # The bare figures in a sentence, for when a warning withholds the verdict.
 
 
 @dataclass(frozen=True)

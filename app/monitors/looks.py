@@ -20,7 +20,7 @@ from app.storage import monitors
 from app.storage.database import Database
 from app.storage.leases import Lease
 from app.storage.schema import FIGURES
-from marginproof.backtesting.case import Parameters
+from marginproof.backtesting.case import Case, Parameters
 from marginproof.watching import HouseEvidence, days_between_false_alarms, watch
 
 SCHEMA = pa.schema([("date", pa.string()), ("account", pa.string()), *((name, pa.float64()) for name in FIGURES)])
@@ -78,20 +78,22 @@ def look_at(conclusion: Conclusion, run_id: str, revision: int) -> tuple[Json, J
 
 class _Days(msgspec.Struct):
     date: list[str]
-    exceedance: list[int]
+    pnl: list[float]
+    margin: list[float]
 
 
 def _alarm(conclusion: Conclusion, accounts: list[str | None]) -> tuple[Alarm, Json]:
     parameters = Parameters(**BacktestOptions.parse(conclusion.options).arguments())
     threshold = 1 / parameters.significance
     stored = (msgspec.json.decode(conclusion.series[str(at)], type=_Days) for at in range(len(accounts)))
-    days = [(np.array(one.date, "M8[D]"), np.array(one.exceedance, bool)) for one in stored]
+    days = [(np.array(one.date, "M8[D]"), Case(np.array(one.pnl), np.array(one.margin), parameters)) for one in stored]
     calendar = np.unique(np.concatenate([dates for dates, _ in days]))
 
     house, restarting, latest, raised = HouseEvidence(calendar.size), np.zeros(calendar.size), {}, []
     for at in sorted(range(len(days)), key=lambda at: days[at][0][0]):
-        dates, hits = days[at]
-        watched, place = watch(hits, parameters.alpha, parameters.overlap, threshold), np.searchsorted(calendar, dates)
+        dates, case = days[at]
+        watched = watch(case.hits, case.stress, parameters.overlap, threshold)
+        place = np.searchsorted(calendar, dates)
         house.join(place, watched.log_evidence)
         restarting[place] = np.maximum(restarting[place], watched.log_restarting)
         latest[at] = watched.log_evidence[-1]

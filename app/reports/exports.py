@@ -25,8 +25,10 @@ def pick(record: Json, paths: Iterable[str]) -> list[Any]:
     return values
 
 
-def test_rows(tests: Json) -> Iterator[list[Any]]:
-    return (pick({"test": key} | test, TEST_FIELDS) for key, test in tests.items())
+def test_rows(tests: Json, fields: Iterable[str] = TEST_FIELDS) -> Iterator[list[Any]]:
+    for key, test in tests.items():
+        note = "rejects for too few exceedances" if test["details"].get("too_few") else None
+        yield pick({"test": key, "note": note} | test, fields)
 
 
 def as_csv(sheet: Sheet) -> bytes:

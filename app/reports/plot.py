@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from marginproof.arrays import Floats, Ints
+from marginproof.arrays import Flags, Floats, Ints
 
 Json = dict[str, Any]
 
@@ -18,6 +18,8 @@ INK, MUTED, BLUE, RED, AMBER, GREEN, PURPLE = (
     "#1d7a46",
     "#7446a0",
 )
+STRIPE = "rgba(232,162,0,0.28)"
+MOST_STRIPES = 3000
 # For several lines in one chart: (colour, dash).
 STYLES = [
     (BLUE, "solid"),
@@ -50,6 +52,24 @@ def bars(name: str, x: Any, y: Any, colour: str) -> Json:
 def band(name: str, x: Any, lower: Any, upper: Any, opacity: float = 0.14) -> list[Json]:
     edge = line(name, x, lower, BLUE, width=0) | {"showlegend": False}
     return [edge, line(name, x, upper, BLUE, width=0) | {"fill": "tonexty", "fillcolor": f"rgba(31,95,168,{opacity})"}]
+
+
+def spells(marked: Flags) -> Ints:
+    """The first and last position of each run of marked days, one run a row."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
+    return np.column_stack([edges[::2], edges[1::2] - 1])
+
+
+def shading(name: str, labels: np.ndarray, marked: Flags, low: float, high: float) -> list[Json]:
+    """A stripe behind each run of marked days; the longest runs, if there are very many. It reaches to the next day."""
+    runs = spells(marked)
+    if not runs.size:
+        return []
+    longest = np.sort(np.argsort(runs[:, 0] - runs[:, 1], kind="stable")[:MOST_STRIPES])
+    first, after = labels[runs[longest, 0]], labels[np.minimum(runs[longest, 1] + 1, labels.size - 1)]
+    x = np.column_stack([first, first, after, after]).ravel()
+    y = np.tile([low, high, high, low], longest.size)
+    return [line(name, x, y, AMBER, width=0) | {"fill": "toself", "fillcolor": STRIPE, "hoverinfo": "skip"}]
 
 
 def figure(

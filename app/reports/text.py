@@ -19,6 +19,7 @@ def as_text(kind: Kind, run: Stored, warnings: list[Json]) -> str:
     verdict = run.result["verdict"]
     lines = [f"{verdict['outcome'].upper()}: {verdict['summary']}"]
     lines += [f"  {finding['code']}: {finding['summary']}" for finding in verdict["findings"][:MOST_ROWS]]
+    lines += [f"  Remark: {remark}" for remark in verdict["remarks"][:MOST_ROWS]]
     lines += [f"{'WARNING' if warning['prominent'] else 'Note'}: {warning['message']}" for warning in warnings]
     tables = [_table(name, sheet) for name, sheet in islice(kind.tables(run).items(), SHOWN_TABLES)]
     return "\n".join([*(printable(line, 2000) for line in lines), "", *tables]).rstrip()

@@ -10,6 +10,7 @@ from app.monitors.documents import MonitorOptions, MonitorPage
 from app.options import describe_options
 from app.reports import plot
 from app.reports.html import render
+from app.reports.superseded import OLD_CLUSTERS
 from app.storage import monitors
 from app.web import monitors as api
 from app.web.dependencies import Reader, TheService, Writer
@@ -63,6 +64,7 @@ def monitor_page(monitor_id: str, caller: Reader, service: TheService) -> str:
         "monitors/monitor.html",
         monitor=monitor,
         chart=_chart(path, monitor.latest.alarm.threshold) if path and monitor.latest else None,
+        superseded=bool(monitor.latest and OLD_CLUSTERS in monitor.latest.verdict.summary),
         history=api.get_history(monitor_id, caller, service, SHOWN_ROWS),
         restatements=api.get_restatements(monitor_id, caller, service, SHOWN_ROWS),
         viewer=caller,

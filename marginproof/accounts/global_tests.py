@@ -14,6 +14,7 @@ from marginproof.arrays import Floats, Ints
 from marginproof.backtesting import durations, frequency, markov, regression
 from marginproof.backtesting.battery import dq_arguments
 from marginproof.backtesting.hits import HitSamples
+from marginproof.backtesting.too_few import for_too_few
 from marginproof.pvalues import simulated_p_value
 from marginproof.results import TestResult
 
@@ -21,6 +22,9 @@ MOST_DRAWS, FEWEST_DRAWS = 1999, 199
 CELLS_PER_NULL = 50_000_000  # Draws × members × days; a large panel takes fewer draws.
 CROSS_LAGS = 5
 BASES = ("kupiec", "christoffersen_ind", "cross_member_ind", "christoffersen_cc", "dq", "weibull_cc")
+INDEPENDENCE_BASES = ("christoffersen_ind", "cross_member_ind")
+PRUDENT_SHARE = 0.9
+TOO_FEW_DATES = TestResult(reason="There are too few dates to show how the accounts depend on each other.")
 
 
 @dataclass
@@ -82,17 +86,35 @@ def global_tests(panel: Panel, progress: Callable[[float], None] | None = None) 
         for number, _ in enumerate(add(each, draws, random, combined) if each.members else ()):
             if progress:
                 progress((done + number / len(each.members)) / len(passes))
-    return {
-        f"{form}_{base}": result
-        for base, combination in combined.items()
-        for form, result in combination.results(panel if base == "kupiec" else thinned, thinned is panel)
-    }
+    tests = {}
+    for base, combination in combined.items():
+        tested = panel if base == "kupiec" else thinned
+        for form, result in combination.results(tested, thinned is panel):
+            tests[f"{form}_{base}"] = result if base in INDEPENDENCE_BASES or _resamples(tested) else TOO_FEW_DATES
+    return _mark_too_few(panel, tests)
+
+
+def _resamples(panel: Panel) -> bool:
+    """Whether a draw would usually hold a hit even if every date were some member's worst."""
+    periods = panel.days / panel.parameters.span
+    return panel.parameters.alpha * periods**2 >= 2
+
+
+def _mark_too_few(panel: Panel, tests: dict[str, TestResult]) -> dict[str, TestResult]:
+    """Where prudent members supply most of Kupiec's sum, and that is enough to reject."""
+    cases = [member.case for member in panel.members]
+    ratios = np.array([frequency.kupiec(case.count, case.days, panel.parameters.alpha) for case in cases])
+    prudent = np.array([case.count < case.expected for case in cases])
+    if not tests["mean_kupiec"].reject or ratios[prudent].sum() <= PRUDENT_SHARE * ratios.sum():
+        return tests
+    return {key: test if key.endswith(INDEPENDENCE_BASES) else for_too_few(test) for key, test in tests.items()}
 
 
 def sound_samples(panel: Panel, draws: int, random: np.random.Generator) -> Iterator[tuple[Member, HitSamples]]:
     """Each member's own hits, followed by those of the draws under the null."""
-    for position, member, redrawn in panel.each_redrawn(panel.resampled_dates(draws, random), random):
-        yield member, redrawn.samples(np.flatnonzero(panel.sound_hits[position]), member.case.sample)
+    for position, member, redrawn in panel.each_redrawn(panel.resampled(draws, random), random):
+        worst = panel.worst_dates[position]
+        yield member, redrawn.samples(worst, member.case.sample, member.case.expected / worst.size)
 
 
 def _count_test(panel: Panel, draws: int, random: np.random.Generator, to: dict[str, Combination]) -> Iterator[None]:
@@ -117,7 +139,7 @@ def _independence_tests(
     """The observed hits with their dates shuffled, so that these hold for margins of any prudence."""
     surprises = [panel.on_calendar(m, m.case.hits - m.case.count / m.case.days) for m in panel.members]
     total = np.sum(surprises, axis=0)
-    for position, member, redrawn in panel.each_redrawn(panel.shuffled_dates(draws, random), random):
+    for position, member, redrawn in panel.each_redrawn(panel.shuffled(draws, random), random):
         samples = redrawn.samples(member.rows[member.case.hits], member.case.sample)
         to["christoffersen_ind"].add(markov.independence(samples), 1)
         to["cross_member_ind"].add(_follows_others(member, total - surprises[position], samples, redrawn.dates), 1)

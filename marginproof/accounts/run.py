@@ -1,6 +1,5 @@
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,18 +9,13 @@ from marginproof.accounts.global_tests import global_tests
 from marginproof.accounts.panel import Member, Panel
 from marginproof.accounts.verdict import adjusted_p_values, global_verdict
 from marginproof.arrays import Floats, pandas_index
-from marginproof.backtesting.battery import clustering_test
-from marginproof.backtesting.case import WHOLE_NUMBER_RANGES, Case, Parameters
-from marginproof.backtesting.entries import resolve
-from marginproof.backtesting.loss_size import shortfall_tests
-from marginproof.backtesting.result import BacktestResult, test_lines
+from marginproof.backtesting.case import Case, Parameters
+from marginproof.backtesting.result import BacktestResult, test_lines, verdict_lines
 from marginproof.backtesting.run import Dates, examine, row_dates
-from marginproof.backtesting.verdict import reach_verdict
 from marginproof.errors import InputError
 from marginproof.results import TestResult, Verdict
 
 MANY = 20
-MOST_SHARPENED = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,10 +29,7 @@ class AccountsResult:
     accounts: dict[str, BacktestResult]
 
     def __str__(self) -> str:
-        findings = (f"  {finding.code}: {finding.summary}" for finding in self.verdict.findings)
-        return "\n".join(
-            [f"{self.verdict.outcome.upper()}: {self.verdict.summary}", *findings, "", *test_lines(self.tests)]
-        )
+        return "\n".join([*verdict_lines(self.verdict), "", *test_lines(self.tests)])
 
 
 def backtest_accounts(
@@ -97,44 +88,16 @@ def examine_panel(panel: Panel, dates: Dates | None, progress: Callable[[float],
             report(0.7 * (done + share) / len(panel.members))
 
         results[member.name] = examine(member.case, None if dates is None else dates[member.rows], report_member)
-    results |= _with_draws_to_name(panel, results)
     verdicts, significance = [result.verdict for result in results.values()], panel.parameters.significance
+    clustering = [result.tests["clustering"] for result in results.values()]
     adjusted = dict(zip(results, adjusted_p_values(verdicts, significance).tolist(), strict=True))
     return AccountsResult(
         tests=global_tests(panel, lambda share: report(0.7 + 0.28 * share)),
-        verdict=global_verdict(panel, verdicts),
+        verdict=global_verdict(panel, verdicts, clustering),
         failing=tuple(name for name in sorted(adjusted, key=adjusted.__getitem__) if adjusted[name] <= significance),
         adjusted_p_values=adjusted,
         accounts=results,
     )
-
-
-def _with_draws_to_name(panel: Panel, results: dict[str, BacktestResult]) -> dict[str, BacktestResult]:
-    """Naming one account among many takes a p-value below what the usual draws can give. A few get enough."""
-    parameters = panel.parameters
-    draws = min(int(40 * len(panel.members) / parameters.significance), WHOLE_NUMBER_RANGES["simulations"][1])
-
-    floor = 1 / (parameters.simulations + 1)
-
-    def at_the_floor(member: Member) -> bool:
-        findings = results[member.name].verdict.findings
-        return any(
-            f.code != "too_many" and (f.p_value or 0) <= floor + parameters.significance / len(results)
-            for f in findings
-        )
-
-    sharpened = {}
-    for member in islice(filter(at_the_floor, panel.members), MOST_SHARPENED if draws > parameters.simulations else 0):
-        case, result = (
-            replace(member.case, parameters=replace(member.case.parameters, simulations=draws)),
-            results[member.name],
-        )
-        entries = clustering_test(case) | shortfall_tests(case)
-        tests = result.tests | resolve(
-            case, {key: entries[key] for key in ("clustering", "acerbi_szekely_z1") if key in entries}
-        )
-        sharpened[member.name] = replace(result, tests=tests, verdict=reach_verdict(case, tests))
-    return sharpened
 
 
 def _matrix(name: str, values: ArrayLike, pnl: ArrayLike) -> Floats:

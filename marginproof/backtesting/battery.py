@@ -21,6 +21,9 @@ from marginproof.backtesting.entries import (
 from marginproof.backtesting.hits import HitSamples
 from marginproof.backtesting.loss_size import pit_tests, shortfall_tests
 from marginproof.backtesting.nulls import ScatteredHits, Statistic
+from marginproof.backtesting.stressed_coverage import stressed_coverage_test
+from marginproof.backtesting.surplus import surplus_p_value
+from marginproof.backtesting.too_few import mark_too_few
 from marginproof.results import TestResult
 
 LOGIT_DRAWS = 1999
@@ -30,7 +33,7 @@ def run_battery(case: Case, progress: Callable[[float], None] | None = None) -> 
     entries: Entries = {}
     for family in FAMILIES:
         entries |= family(case)
-    return resolve(case, entries, progress)
+    return mark_too_few(case, resolve(case, entries, progress))
 
 
 def count_tests(case: Case) -> Entries:
@@ -38,8 +41,12 @@ def count_tests(case: Case) -> Entries:
     z, ratio = float(frequency.z_score(count, days, alpha)), float(frequency.kupiec(count, days, alpha))
     z_p = law.p_value(lambda n: np.abs(frequency.z_score(n, days, alpha)), count)
     kupiec_p = law.p_value(lambda n: frequency.kupiec(n, days, alpha), count)
+    too_many_p = law.at_least(count)
+    if case.parameters.overlap:
+        # Jumps make longer runs of hits than the null's shocks do, so the sample's own runs must agree.
+        too_many_p = max(too_many_p, surplus_p_value(case.hits.astype(float), case.expected, case.parameters.span))
     return {
-        "binomial": settled(case, count, law.at_least(count), ndtr(-z), law.draws),
+        "binomial": settled(case, count, too_many_p, ndtr(-z), law.draws),
         "z": settled(case, z, z_p, 2 * ndtr(-abs(z)), law.draws),
         "kupiec": settled(case, ratio, kupiec_p, None, law.draws, df=1),
     }
@@ -178,5 +185,5 @@ def clustering_test(case: Case) -> Entries:
 
 FAMILIES = (
     *(count_tests, _first_wait_test, _markov_tests, _regression_tests, _duration_tests),
-    *(_risk_map_test, clustering_test, shortfall_tests, pit_tests),
+    *(_risk_map_test, stressed_coverage_test, clustering_test, shortfall_tests, pit_tests),
 )

@@ -12,6 +12,8 @@ from marginproof.backtesting.counts import CountLaw, count_law
 from marginproof.backtesting.hits import HitSamples
 from marginproof.backtesting.nulls import BernoulliHits, ScatteredHits
 from marginproof.backtesting.overlap import Overlap, OverlappingHits, ScatteredEpisodes
+from marginproof.backtesting.stress import Stress, forecast_stress
+from marginproof.backtesting.tally import Tally
 from marginproof.errors import InputError
 
 DQ_REGRESSORS = ("margin", "pnl", "squared_pnl")
@@ -128,6 +130,22 @@ class Case:
     def expected(self) -> float:
         return round(self.days * self.parameters.alpha, 9)
 
+    @property
+    def tally(self) -> Tally:
+        return Tally(exceedances=self.count, observations=self.days, confidence=float(self.parameters.confidence))
+
+    @cached_property
+    def significantly_few(self) -> bool:
+        return self.count_law.at_most(self.count) <= self.parameters.significance
+
+    @cached_property
+    def stress(self) -> Stress:
+        return forecast_stress(self.pnl, self.margin, self.parameters.alpha, self.parameters.span)
+
+    @property
+    def stress_at_hits(self) -> Floats:
+        return np.where(self.hits, self.stress.weights, 0.0)
+
     @cached_property
     def sample(self) -> HitSamples:
         return HitSamples.observed(self.hits)
@@ -152,9 +170,13 @@ class Case:
     def count_law(self) -> CountLaw:
         return self.parameters.count_law(self.days)
 
+    @property
+    def super_hits(self) -> Flags | None:
+        return None if self.super_margin is None else exceeded(self.pnl, self.super_margin)
+
     @cached_property
     def super_count(self) -> int | None:
-        return None if self.super_margin is None else int(np.count_nonzero(exceeded(self.pnl, self.super_margin)))
+        return None if self.super_hits is None else int(np.count_nonzero(self.super_hits))
 
     @cached_property
     def super_margin_fault(self) -> str | None:
@@ -163,3 +185,12 @@ class Case:
             return "No super margin was supplied."
         below = np.count_nonzero(self.super_margin < self.margin)
         return f"The super margin is below the margin on {below:,} of the days." if below else None
+
+    @cached_property
+    def shortfall_fault(self) -> str | None:
+        """Why the expected shortfall cannot be tested, if it cannot."""
+        if self.es is None:
+            return "No expected shortfall was supplied."
+        if np.any(self.es < self.margin) or np.any(self.es <= 0) or np.all(self.es == self.margin):
+            return "The expected shortfall is not above the margin, and above zero, every day."
+        return None

@@ -1,4 +1,6 @@
-"""The verdict's one-sided test for clustering: do hits come when the recent past was already stormy?
+"""A one-sided test for clustering: do hits come when the recent past was already stormy?
+
+A floor or a buffer makes it reject too, so it leads to a remark and never to a finding.
 
 Each hit scores the turbulence before it, discounted by age. An earlier hit adds a fixed amount, and a day without a
 hit adds according to the rank of its |P&L| / margin. The null places the hits uniformly among the other days, which

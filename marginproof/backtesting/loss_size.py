@@ -32,8 +32,8 @@ SHORTFALL_KEYS = ("acerbi_szekely_z1", "acerbi_szekely_z2", "mcneil_frey")
 def shortfall_tests(case: Case) -> Entries:
     if case.es is None:
         return {}
-    if np.any(case.es < case.margin) or np.any(case.es <= 0) or np.all(case.es == case.margin):
-        return undefined("The expected shortfall is not above the margin, and above zero, every day.", *SHORTFALL_KEYS)
+    if case.shortfall_fault:
+        return undefined(case.shortfall_fault, *SHORTFALL_KEYS)
     alpha, es = case.parameters.alpha, case.es[case.hits]
     with np.errstate(over="ignore"):
         ratios = np.minimum(-case.pnl[case.hits] / es, 1e50)
@@ -69,9 +69,12 @@ def _total_loss(samples: HitSamples, room: float) -> Floats:
     return samples.total(samples.sample, 1 + room * (_pareto(samples) - 1))
 
 
+def normal_shortfall(alpha: float) -> float:
+    return float(np.exp(-(ndtri(alpha) ** 2) / 2) / np.sqrt(2 * np.pi) / alpha)
+
+
 def _residual_t(samples: HitSamples, alpha: float) -> Floats:
-    shortfall = np.exp(-(ndtri(alpha) ** 2) / 2) / np.sqrt(2 * np.pi) / alpha
-    excess = (-ndtri(alpha * samples.depth) - shortfall).reshape(samples.size, -1)
+    excess = (-ndtri(alpha * samples.depth) - normal_shortfall(alpha)).reshape(samples.size, -1)
     return excess.mean(axis=1) / np.maximum(excess.std(axis=1, ddof=1), 1e-12) * np.sqrt(excess.shape[1])
 
 

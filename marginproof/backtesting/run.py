@@ -41,9 +41,8 @@ def backtest(
 ) -> BacktestResult:
     """Test whether `margin` covers `pnl` at `confidence` (Hurlin and Pérignon, "Margin Backtesting").
 
-    The null is that each day is an exceedance, `pnl < -margin`, with probability 1 − confidence, independently of
-    what was known when the margin was set. A margin that meets it gets the verdict "fail"
-    with probability `significance` at most.
+    The verdict's null is that, on every day and given the past, the chance of an exceedance, `pnl < -margin`, is at
+    most 1 − confidence. A margin that meets it gets the verdict "fail" with probability `significance` at most.
 
     Args:
         pnl: One value a day, oldest first, losses negative.
@@ -98,6 +97,7 @@ def examine(case: Case, dates: Dates | None, progress: Callable[[float], None] |
         exceedances=case.count,
         expected_exceedances=case.expected,
         super_exceedances=case.super_count,
+        met_target=case.tally.met_target,
         verdict=reach_verdict(case, tests),
         coverage=coverage(case),
         detection=detectable(case),

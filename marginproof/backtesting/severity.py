@@ -1,46 +1,52 @@
-"""The verdict's evidence that, given the hits, losses reach too far beyond the margin."""
+"""The verdict's evidence that losses reach too far beyond the margin.
 
-from collections.abc import Mapping
-from dataclasses import replace
+Each measure is set against what the promised number of hits would bring. A floor or a buffer removes the mild hits
+and leaves the severe ones, so against the actual number such prudence would look like a fault. Where there are too
+many hits the actual number is used, so that one fault is not reported twice.
+"""
 
-from marginproof.arrays import Floats
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
 from marginproof.backtesting.case import Case
-from marginproof.backtesting.frequency import upper_tail
-from marginproof.backtesting.hits import HitSamples
-from marginproof.backtesting.nulls import Statistic, simulate
-from marginproof.pvalues import simulated_p_value
-from marginproof.results import TestResult
+from marginproof.backtesting.loss_size import normal_shortfall
+from marginproof.backtesting.surplus import surplus_p_value
 from marginproof.wording import counted, short_number
 
 
-def severity_evidence(case: Case, tests: Mapping[str, TestResult]) -> list[tuple[float, str]]:
-    """A p-value and a sentence for each usable measure of the far tail."""
-    evidence = [] if case.super_margin_fault else [_from_super_margin(case)]
-    shortfall = tests.get("acerbi_szekely_z1")
-    if shortfall and shortfall.p_value is not None:
-        times = short_number(shortfall.details["overshoot"])
-        sentence = f"Losses beyond the margin went on average {times} times as far as the expected shortfall allows."
-        evidence.append((shortfall.p_value, sentence))
-    return evidence
+class Evidence(NamedTuple):
+    p_value: float
+    sentence: str
 
 
-def _from_super_margin(case: Case) -> tuple[float, str]:
-    assert case.super_count is not None
+def severity_evidence(case: Case, too_many: bool) -> list[Evidence]:
+    """One for each usable measure of the far tail."""
+    measures = ((_from_super_margin, case.super_margin_fault), (_from_shortfall, case.shortfall_fault))
+    hits = case.count if too_many else case.expected
+    return [measure(case, hits) for measure, fault in measures if not fault]
+
+
+def _from_super_margin(case: Case, hits: float) -> Evidence:
+    assert case.super_hits is not None
     parameters = case.parameters
-    share = parameters.super_alpha / parameters.alpha
-    # A buffer on the margin alone removes mild hits and leaves the severe ones, which would then look too common.
-    # Counting at least the expected number of hits keeps such prudence from being failed.
-    trials = max(case.count, int(case.expected))
+    allowed = hits * parameters.super_alpha / parameters.alpha
     sentence = (
-        f"Of {counted(case.count, 'exceedance')}, {case.super_count:,} also broke the super margin; "
-        f"about {short_number(trials * share)} would be usual."
+        f"Of {counted(case.count, 'exceedance')}, {case.super_count:,} also broke the super margin, "
+        f"where {short_number(allowed)} would be allowed."
     )
-    if not parameters.overlap:
-        return upper_tail(case.super_count, trials, share), sentence
-    null, statistics = replace(case.scattered_null, count=trials), {"super": Statistic(_super_count, (share,))}
-    law = simulate(null, statistics, parameters.simulations, parameters.seed)["super"]
-    return simulated_p_value(case.super_count, law), sentence
+    return Evidence(surplus_p_value(case.super_hits.astype(float), allowed, parameters.span), sentence)
 
 
-def _super_count(samples: HitSamples, share: float) -> Floats:
-    return samples.total(samples.sample[samples.depth < share])
+def _from_shortfall(case: Case, hits: float) -> Evidence:
+    assert case.es is not None
+    alpha = case.parameters.alpha
+    with np.errstate(over="ignore"):
+        uncovered = np.clip(-(case.pnl + case.margin) / case.es, 0, 1e50)
+    # A buffer on the margin alone narrows the room up to the shortfall, but no market's tail is thinner than normal.
+    room = np.maximum(1 - case.margin / case.es, 1 + ndtri(alpha) / normal_shortfall(alpha))
+    allowed = hits * room.mean()
+    times = short_number(uncovered.sum() / allowed)
+    sentence = f"Losses beyond the margin added up to {times} times what the expected shortfall allows."
+    return Evidence(surplus_p_value(uncovered, allowed, case.parameters.span), sentence)

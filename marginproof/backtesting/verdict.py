@@ -1,23 +1,33 @@
-"""One verdict, which spends one error budget on three findings."""
+"""One verdict on the promise that each day's chance of an exceedance is at most 1 − confidence.
 
-from collections.abc import Mapping
+It spends one error budget on three one-sided findings.
+"""
 
-import numpy as np
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from marginproof.backtesting.case import Case
 from marginproof.backtesting.coverage import Detection, detection
 from marginproof.backtesting.severity import severity_evidence
+from marginproof.backtesting.stressed_coverage import stressed_days_sentence
+from marginproof.backtesting.tally import Tally
 from marginproof.results import Finding, Outcome, TestResult, Verdict
-from marginproof.wording import counted, listed, percent, short_number
+from marginproof.wording import capitalised, counted, listed, percent
 
 # The count's share is fixed, so that supplying a super margin never changes how many exceedances are too many.
 COUNT_SHARE = 0.5
-BURST_DAYS = 20
+SEVERITY_SHARE = 0.25
 CAUSES = {
     "too_many": "it is exceeded too often",
-    "clustered": "its exceedances come in clusters",
+    "clustered": "it falls short on turbulent days",
     "too_severe": "losses beyond it are too large",
 }
+HOLDS = "The margin holds, as far as this sample can show."
+TOO_SHORT = "The sample is too short to tell: it would usually miss a margin exceeded three times too often."
+UNEVEN = (
+    "Exceedances are unevenly spread, and tend to follow turbulent days. That is no fault in itself: a floor or a "
+    "buffer does the same, by making calm days safer than they need be."
+)
 
 
 def detectable(case: Case) -> Detection:
@@ -29,56 +39,86 @@ def detectable(case: Case) -> Detection:
 def reach_verdict(case: Case, tests: Mapping[str, TestResult]) -> Verdict:
     checks = _checks(case, tests)
     findings = tuple(check for check in checks if check.found)
-    tally = f"{_tally(case)} in {_sample(case)} at {percent(case.parameters.confidence)}"
     outcome: Outcome
     if findings:
-        outcome, meaning = "fail", f"The margin does not hold: {listed([CAUSES[f.code] for f in findings])}."
-    elif case.count_law.at_most(case.count) <= case.parameters.significance:
-        outcome, meaning = "conservative", "The margin holds, and is higher than its confidence level requires."
+        outcome = "fail"
+    elif case.significantly_few:
+        outcome = "conservative"
     elif detectable(case).power_at_triple_rate < 0.5:
         outcome = "inconclusive"
-        meaning = "The sample is too short to tell: it would usually miss a margin exceeded three times too often."
     else:
-        outcome, meaning = "pass", "The margin holds, as far as this sample can show."
-    cleared = tuple(check for check in checks if not check.found)
-    return Verdict(outcome=outcome, summary=f"{tally}. {meaning}", findings=findings, cleared=cleared)
+        outcome = "pass"
+    counts = f"{case.tally.against_expected} in {_sample(case)} at {percent(case.parameters.confidence)}."
+    sentences = [counts, meaning(outcome, case.tally, findings)]
+    if [finding.code for finding in findings] == ["clustered"]:
+        sentences.append(findings[0].summary)  # The count of all days would not explain the failure.
+    uneven = "clustering" in tests and tests["clustering"].reject and not findings
+    return Verdict(
+        outcome=outcome,
+        summary=" ".join(sentences),
+        findings=findings,
+        cleared=tuple(check for check in checks if not check.found),
+        remarks=(UNEVEN,) if uneven else (),
+    )
+
+
+def meaning(outcome: Outcome, tally: Tally, findings: Iterable[Finding]) -> str:
+    if outcome == "fail":
+        return f"The margin does not hold: {causes(findings)}."
+    if outcome == "conservative":
+        return "The margin holds, and is higher than its confidence level requires."
+    if tally.met_target:
+        return TOO_SHORT if outcome == "inconclusive" else HOLDS
+    missed = f"{capitalised(tally.missed_target)}."
+    return f"{missed} {TOO_SHORT}" if outcome == "inconclusive" else missed
+
+
+def causes(findings: Iterable[Finding]) -> str:
+    found = {finding.code for finding in findings}
+    if found >= {"too_many", "clustered"}:
+        severe = f", and {CAUSES['too_severe']}" if "too_severe" in found else ""
+        return f"{CAUSES['too_many']}, on turbulent days too{severe}"
+    return listed([cause for code, cause in CAUSES.items() if code in found])
+
+
+def with_fixed_shares(verdict: Verdict, significance: float) -> Verdict:
+    """For one series among several. What the count leaves unspent depends on the budget, so it cannot be passed on."""
+    severity = SEVERITY_SHARE * any(check.code == "too_severe" for check in (*verdict.findings, *verdict.cleared))
+    shares = {"too_many": COUNT_SHARE, "clustered": 1 - COUNT_SHARE - severity, "too_severe": severity}
+
+    def fixed(checks: tuple[Finding, ...]) -> tuple[Finding, ...]:
+        return tuple(replace(check, level=significance * shares[check.code]) for check in checks)
+
+    return replace(verdict, findings=fixed(verdict.findings), cleared=fixed(verdict.cleared))
 
 
 def _checks(case: Case, tests: Mapping[str, TestResult]) -> list[Finding]:
-    severity = severity_evidence(case, tests)
-    count_level = case.parameters.significance * COUNT_SHARE
-    other_level = (case.parameters.significance - count_level) / (2 if severity else 1)
-    timing = tests["clustering"]
-    checks = [
-        Finding(code="too_many", summary=f"{_tally(case)}.", p_value=tests["binomial"].p_value, level=count_level),
-        Finding(
-            code="clustered",
-            summary=timing.reason or _timing(case, timing, other_level),
-            p_value=timing.p_value,
-            level=other_level,
-        ),
-    ]
+    significance = case.parameters.significance
+    count_summary = f"{case.tally.against_expected}."
+    count = Finding(code="too_many", summary=count_summary, p_value=tests["binomial"].p_value, level=_count_level(case))
+    severity = severity_evidence(case, too_many=count.found)
+    severity_level = significance * SEVERITY_SHARE if severity else 0.0
+    stress_level = significance - count.level - severity_level
+
+    stressed = tests["stressed_coverage"]
+    found = stressed.p_value is not None and stressed.p_value <= stress_level
+    stress_summary = stressed.reason or stressed_days_sentence([case], "day", found)
+    checks = [count, Finding(code="clustered", summary=stress_summary, p_value=stressed.p_value, level=stress_level)]
     if severity:
-        p_value, sentence = min(severity)
-        adjusted = min(1.0, p_value * len(severity))
-        checks.append(Finding(code="too_severe", summary=sentence, p_value=adjusted, level=other_level))
+        clearest = min(severity)
+        adjusted = min(1.0, clearest.p_value * len(severity))
+        checks.append(Finding(code="too_severe", summary=clearest.sentence, p_value=adjusted, level=severity_level))
     return checks
+
+
+def _count_level(case: Case) -> float:
+    """A whole count seldom uses all of its share. Where it is known exactly, only what it uses is charged."""
+    share = case.parameters.significance * COUNT_SHARE
+    if case.parameters.overlap:
+        return share
+    return min(case.count_law.at_least(detectable(case).critical_count), share) or share
 
 
 def _sample(case: Case) -> str:
     horizon, kind = case.parameters.horizon, "overlapping " if case.parameters.overlap else ""
     return counted(case.days, "day" if horizon == 1 else f"{kind}{horizon}-day period")
-
-
-def _tally(case: Case) -> str:
-    verb = "was" if case.expected == 1 else "were"
-    return f"{counted(case.count, 'exceedance')} where {short_number(case.expected)} {verb} expected"
-
-
-def _timing(case: Case, timing: TestResult, level: float) -> str:
-    day = case.sample.day
-    burst = int((np.searchsorted(day, day + BURST_DAYS) - np.arange(day.size)).max())
-    busiest = f"The busiest {BURST_DAYS} days held {burst:,}."
-    if timing.p_value is not None and timing.p_value <= level:
-        return f"Exceedances follow turbulent days, as when a margin lags volatility. {busiest}"
-    return f"Exceedances do not follow turbulent days clearly more than by chance. {busiest}"

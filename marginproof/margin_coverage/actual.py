@@ -7,13 +7,13 @@ import numpy as np
 from marginproof.arrays import Floats
 from marginproof.backtesting.result import BacktestResult
 from marginproof.backtesting.run import backtest
-from marginproof.combining import combine_verdicts
+from marginproof.backtesting.several import Judged, combine_margins
+from marginproof.backtesting.stress import forecast_stress
 from marginproof.margin_coverage.forecasts import Forecasts, as_margin
 from marginproof.margin_coverage.settings import SHOCK_NAMES, SIDES, TAILS, Settings
 from marginproof.results import Verdict
 from marginproof.volatility.history import History, Label
 from marginproof.volatility.stages import Progress, stages
-from marginproof.wording import listed, percent, short_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +84,13 @@ class Position:
         prices, ends = self.history.prices * self.settings.multiplier, self.history.ends
         # Binary error must not turn a move that equals the margin into an exceedance.
         return (prices[ends] - prices[ends - 1]).round(13 - int(np.log10(np.abs(prices).max())))
+
+    @property
+    def stressed(self) -> Floats:
+        """1 on the days that the backtest of either side takes to be stressed; NaN without a margin."""
+        given, marks = ~np.isnan(self.margin), np.full(self.margin.size, np.nan)
+        marks[given] = forecast_stress(self.move[given], self.margin[given], self.settings.target).days
+        return marks
 
     def daily(self, forecasts: Forecasts, tail: str) -> dict[str, Floats]:
         """For each day with a forecast."""
@@ -179,33 +186,18 @@ def _spread(values: Floats) -> Spread | None:
 def verdict_on_margins(actual: ActualMargins, settings: Settings) -> Verdict:
     """The outcome rests on what happened, so that a poor GARCH fit can neither fail a margin nor pass it."""
     sides = list(actual.tails.values())
-    verdicts = {side.side.capitalize(): side.backtest.verdict for side in sides}
-    combined = combine_verdicts(verdicts, settings.significance, "sides")
-    failed = [name.lower() for name in verdicts if any(f.summary.startswith(name) for f in combined.findings)]
-    doubtful = any(verdict.outcome == "fail" for verdict in verdicts.values())
-    too_often = any(finding.code == "too_many" for finding in combined.findings)
-    meaning = {
-        "fail": f"The margin does not hold at {percent(settings.confidence)} for {listed(failed)} positions"
-        if too_often
-        else f"The margin does not hold in turbulent spells for {listed(failed)} positions, whatever its average",
-        "conservative": f"The margin holds, and is higher than {percent(settings.confidence)} requires",
-        "pass": f"The margin holds at {percent(settings.confidence)}, as far as this sample can show",
-        "inconclusive": "One side would fail if tested alone, but of two that may be chance"
-        if doubtful
-        else "The sample is too short to tell whether the margin holds",
-    }[combined.outcome]
-    long, short = (side.backtest.exceedances for side in sides)
+    parts = {side.side: Judged.series(side.backtest, settings.significance) for side in sides}
+    combined = combine_margins(parts, settings.significance, "sides")
     weakest = max(sides, key=lambda side: side.days_below_target)
     model = f"By GARCH with {SHOCK_NAMES[actual.shocks]} shocks, "
     if weakest.days_below_target:
         model += f"{weakest.side} coverage was below target on {weakest.days_below_target:,} of {weakest.days:,} days."
     else:
         model += "coverage never fell below target."
-    expected = short_number(sides[0].backtest.expected_exceedances)
+    failed = {finding.summary.partition(":")[0] for finding in combined.findings}
     cleared = tuple(
         replace(check, summary=f"{name}: {check.summary}", level=check.level / len(sides))
-        for name, verdict in verdicts.items()
-        for check in (*verdict.cleared, *(() if name.lower() in failed else verdict.findings))
+        for name, (verdict, _) in parts.items()
+        for check in (*verdict.cleared, *(() if name in failed else verdict.findings))
     )
-    tally = f"Exceedances: {long:,} long and {short:,} short, against {expected} expected on each side."
-    return replace(combined, summary=f"{meaning}. {tally} {model}", cleared=cleared)
+    return replace(combined, summary=f"{combined.summary} {model}", cleared=cleared)

@@ -1,6 +1,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from marginproof.backtesting.result import verdict_lines
 from marginproof.margin_coverage.actual import ActualMargins
 from marginproof.margin_coverage.description import Description
 from marginproof.margin_coverage.selection import ModelBacktest
@@ -59,8 +60,7 @@ class CoverageResult(CoverageSummary):
         def row(name: str, cells: list[Any], end: str = "") -> str:
             return f"{name:<18}{''.join(f'{cell:>9}' for cell in cells)}  {end}".rstrip()
 
-        lines = [f"{self.verdict.outcome.upper()}: {self.verdict.summary}"]
-        lines += [f"  {finding.code}: {finding.summary}" for finding in self.verdict.findings]
+        lines = verdict_lines(self.verdict)
         lines += ["", row("exceedances", [percent(level) for level in self.levels], "next margin")]
         lines.append(row("expected", [f"{count:.1f}" for count in self.expected_exceedances]))
         for shocks, tails in self.backtests.items():

@@ -156,6 +156,7 @@ def _series(
     days: dict[str, Any] = {"date": dates[window:], "move": (history.prices[ends] - before) * settings.multiplier}
     if position:
         days["margin"] = position.margin[window:]
+        days["stressed"] = position.stressed[window:]
         for tail in TAILS:
             days |= {f"{name}_{tail}": values for name, values in position.daily(forecasts, tail).items()}
     for shocks, tails in forecasts.tails.items():

@@ -5,10 +5,10 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from benchmarks.accounts import House
-from benchmarks.verdicts import verdict_of
+from benchmarks.houses import QUANTILE, garch_house, house_fails
+from benchmarks.verdicts import house_verdict_of
 from marginproof import InputError, backtest, backtest_accounts
 from marginproof.accounts.global_tests import global_tests
-from marginproof.accounts.verdict import global_verdict
 from marginproof.combining import holm
 
 Z = stats.norm.ppf(0.99)
@@ -61,7 +61,7 @@ def test_a_margin_that_lags_a_shared_volatility_is_clustered():
 def test_correlated_sound_accounts_are_seldom_failed_where_the_textbook_often_fails_them():
     panels = [House(0.8, unbalanced=True, factors=(1.0,) * 20).panel(index, 99) for index in range(80)]
     tests = [global_tests(panel)["fisher_kupiec"] for panel in panels]
-    verdicts = [global_verdict(panel, [verdict_of(member.case) for member in panel.members]) for panel in panels]
+    verdicts = [house_verdict_of(panel) for panel in panels]
     assert sum(test.reject for test in tests) <= 10
     assert sum(verdict.outcome == "fail" for verdict in verdicts) <= 10
     assert np.mean([test.p_value for test in tests]) > 0.4
@@ -88,9 +88,31 @@ def test_misaligned_or_incomplete_input_is_refused():
         backtest_accounts(pnl, [2, np.nan])
 
 
-def test_a_large_house_still_finds_faults_whose_p_values_are_simulated():
+def test_a_large_house_still_finds_faults_other_than_the_count():
     pnl = np.random.default_rng(0).normal(size=(500, 150))
     severe = backtest_accounts(np.where(pnl < -Z, 5 * pnl, pnl), Z, es=2.665, simulations=999).verdict
     assert (severe.outcome, severe.findings[-1].code) == ("fail", "too_severe")
     pnl[:, 0] = np.where((np.arange(500) >= 200) & (np.arange(500) < 210), -3, pnl[:, 0].clip(-2))
     assert backtest_accounts(pnl, Z).failing == ("0",)
+
+
+@pytest.mark.parametrize(("accounts", "days"), [(10, 4), (3, 20), (50, 1)])
+def test_one_exceedance_in_a_young_house_gets_its_true_chance(accounts, days):
+    pnl = correlated(accounts, days).clip(-2)
+    pnl[-1, 0] = -3
+    result = backtest_accounts(pnl, Z, simulations=199)
+    assert result.verdict.outcome == "inconclusive"
+    independent = 1 - 0.99 ** (accounts * days)
+    assert independent <= result.verdict.cleared[0].p_value <= 0.01 * accounts * days + 1e-9
+    assert not any(test.reject for test in result.tests.values())
+
+
+def test_copies_of_one_account_are_no_more_evidence_than_it_is():
+    pnl = np.where(np.arange(250) % 50 == 7, -3.0, 0.2)
+    verdict = backtest_accounts(np.tile(pnl[:, None], 15), Z, simulations=99).verdict
+    assert verdict.cleared[0].p_value == pytest.approx(stats.binom.sf(4, 250, 0.01))
+
+
+def test_a_house_with_floors_is_seldom_failed():
+    houses = [garch_house(1000, 10, 0.5, [95, index]) for index in range(40)]
+    assert sum(house_fails(pnl, QUANTILE * np.maximum(volatility, 1)) for pnl, volatility in houses) <= 4

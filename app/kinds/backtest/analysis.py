@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 from pydantic import BaseModel, Field
 
 import marginproof
+from app.implausible import unless_implausible
 from app.kinds.backtest.house import HouseDay, heat_map, worst_days
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import DailySeries, Side, series_names
@@ -19,7 +20,8 @@ from marginproof.accounts.panel import Member, Panel
 from marginproof.accounts.run import MANY, examine_panel
 from marginproof.backtesting.case import Case, Parameters
 from marginproof.backtesting.run import examine
-from marginproof.combining import combine_verdicts
+from marginproof.backtesting.several import Judged, bare_counts, combine_margins
+from marginproof.backtesting.tally import Tally
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,34 +68,43 @@ class BacktestDocument(BaseModel):
 def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progress) -> Analysis:
     results: dict[DailySeries, SeriesResult] = {}
     houses: list[GlobalResult] = []
-    days = {str(position): _days(one) for position, one in enumerate(series)}
+    cases: dict[DailySeries, Case] = {}
     groups = _grouped(series, lambda one: (one.model, one.side, one.confidence))
-    verdicts = []
+    heat_maps, parts = {}, []
     for group in groups:
 
         def report(share: float, done: int = len(results), size: int = len(group)) -> None:
             progress(0.97 * (done + share * size) / len(series))
 
+        cases |= {one: _case(one, options, among_many=len(group) > MANY) for one in group}
         if len(group) == 1:
-            results[group[0]] = _labelled(examine(_case(group[0], options), group[0].dates, report), group[0], None)
-            verdicts.append(results[group[0]].verdict)
+            result = examine(cases[group[0]], group[0].dates, report)
+            results[group[0]] = _labelled(result, group[0], None)
+            verdict = result.verdict
+            parts.append(Judged.series(result, options.significance))
         else:
-            house, members, days[f"accounts-{len(houses)}"] = _analyse_house(group, options, report)
+            house, members, heat_maps[f"accounts-{len(houses)}"] = _analyse_house(group, cases, report)
             results |= members
-            houses.append(house)
-            verdicts.append(house.verdict)
+            verdict, tally = house.verdict, Tally.total([cases[one].tally for one in group])
+            parts.append(Judged(verdict, tally))
+            codes = [code for one in group for code in one.warning_codes]
+            houses.append(house.model_copy(update={"verdict": unless_implausible(verdict, codes, tally.sentence)}))
 
     names = series_names(
         [(group[0].account if len(group) == 1 else None, group[0].model, group[0].side) for group in groups]
     )
+    if len(parts) > 1:
+        verdict = combine_margins(dict(zip(names, parts, strict=True)), options.significance)
     document = {
-        "verdict": combine_verdicts(dict(zip(names, verdicts, strict=True)), options.significance),
+        "verdict": verdict,
         "series": [results[one] for one in series],
         "global": houses[0] if houses else None,
         "further_globals": houses[1:],
         "comparisons": _comparisons(series, options, progress),
     }
-    return Analysis(BacktestDocument.model_validate(document), days)
+    days = {str(position): _days(one, cases[one]) for position, one in enumerate(series)}
+    counts = parts[0].tally.sentence if len(parts) == 1 else bare_counts(dict(zip(names, parts, strict=True)))
+    return Analysis(BacktestDocument.model_validate(document), days | heat_maps, counts)
 
 
 def _grouped(series: list[DailySeries], key: Callable[[DailySeries], Hashable]) -> list[list[DailySeries]]:
@@ -103,19 +114,19 @@ def _grouped(series: list[DailySeries], key: Callable[[DailySeries], Hashable]) 
     return list(groups.values())
 
 
-def _case(series: DailySeries, options: BacktestOptions, among_many: bool = False) -> Case:
+def _case(series: DailySeries, options: BacktestOptions, among_many: bool) -> Case:
     parameters = Parameters(**options.arguments(series.confidence, series.super_confidence))
     return Case(series.pnl, series.margin, parameters, among_many=among_many, **series.extras)
 
 
 def _analyse_house(
-    group: list[DailySeries], options: BacktestOptions, progress: Progress
+    group: list[DailySeries], cases: dict[DailySeries, Case], progress: Progress
 ) -> tuple[GlobalResult, dict[DailySeries, SeriesResult], Json]:
     dated = all(one.dates is not None for one in group)
     keys = [one.dates if dated and one.dates is not None else one.place + 1 for one in group]
     calendar: np.ndarray = np.unique(np.concatenate(keys))
     members = [
-        Member(str(one.account), _case(one, options, len(group) > MANY), np.searchsorted(calendar, key))
+        Member(str(one.account), cases[one], np.searchsorted(calendar, key))
         for one, key in zip(group, keys, strict=True)
     ]
     panel = Panel(members, calendar.size, members[0].case.parameters)
@@ -165,9 +176,11 @@ def _comparisons(series: list[DailySeries], options: BacktestOptions, progress: 
 def _labelled(result: BacktestResult, series: DailySeries, adjusted_p_value: float | None) -> SeriesResult:
     first, last = (None, None) if series.dates is None else date_labels(series.dates[[0, -1]])
     identity = {name: getattr(series, name) for name in ("account", "model", "side", "super_confidence")}
+    verdict = unless_implausible(result.verdict, series.warning_codes, result.tally.sentence)
+    result = replace(result, verdict=verdict)
     return SeriesResult(**vars(result), **identity, first_date=first, last_date=last, adjusted_p_value=adjusted_p_value)
 
 
-def _days(series: DailySeries) -> Json:
-    hits = series.hits.astype(np.int8)
-    return {"date": series.dates, "pnl": series.pnl, "margin": series.margin, "exceedance": hits, **series.extras}
+def _days(series: DailySeries, case: Case) -> Json:
+    marks = {"exceedance": case.hits.astype(np.int8), "stressed": case.stress.days.astype(np.int8)}
+    return {"date": series.dates, "pnl": series.pnl, "margin": series.margin, **marks, **series.extras}

@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 
 from app.kinds.kind import Json, Stored
-from marginproof.arrays import Floats, Ints
+from marginproof.arrays import Flags, Floats, Ints
 from marginproof.backtesting.disclosure import rolling_coverage
 
 
@@ -17,6 +17,7 @@ class Days:
     margin: Floats
     super_margin: Floats | None
     hit_days: Ints
+    stressed: Flags | None  # None in runs stored without it.
     rolling_coverage: Floats
 
     @classmethod
@@ -28,6 +29,7 @@ class Days:
             margin=np.array(stored["margin"]),
             super_margin=np.array(stored["super_margin"]) if "super_margin" in stored else None,
             hit_days=np.flatnonzero(stored["exceedance"]),
+            stressed=np.array(stored["stressed"], dtype=bool) if "stressed" in stored else None,
             rolling_coverage=rolling_coverage(np.array(stored["exceedance"], dtype=bool)),
         )
 
@@ -44,6 +46,7 @@ class Days:
                 "uncovered": -(self.pnl[day] + self.margin[day]).item(),
                 "days_since_last": gap if index else None,
                 "super": None if self.super_margin is None else bool(self.pnl[day] < -self.super_margin[day]),
+                "stressed": None if self.stressed is None else bool(self.stressed[day]),
             }
             for index, (day, gap) in enumerate(
                 zip(self.hit_days, np.diff(self.hit_days, prepend=0).tolist(), strict=True)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -24,7 +25,9 @@ LATEST_DAYS = 20_000  # Patterns show well within this many, and ranking million
 SIGN_REMEDY = "Check loss_positive, and whether the column is a P&L or a loss."
 
 
-def raise_doubts(intake: Intake, options: BacktestOptions, series: list[DailySeries]) -> None:
+def raise_doubts(intake: Intake, options: BacktestOptions, series: list[DailySeries]) -> list[DailySeries]:
+    """The series again, each with the codes of the warnings that are about it."""
+    codes: dict[str, list[str]] = defaultdict(list)
     names = series_names([(one.account, one.model, one.side) for one in series])
     checks: dict[str, Callable[[DailySeries], str | None]] = {
         "units": _units_differ,
@@ -42,11 +45,14 @@ def raise_doubts(intake: Intake, options: BacktestOptions, series: list[DailySer
         if code in ("overlap", "look_ahead") and len(some) < len(series) and not any(map(check, some)):
             continue
         found = {name: message for name, one in zip(names, series, strict=True) if (message := check(one))}
+        for name in found:
+            codes[name].append(code)
         if found:
             whose = f"{listed(list(found), 4)}: " if len(found) < len(series) else ""
             intake.caution(code, whose + next(iter(found.values())), prominent=True)
     for column in intake.columns(BREACH):
         _compare_flags(intake, column, [one for one in series if one.table is intake.table_of(column)])
+    return [replace(one, warning_codes=tuple(codes[name])) for name, one in zip(names, series, strict=True)]
 
 
 def _units_differ(series: DailySeries) -> str | None:

@@ -1,5 +1,7 @@
 """The tests, grouped by the question that each answers, with a line of meaning."""
 
+from app.kinds.kind import Json
+
 QUESTIONS = {
     "Is the margin exceeded as often as it should be?": {
         "binomial": ("Binomial", "Are there too many exceedances? One-sided."),
@@ -9,8 +11,14 @@ QUESTIONS = {
         "dq_uc": ("Dynamic quantile, coverage", "The part of the dynamic quantile test that is due to the rate."),
         "gmm_uc": ("GMM duration, coverage", "Is the average wait between exceedances right?"),
     },
+    "Does the margin cover turbulent days too?": {
+        "stressed_coverage": (
+            "Stressed coverage",
+            "Are there too many exceedances on the days that were already turbulent? One-sided.",
+        ),
+    },
     "Do exceedances come independently?": {
-        "clustering": ("Clustering", "Do exceedances follow turbulent days? One-sided."),
+        "clustering": ("Clustering", "Do exceedances follow turbulent days? A floor or a buffer makes them do so too."),
         "christoffersen_ind": ("Christoffersen", "Does an exceedance change the odds of one the next day?"),
         "dq_ind": ("Dynamic quantile", "Do recent exceedances, or the margin's level, predict the next?"),
         "ljung_box": ("Ljung-Box", "Are exceedances correlated with those of the days before?"),
@@ -56,3 +64,9 @@ FINDINGS = {
     "too_severe": "Severe losses",
     "account": "A failing account",
 }
+
+
+def finding_titles(series: list[Json]) -> dict[str, str]:
+    """`clustered` rests on stressed coverage in the backtests that have that test."""
+    stressed = bool(series) and "stressed_coverage" in series[0]["tests"]
+    return FINDINGS | {"clustered": "Short on turbulent days"} if stressed else FINDINGS

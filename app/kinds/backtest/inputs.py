@@ -39,7 +39,7 @@ def prepare(intake: Intake, options: BacktestOptions) -> Prepared:
     if options.benchmark and options.benchmark not in models:
         raise ProblemError("It names none of the margins.", f"Choose among {listed(models, 20)}.", option="benchmark")
     raise_layout_doubts(intake, options, pairings)
-    raise_doubts(intake, options, series)
+    series = raise_doubts(intake, options, series)
     levels = {one.confidence for one in series}
     super_levels = {one.super_confidence for one in series} - {None} or {DEFAULT_SUPER_CONFIDENCE}
     inferred: dict[str, Any] = {"confidence": levels.pop()} if len(levels) == 1 else {}

@@ -2,12 +2,13 @@
 
 from app.kinds.backtest import charts, rival_chart
 from app.kinds.backtest.days import Days
-from app.kinds.backtest.glossary import FINDINGS, GLOBAL_TESTS, QUESTIONS
+from app.kinds.backtest.glossary import GLOBAL_TESTS, QUESTIONS, finding_titles
 from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
 from app.kinds.kind import Json, Stored
 from app.reports.selection import shown, worst_first
+from app.reports.superseded import rests_on_old_evidence
 from marginproof.backtesting.case import Parameters
 
 MOST_LISTED = 300
@@ -34,8 +35,16 @@ def report(run: Stored) -> Json:
         "details": [_detail(run, position, names[position]) for position in _shown(run)],
         "overview": overview,
         "questions": QUESTIONS,
-        "finding_titles": FINDINGS,
+        "finding_titles": finding_titles(every),
+        "fails_only_alone": [fails_only_alone(run, series) for series in every],
+        "superseded": lambda verdict: rests_on_old_evidence(verdict, every),
     }
+
+
+def fails_only_alone(run: Stored, series: Json) -> bool:
+    """Whether it fails on its own, but not once the number of series is allowed for."""
+    unnamed = (series["adjusted_p_value"] or 0) > run.options["significance"]
+    return series["verdict"]["outcome"] == "fail" and (unnamed or run.result["verdict"]["outcome"] != "fail")
 
 
 def _shown(run: Stored) -> list[int]:
@@ -80,5 +89,6 @@ def _detail(run: Stored, position: int, name: str) -> Json:
         "gap_chart": charts.gaps(days, series, parameters.span),
         "rolling_chart": charts.rolling(days, series),
         "span": parameters.span,
+        "marks_stress": days.stressed is not None,
         "risk_map": charts.risk_map_grid(series, parameters),
     }

@@ -28,6 +28,7 @@ class DailySeries:
     place: Ints  # Each day's place among the account's rows, which its models share.
     from_prices: bool
     thinned: bool  # Whether building a horizon left days out by design.
+    warning_codes: tuple[str, ...] = ()
 
     @cached_property
     def hits(self) -> Flags:

@@ -7,9 +7,10 @@ import numpy as np
 
 from app.kinds.backtest.days import Days
 from app.kinds.backtest.house import HouseDay
-from app.kinds.backtest.report import houses_of
+from app.kinds.backtest.report import fails_only_alone, houses_of
 from app.kinds.kind import Json, Sheet, Stored
 from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.plot import spells
 from marginproof.backtesting.disclosure import YEAR_ROWS, Disclosure, Procyclicality
 
 KEY = ("account", "model", "side")
@@ -27,6 +28,8 @@ RANKING = (
     *(f"procyclicality.{name}" for name in Procyclicality.__dataclass_fields__),
 )
 EXCEEDANCE = ("date", "loss", "margin", "uncovered", "days_since_last", "super")
+SPELL = ("first_date", "last_date", "days", "exceedances")
+ALONE = "fails only alone: among so many, chance can explain it"
 
 
 def tables(run: Stored) -> dict[str, Sheet]:
@@ -34,15 +37,26 @@ def tables(run: Stored) -> dict[str, Sheet]:
         every = enumerate(run.result["series"])
         return Sheet([*KEY, *header], (pick(one, KEY) + row for at, one in every for row in rows(at, one)))
 
+    # Runs stored before stressed days were marked keep the columns that they had.
+    marks_stress = "met_target" in run.result["series"][0]
+    summary = (*SUMMARY, "met_target", "note") if marks_stress else SUMMARY
+    exceedance = (*EXCEEDANCE, "stressed") if marks_stress else EXCEEDANCE
+    test_fields = (*TEST_FIELDS, "note") if marks_stress else TEST_FIELDS
+
+    def noted(series: Json) -> Json:
+        return series | {"note": ALONE if fails_only_alone(run, series) else None}
+
     sheets = {
-        "series": for_each_series(SUMMARY, lambda _, series: [pick(series, SUMMARY)]),
-        "tests": for_each_series(TEST_FIELDS, lambda _, series: test_rows(series["tests"])),
+        "series": for_each_series(summary, lambda _, series: [pick(noted(series), summary)]),
+        "tests": for_each_series(test_fields, lambda _, series: test_rows(series["tests"], test_fields)),
         "exceedances": for_each_series(
-            EXCEEDANCE, lambda at, _: (pick(day, EXCEEDANCE) for day in Days.load(run, at).exceedances())
+            exceedance, lambda at, _: (pick(day, exceedance) for day in Days.load(run, at).exceedances())
         ),
         "disclosure": for_each_series(REGULATORY, lambda _, series: [pick(series, REGULATORY)]),
         "rolling_coverage": for_each_series(("date", "coverage"), lambda at, _: _rolling(Days.load(run, at))),
     }
+    if marks_stress:
+        sheets["stressed_days"] = for_each_series(SPELL, lambda at, _: _stressed_spells(Days.load(run, at)))
     if houses := houses_of(run):
 
         def for_each_house(header: Iterable[str], rows: Callable[[Json], Iterable[list[Any]]]) -> Sheet:
@@ -51,7 +65,7 @@ def tables(run: Stored) -> dict[str, Sheet]:
         def days_under(key: str) -> Sheet:
             return for_each_house(HouseDay.model_fields, lambda house: (list(day.values()) for day in house[key]))
 
-        global_tests = for_each_house(TEST_FIELDS, lambda house: test_rows(house["tests"]))
+        global_tests = for_each_house(test_fields, lambda house: test_rows(house["tests"], test_fields))
         sheets = {"series": sheets["series"], "global_tests": global_tests} | sheets
         sheets |= {key: days_under(key) for key in ("most_accounts_uncovered", "most_money_uncovered")}
     if comparisons := run.result["comparisons"]:
@@ -65,3 +79,10 @@ def _rolling(days: Days) -> Iterable[list[Any]]:
     """Only the days on which it changes, which keeps a thousand accounts within one sheet."""
     coverage, labels = days.rolling_coverage[YEAR_ROWS - 1 :], days.labels[YEAR_ROWS - 1 :]
     return ([labels[day].item(), coverage[day].item()] for day in np.flatnonzero(np.diff(coverage, prepend=-1)))
+
+
+def _stressed_spells(days: Days) -> Iterable[list[Any]]:
+    assert days.stressed is not None
+    for first, last in spells(days.stressed).tolist():
+        hits = np.searchsorted(days.hit_days, last, "right") - np.searchsorted(days.hit_days, first)
+        yield [days.labels[first].item(), days.labels[last].item(), last - first + 1, int(hits)]

@@ -35,6 +35,12 @@ def moves_against(days: Json, name: str, left: str, right: str) -> Json:
         time_line(name, days, high, plot.BLUE, width=1.5) | {"showlegend": False},
         plot.marks("Exceedance", np.array(days["date"])[hits], move[hits], plot.RED, "x", 8),
     ]
+    if left == "margin" and "stressed" in days:
+        reach = np.nanmax(np.abs([move, high]))
+        traces = (
+            plot.shading("Turbulent days", np.array(days["date"]), numbers(days, "stressed") == 1, -reach, reach)
+            + traces
+        )
     return time_chart(traces, days, "One contract", height=360, zoomable=True)
 
 

@@ -1,9 +1,10 @@
 """What the report's template needs."""
 
-from app.kinds.backtest.glossary import FINDINGS
+from app.kinds.backtest.glossary import FINDINGS, finding_titles
 from app.kinds.coverage import charts
 from app.kinds.kind import Json, Stored
 from app.kinds.prices.showing import parameter_chart
+from app.reports.superseded import rests_on_old_evidence
 from marginproof.margin_coverage.forecasts import likelihood_of
 from marginproof.margin_coverage.settings import SHOCK_NAMES, SIDES
 
@@ -27,8 +28,11 @@ def report(run: Stored) -> Json:
     result, days, returns = run.result, run.series("days"), run.series("returns")
     best, shocks = result["best"], list(result["backtests"])
     unit, scale = ("basis points", 1e4) if run.options["returns"] == "log" else ("price units", 1.0)
+    backtests = [side["backtest"] for side in result["actual"]["tails"].values()] if result["actual"] else []
     return {
-        "finding_titles": FINDINGS,
+        "finding_titles": finding_titles(backtests),
+        "model_finding_titles": FINDINGS,
+        "superseded": lambda verdict: rests_on_old_evidence(verdict, backtests),
         "descriptive_tests": DESCRIPTIVE_TESTS,
         "names": SHOCK_NAMES,
         "titles": {name: charts.title_of(name) for name in SHOCK_NAMES},
@@ -56,6 +60,7 @@ def _actual(result: Json, every_day: Json) -> Json:
         "move_chart": charts.moves_against(days, "Actual margin", "margin", "margin"),
         "probability_chart": charts.exceedance_probability(days, result["confidence"]),
         "loss_chart": charts.loss_beyond_margin(days),
+        "marks_stress": "stressed" in days,
         "period_count": len(periods),
         "periods": sorted(periods, key=lambda period: period["lowest_coverage"])[:MOST_PERIODS],
     }

@@ -69,6 +69,29 @@ def test_stored_data_open_whole(folder, settings):
         assert client.get(fixture["queued"]).json()["status"] == "succeeded"
 
 
+@pytest.mark.parametrize(("code", "superseded"), [("clustered", True), ("too_many", False)])
+def test_a_failure_on_superseded_evidence_alone_is_kept_and_says_so(settings, code, superseded):
+    fixture = load(VERSIONS[0], settings)
+    run = fixture["answers"]["/api/v1/runs/" + old_backtest(fixture)]
+    verdict = run["result"]["verdict"]
+    verdict["findings"] = [verdict["findings"][0] | {"code": code}]
+    with closing(Site(settings, access="keys")) as site:
+        with site.database.write() as connection:
+            change = text("UPDATE runs SET result = :result WHERE id = :id")
+            connection.execute(change, {"result": json.dumps(run["result"]), "id": run["id"]})
+        client = site.client_with(fixture["key"])
+        page = client.get(f"/runs/{run['id']}").text
+        assert verdict["summary"] in page
+        assert ("has since been corrected" in page) == superseded
+        exported = client.get(f"/api/v1/runs/{run['id']}/tables/exceedances.csv").text
+        assert exported.split()[0].endswith("days_since_last,super")
+
+
+def old_backtest(fixture):
+    runs = fixture["answers"]["/api/v1/runs"]["runs"]
+    return [run["id"] for run in runs if run["kind"] == "backtest" and run["outcome"] == "fail"][-1]
+
+
 def test_a_backup_restores_everything_into_either_database(settings, tmp_path, postgresql):
     load(VERSIONS[-1], settings)
     file = tmp_path / "backup"

@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 
 from app.storage import schema
 from app.web.dashboard import MONITORS_A_PAGE
+from marginproof.backtesting.case import Case, Parameters
 from marginproof.watching import watch
 from tests.samples import frame
 
@@ -51,7 +52,8 @@ def test_appending_day_by_day_gives_the_backtest_of_the_whole(site):
     look = latest(site, monitor)
     whole = site.finished(SOUND.to_csv(index=False).encode(), confidence=0.975)
     assert site.client.get(f"/api/v1/runs/{look['run_id']}").json()["result"] == whole["result"]
-    evidence = np.exp(watch((SOUND.pnl < -SOUND.margin).to_numpy(), 0.025).log_evidence[-1])
+    case = Case(SOUND.pnl.to_numpy(), SOUND.margin.to_numpy(), Parameters(confidence=0.975))
+    evidence = np.exp(watch(case.hits, case.stress).log_evidence[-1])
     assert (look["alarm"]["evidence"], look["alarm"]["raised"]) == (pytest.approx(evidence), False)
     assert [each["revision"] for each in site.client.get(f"{monitor}/history").json()] == [3, 1]
     assert site.client.get(f"/api/v1/runs/{first['run_id']}").status_code == 404

@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from dataclasses import asdict
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks.markets import Market
+from benchmarks.sound_margins import GARCH, sound_books
 from benchmarks.verdicts import fails, verdict_of
 from marginproof import InputError, backtest
 from marginproof.backtesting.case import Case, Parameters
@@ -30,7 +32,7 @@ def codes(result):
         (250, [], "pass", []),
         (60, [30], "inconclusive", []),
         (1, [], "inconclusive", []),
-        (50, range(50), "fail", ["too_many"]),
+        (50, range(50), "fail", ["too_many", "clustered"]),
     ],
 )
 def test_outcomes(days, hit_days, outcome, findings):
@@ -57,7 +59,50 @@ def test_a_sound_margin_is_seldom_failed_and_a_lagging_one_usually_is():
     parameters = Parameters(simulations=399)
     sound = sum(fails(market.pnl, market.true_margin(0.99), parameters) for market in markets)
     assert stats.binomtest(sound, 300, 0.05, alternative="greater").pvalue > 0.001
-    assert sum(fails(market.pnl, market.historical_margin(0.99), parameters) for market in markets[:100]) >= 75
+    assert sum(fails(market.pnl, market.historical_margin(0.99), parameters) for market in markets[:100]) >= 88
+
+
+@pytest.mark.parametrize("horizon", [1, 10])
+def test_floors_buffers_and_idle_days_are_not_failed(horizon):
+    failures = Counter()
+    for index in range(100):
+        books = sound_books(GARCH.path(2500, horizon, np.random.default_rng([98, index])), 0.99)
+        failures.update(name for name, book in books.items() if fails(*book, Parameters(horizon=horizon)))
+    assert max(failures.values(), default=0) <= stats.binom.isf(0.001, 100, 0.05)
+
+
+def test_an_uneven_margin_that_is_never_short_gets_a_remark():
+    verdicts = []
+    for index in range(20):
+        market = Market.simulate(2500, [97, index])
+        floored = market.true_margin(0.99) * np.maximum(1, 1 / market.volatility)
+        result = backtest(market.pnl, floored, simulations=199)
+        verdicts += [result.verdict] if result.tests["clustering"].reject else []
+    assert len(verdicts) > 5
+    assert all(bool(verdict.remarks) == (verdict.outcome != "fail") for verdict in verdicts)
+    assert sum(verdict.outcome == "fail" for verdict in verdicts) <= 3
+
+
+@pytest.mark.parametrize("column", ["super_margin", "es"])
+def test_a_buffer_on_the_margin_alone_is_not_too_severe(column):
+    markets = [Market.simulate(2500, [96, index]) for index in range(60)]
+    far = {"super_margin": lambda market: market.true_margin(0.998), "es": lambda market: market.true_shortfall(0.99)}
+    assert sum(fails(m.pnl, 1.2 * m.true_margin(0.99), Parameters(), **{column: far[column](m)}) for m in markets) <= 3
+
+
+def test_a_missed_target_is_not_said_to_hold():
+    result = backtest(*with_hits(500, range(20, 500, 55)), simulations=99)
+    assert (result.exceedances, result.verdict.outcome, result.met_target) == (9, "pass", False)
+    assert result.verdict.summary.endswith("Coverage was 98.2%, short of 99%, but chance can explain that.")
+    assert backtest(*with_hits(500, range(50, 500, 100)), simulations=99).met_target
+
+
+def test_a_rejection_says_when_it_is_for_too_few():
+    few, many = (backtest(*with_hits(1000, range(200, 1000, step)), simulations=199) for step in (500, 30))
+    assert (few.tests["kupiec"].reject, few.tests["kupiec"].details["too_few"]) == (True, True)
+    assert "reject: too few exceedances" in str(few)
+    assert many.tests["kupiec"].reject
+    assert not any("too_few" in test.details for test in many.tests.values())
 
 
 def test_the_benchmarks_short_cut_gives_the_same_verdict():

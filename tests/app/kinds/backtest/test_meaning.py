@@ -85,7 +85,9 @@ def test_several_models_share_one_error_budget():
     data = frame(1000, confidence_z=2.33)
     result = result_of("backtest", data.assign(margin_low=0.7 * data.margin), simulations=999, benchmark="margin_low")
     assert [series["verdict"]["outcome"] for series in result["series"]] == ["pass", "fail"]
-    assert result["verdict"]["summary"] == "1 of the 2 series fails: margin_low."
+    assert result["verdict"]["summary"].startswith(
+        "1 of the 2 series fails: margin_low. For margin_low, 57 exceedances where 10 were expected at 99%: it is "
+    )
     assert {model["model"]: model["zone"] for model in result["comparisons"][0]["models"]}["margin"] == "green"
     assert problem_of("backtest", data, benchmark="other")["option"] == "benchmark"
 
