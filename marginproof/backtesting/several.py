@@ -44,6 +44,8 @@ def bare_counts(parts: Mapping[str, Judged]) -> str:
 
 def _describe(name: str, part: Judged) -> str:
     counts = f"For {name}, {part.tally.at_its_level}"
+    if [finding.code for finding in part.verdict.findings] == ["clustered"]:
+        return f"{counts}: {causes(part.verdict.findings)}. {part.verdict.findings[0].summary}"
     if part.verdict.findings:
         return f"{counts}: {causes(part.verdict.findings)}."
     return f"{counts}." if part.tally.met_target else f"{counts}: {part.tally.missed_target}."

@@ -15,6 +15,7 @@ from marginproof.backtesting.surplus import burst_sizes, surplus_p_value, weight
 from marginproof.wording import counted, short_number
 
 NO_STRESS = "No day could be seen beforehand to be turbulent."
+CONVINCING = 0.01  # The p-value at which the plain count needs no more said.
 
 
 def stressed_coverage_test(case: Case) -> Entries:
@@ -45,7 +46,7 @@ def stressed_days_sentence(cases: list[Case], noun: str, found: bool) -> str:
     verb = "was" if weights.size == 1 else "were"
     sentence = f"On the {counted(weights.size, noun)} that {verb} already turbulent it was "
     sentence += _tally(at_hits.size, alpha * weights.size)
-    if not found or bdtrc(at_hits.size - 1, weights.size, alpha) <= cases[0].parameters.significance:
+    if not found or bdtrc(at_hits.size - 1, weights.size, alpha) <= CONVINCING:
         return sentence
     # The plain count would not convince, so show the most turbulent days, on which the evidence rests.
     thresholds = np.unique(at_hits)

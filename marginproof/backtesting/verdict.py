@@ -19,7 +19,7 @@ COUNT_SHARE = 0.5
 SEVERITY_SHARE = 0.25
 CAUSES = {
     "too_many": "it is exceeded too often",
-    "clustered": "it falls short on turbulent days",
+    "clustered": "it is exceeded too often on turbulent days",
     "too_severe": "losses beyond it are too large",
 }
 HOLDS = "The margin holds, as far as this sample can show."

@@ -69,4 +69,4 @@ FINDINGS = {
 def finding_titles(series: list[Json]) -> dict[str, str]:
     """`clustered` rests on stressed coverage in the backtests that have that test."""
     stressed = bool(series) and "stressed_coverage" in series[0]["tests"]
-    return FINDINGS | {"clustered": "Short on turbulent days"} if stressed else FINDINGS
+    return FINDINGS | {"clustered": "Uncovered on turbulent days"} if stressed else FINDINGS

@@ -25,7 +25,7 @@ def test_the_exchanges_index_margin_fails_long_positions_on_turbulent_days_only(
     assert [series["verdict"]["outcome"] for series in result["series"]] == ["fail", "conservative"]
     (finding,) = result["verdict"]["findings"]
     assert finding["summary"].endswith("already turbulent it was exceeded 4 times, where 0.8 were allowed.")
-    assert "8 exceedances where 24.7 were expected at 99%: it falls short on turbulent" in result["verdict"]["summary"]
+    assert "long, 8 exceedances where 24.7 were expected at 99%: it is exceeded" in result["verdict"]["summary"]
 
 
 def test_the_exchanges_oil_margin_is_uneven_but_holds():
