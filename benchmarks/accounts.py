@@ -9,9 +9,9 @@ from scipy import stats
 from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
 from benchmarks.verdicts import house_verdict_of
 from marginproof import horizon_pnl
-from marginproof.accounts.global_tests import BASES, global_tests
-from marginproof.accounts.panel import Member, Panel
-from marginproof.backtesting.case import Case, Parameters
+from marginproof.analyses.backtest.global_tests import BASES, global_tests
+from marginproof.analyses.backtest.panel import Member, Panel
+from marginproof.stats.margin.case import Case, Parameters
 
 ACCOUNTS, DAYS = 50, 500
 

@@ -9,8 +9,8 @@ from scipy import stats
 from benchmarks.harness import conclude, print_table, sample_count
 from benchmarks.markets import Market
 from marginproof import horizon_pnl
-from marginproof.backtesting.case import Case, Parameters
-from marginproof.watching import days_between_false_alarms, watch
+from marginproof.stats.e_processes import days_between_false_alarms, watch
+from marginproof.stats.margin.case import Case, Parameters
 
 YEAR = 250
 GARCH_MARGINS = {

@@ -6,7 +6,7 @@ import marginproof
 from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
 from benchmarks.markets import Market
 from benchmarks.verdicts import fails
-from marginproof.backtesting.case import Parameters
+from marginproof.stats.margin.case import Parameters
 
 CELLS = [(250, 0.99), (250, 0.95), (1000, 0.99), (1000, 0.95)]
 

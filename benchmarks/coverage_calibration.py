@@ -8,9 +8,9 @@ from scipy import stats
 import marginproof
 from benchmarks.harness import conclude, print_table, sample_count, size_limit
 from benchmarks.price_paths import garch_returns, prices_of
-from marginproof.margin_coverage.description import describe
-from marginproof.margin_coverage.settings import LEVELS, SHOCKS
-from marginproof.margin_coverage.tails import tails_of
+from marginproof.analyses.coverage.description import describe
+from marginproof.analyses.coverage.settings import LEVELS, SHOCKS
+from marginproof.analyses.coverage.tails import tails_of
 from marginproof.volatility.history import History
 
 DAYS = 2000

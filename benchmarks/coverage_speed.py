@@ -20,7 +20,7 @@ from arch.utility.exceptions import StartingValueWarning
 import marginproof
 from benchmarks.harness import conclude, print_table, seconds
 from benchmarks.price_paths import garch_returns, log_likelihood, prices_of
-from marginproof.margin_coverage.settings import SHOCKS
+from marginproof.analyses.coverage.settings import SHOCKS
 from marginproof.volatility.garch import rolling_fits
 from marginproof.volatility.specification import Specification
 

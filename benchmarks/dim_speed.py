@@ -9,7 +9,7 @@ import numpy as np
 import marginproof
 from benchmarks.harness import conclude, print_table
 from benchmarks.option_books import OptionCube
-from marginproof.arrays import Floats
+from marginproof.core.arrays import Floats
 
 PATHS, DATES, REPEATS = 10_000, 250, 9
 

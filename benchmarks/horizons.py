@@ -7,7 +7,7 @@ import numpy as np
 import marginproof
 from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
 from benchmarks.verdicts import fails
-from marginproof.backtesting.case import Parameters
+from marginproof.stats.margin.case import Parameters
 
 DAYS = 1000
 CELLS = [(shocks, horizon) for shocks in ("normal", "t(5)") for horizon in (2, 5, 10)]

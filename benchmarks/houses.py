@@ -12,8 +12,8 @@ from benchmarks.harness import conclude, print_table, sample_count, shares, size
 from benchmarks.markets import DEGREES, UNIT_VARIANCE, WINDOW
 from benchmarks.verdicts import house_verdict_of
 from marginproof import horizon_pnl
-from marginproof.accounts.panel import Member, Panel
-from marginproof.backtesting.case import Case, Parameters
+from marginproof.analyses.backtest.panel import Member, Panel
+from marginproof.stats.margin.case import Case, Parameters
 
 SIZES = (2, 3, 10, 50)
 LENGTHS = (1, 6, 20, 250, 1000)

@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 import marginproof
 from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
 from marginproof import TestResult, Verdict
-from marginproof.arrays import Floats
+from marginproof.core.arrays import Floats
 
 Outcomes = dict[str, bool | None]
 DAYS, DAILY_VOLATILITY, MPOR = 750, 0.015, 10

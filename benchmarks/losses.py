@@ -8,9 +8,9 @@ from scipy import optimize, stats
 import marginproof
 from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
 from benchmarks.markets import DEGREES, UNIT_VARIANCE, Market
-from marginproof.backtesting.case import Case, Parameters
-from marginproof.backtesting.entries import resolve
-from marginproof.backtesting.loss_size import pit_tests, shortfall_tests
+from marginproof.stats.margin.case import Case, Parameters
+from marginproof.stats.margin.entries import resolve
+from marginproof.stats.margin.loss_size import pit_tests, shortfall_tests
 
 SHOCK = stats.t(DEGREES, scale=UNIT_VARIANCE)
 QUANTILE = SHOCK.ppf(0.99)

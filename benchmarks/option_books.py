@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from marginproof.arrays import Floats
+from marginproof.core.arrays import Floats
 
 SPOT, VOLATILITY, MATURITY, YEAR = 100.0, 0.25, 2.0, 252
 # (quantity, strike, +1 for a call or -1 for a put)

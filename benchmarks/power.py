@@ -8,8 +8,8 @@ from scipy import stats
 import marginproof
 from benchmarks.harness import conclude, print_table, sample_count, shares
 from benchmarks.markets import DEGREES, UNIT_VARIANCE, Market
-from marginproof.backtesting.stress import Stress
-from marginproof.backtesting.surplus import weighted_hits_p_value
+from marginproof.stats.exceedances.stress import Stress
+from marginproof.stats.exceedances.surplus import weighted_hits_p_value
 
 MARGINS = {
     "True quantile": lambda market: market.true_margin(0.99),

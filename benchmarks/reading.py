@@ -12,7 +12,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from app.problems import ProblemError
+from app.core.problems import ProblemError
 from benchmarks.harness import peak_megabytes, report_limits, seconds
 from tests.support import read
 

@@ -9,7 +9,7 @@ from scipy import stats
 import marginproof
 from benchmarks.exposure_markets import DAYS, HORIZONS, STEP, gbm
 from benchmarks.harness import conclude, print_table, sample_count, size_limit
-from marginproof.uniformity.textbook import textbook_p_value
+from marginproof.stats.pit.textbook import textbook_p_value
 
 NAMES = {"cramer_von_mises": "Cramér-von Mises", "anderson_darling": "Anderson-Darling"}
 

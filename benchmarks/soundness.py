@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
 from benchmarks.sound_margins import GARCH, HORIZONS, OTHER_MARKETS, sound_books, tail_table
 from benchmarks.verdicts import fails
-from marginproof.backtesting.case import Parameters
+from marginproof.stats.margin.case import Parameters
 
 LENGTHS = (30, 250, 1000, 2500)
 CONFIDENCES = (0.975, 0.99, 0.995)

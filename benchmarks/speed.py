@@ -12,7 +12,8 @@ from scipy import stats
 import marginproof
 from benchmarks.harness import peak_megabytes, report_limits, seconds
 from benchmarks.markets import Market
-from marginproof.backtesting import counts, frequency, loss_size, markov, nulls, risk_map
+from marginproof.stats.exceedances import counts, frequency, markov, nulls
+from marginproof.stats.margin import loss_size, risk_map
 from tests.servers import Server
 
 

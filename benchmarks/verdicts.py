@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from marginproof import Verdict
-from marginproof.accounts.panel import Panel
-from marginproof.accounts.verdict import global_verdict
-from marginproof.backtesting.battery import count_tests
-from marginproof.backtesting.case import Case, Parameters
-from marginproof.backtesting.entries import resolve
-from marginproof.backtesting.stressed_coverage import stressed_coverage_test
-from marginproof.backtesting.verdict import reach_verdict
+from marginproof.analyses.backtest.global_verdict import global_verdict
+from marginproof.analyses.backtest.panel import Panel
+from marginproof.stats.margin.battery import count_tests
+from marginproof.stats.margin.case import Case, Parameters
+from marginproof.stats.margin.entries import resolve
+from marginproof.stats.margin.stressed_coverage import stressed_coverage_test
+from marginproof.stats.margin.verdict import reach_verdict
 
 
 def verdict_of(case: Case) -> Verdict:

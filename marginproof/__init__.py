@@ -1,32 +1,32 @@
 """Statistical tests of margin models. Only the names listed here are public."""
 
-from marginproof.accounts.run import AccountsResult, backtest_accounts
-from marginproof.backtesting.comparison import Comparison, compare_margins
-from marginproof.backtesting.result import BacktestResult
-from marginproof.backtesting.run import backtest
-from marginproof.backtesting.scenarios import ScenarioMargins, margins_from_scenarios
-from marginproof.errors import InputError
-from marginproof.exposures.result import ExposureResult
-from marginproof.exposures.run import backtest_exposure
-from marginproof.factors.own_model import backtest_factor_forecasts
-from marginproof.factors.result import RiskFactorResult
-from marginproof.factors.run import backtest_risk_factors
-from marginproof.initial_margin.comparison.result import ImComparisonResult
-from marginproof.initial_margin.comparison.run import im_comparison
-from marginproof.initial_margin.dynamic.result import DimResult
-from marginproof.initial_margin.dynamic.run import dim
-from marginproof.initial_margin.dynamic.term_structure import MarginScaling
-from marginproof.initial_margin.forecasts.result import ImForecastResult
-from marginproof.initial_margin.forecasts.run import im_forecast
-from marginproof.initial_margin.scaling.result import ImScalingResult
-from marginproof.initial_margin.scaling.run import im_scaling
-from marginproof.margin_coverage.result import CoverageResult
-from marginproof.margin_coverage.run import coverage
-from marginproof.periods import PRESETS, horizon_pnl
-from marginproof.results import Finding, TestResult, Verdict
+from marginproof.analyses.backtest.accounts import AccountsResult, backtest_accounts
+from marginproof.analyses.backtest.comparison import Comparison, compare_margins
+from marginproof.analyses.backtest.run import backtest
+from marginproof.analyses.backtest.scenarios import ScenarioMargins, margins_from_scenarios
+from marginproof.analyses.coverage.result import CoverageResult
+from marginproof.analyses.coverage.run import coverage
+from marginproof.analyses.dim.result import DimResult
+from marginproof.analyses.dim.run import dim
+from marginproof.analyses.dim.term_structure import MarginScaling
+from marginproof.analyses.exposure.result import ExposureResult
+from marginproof.analyses.exposure.run import backtest_exposure
+from marginproof.analyses.im_comparison.result import ImComparisonResult
+from marginproof.analyses.im_comparison.run import im_comparison
+from marginproof.analyses.im_forecast.result import ImForecastResult
+from marginproof.analyses.im_forecast.run import im_forecast
+from marginproof.analyses.im_scaling.result import ImScalingResult
+from marginproof.analyses.im_scaling.run import im_scaling
+from marginproof.analyses.risk_factor.own_model import backtest_factor_forecasts
+from marginproof.analyses.risk_factor.result import RiskFactorResult
+from marginproof.analyses.risk_factor.run import backtest_risk_factors
+from marginproof.analyses.worst_loss.result import WorstLossResult
+from marginproof.analyses.worst_loss.run import worst_loss
+from marginproof.core.errors import InputError
+from marginproof.core.periods import PRESETS, horizon_pnl
+from marginproof.core.results import Finding, TestResult, Verdict
+from marginproof.stats.margin.result import BacktestResult
 from marginproof.volatility.garch import GarchFit, fit_garch
-from marginproof.worst_losses.result import WorstLossResult
-from marginproof.worst_losses.run import worst_loss
 
 __version__ = "0.1.0"
 __all__ = [

@@ -5,7 +5,7 @@ import hypothesis
 import pytest
 from playwright.sync_api import sync_playwright
 
-from app.settings import Settings
+from app.core.settings import Settings
 from tests import servers
 from tests.site import Site
 from tests.support import unavailable

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from app.analysis import analyse, prepare
+from app.core.limits import Limits
+from app.core.problems import ProblemError
 from app.kinds import KINDS
-from app.problems import ProblemError
 from app.reading.intake import Intake
-from app.reading.upload import Limits, Upload
+from app.reading.upload import Upload
+from app.runs.analysis import analyse, prepare
 
 ROOT = Path(__file__).parent.parent
 

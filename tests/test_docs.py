@@ -3,9 +3,9 @@ import re
 import pytest
 
 import marginproof
+from app.core.options import Options
+from app.core.settings import Settings
 from app.kinds import KINDS
-from app.options import Options
-from app.settings import Settings
 from tests.support import ROOT
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]

@@ -3,9 +3,9 @@
 import socket
 import sys
 
-from app import logs
-from app.broker import Broker
-from app.settings import Settings
+from app.core import logs
+from app.core.settings import Settings
+from app.runs.broker import Broker
 
 if __name__ == "__main__":
     logs.configure()

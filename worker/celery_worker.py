@@ -5,10 +5,10 @@ from functools import cache
 
 from celery import signals
 
-from app import logs
-from app.broker import TASK, celery_application
-from app.processes import stop_with_parent
-from app.settings import Settings
+from app.core import logs
+from app.core.settings import Settings
+from app.runs.broker import TASK, celery_application
+from app.runs.processes import stop_with_parent
 from app.storage.database import Database
 from worker.execution import execute_run
 

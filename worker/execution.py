@@ -10,15 +10,16 @@ import psutil
 from sqlalchemy import Connection
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
-from app import logs
-from app.analysis import Conclusion, analyse
+from app.core import logs
+from app.core.problems import ProblemError
+from app.core.settings import Settings
 from app.kinds import KINDS
 from app.kinds.kind import Progress
-from app.monitors.looks import look_at, take_snapshot
-from app.problems import ProblemError
-from app.settings import Settings
+from app.monitors.evaluations import look_at, take_snapshot
+from app.runs.analysis import analyse
 from app.storage import leases, monitors, runs
 from app.storage.database import Database
+from app.storage.documents import Conclusion
 from app.storage.leases import Lease
 
 BEAT_SECONDS = 0.3

@@ -9,9 +9,9 @@ from multiprocessing.process import BaseProcess
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from app import logs
-from app.processes import PARENT_VARIABLE, stop_with_parent
-from app.settings import Settings
+from app.core import logs
+from app.core.settings import Settings
+from app.runs.processes import PARENT_VARIABLE, stop_with_parent
 from app.storage import leases
 from app.storage.database import Database
 from worker.execution import execute_run

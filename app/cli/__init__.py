@@ -9,7 +9,7 @@ from sqlalchemy.exc import OperationalError
 
 import marginproof
 from app.cli import administration, run, servers
-from app.problems import ProblemError
+from app.core.problems import ProblemError
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 cli.command()(servers.serve)

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from app.access import PUBLIC, Caller
 from app.cli.servers import DataDir, migrated
-from app.problems import ProblemError
+from app.core.access import PUBLIC, Caller
+from app.core.problems import ProblemError
 from app.storage import audit as trail
 from app.storage import backup as backups
 from app.storage import credentials

@@ -11,17 +11,18 @@ from rich.console import Console
 from rich.progress import Progress
 
 import marginproof
-from app.analysis import Conclusion, analyse
-from app.documents import new_id, now, run_json
+from app.cli.text import as_text
+from app.core.limits import Limits
+from app.core.options import describe_options
+from app.core.problems import ProblemError, printable
+from app.core.settings import Settings
 from app.kinds import KINDS
 from app.kinds.kind import Kind
-from app.options import describe_options
-from app.problems import ProblemError, printable
-from app.reading.upload import Limits, Upload
+from app.reading.upload import Upload
 from app.reports import exports
-from app.reports.html import render_report, stored_view
-from app.reports.text import as_text
-from app.settings import Settings
+from app.runs.analysis import analyse
+from app.runs.rendering import render_report, stored_view
+from app.storage.documents import Conclusion, new_id, now, run_json
 
 commands = typer.Typer(help="Analyse files without a server. Exits with 2 on bad input.", no_args_is_help=True)
 

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from app import logs
-from app.problems import ProblemError
-from app.processes import WORKER_COMMAND, environment_for
-from app.settings import Settings
+from app.core import logs
+from app.core.problems import ProblemError
+from app.core.settings import Settings
+from app.runs.processes import WORKER_COMMAND, environment_for
 from app.storage.database import Database
 
 DataDir = Annotated[Path | None, typer.Option(help="Where the SQLite database lives. [default: marginproof-data]")]

@@ -1,19 +1,20 @@
 """The definition of an analysis kind, from which its route, form, flags, report and exports derive."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 from pydantic import BaseModel
 
-from app.options import Options
+from app.core.documents import Json
+from app.core.options import Options
 from app.reading.intake import Intake
 from app.reading.roles import Role
 from app.reading.upload import Upload
+from app.reports.stored import Sheet, Stored
 
 Progress = Callable[[float], None]  # Takes the share done. It raises to cancel the run, so call it often.
-Json = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -31,25 +32,6 @@ class Analysis:
     result: BaseModel  # It has a `verdict`.
     series: Mapping[str, Json] = field(default_factory=dict)  # Bulky day-by-day data, by name; may hold arrays.
     counts: str = ""  # The bare figures in a sentence, for when a warning withholds the verdict.
-
-
-@dataclass(frozen=True)
-class Stored:
-    """A finished run as reports and exports see it: plain JSON."""
-
-    options: Json
-    result: Json
-    series: Callable[[str], Json]
-    part: str | None = None  # The part of the report that the reader asked for, as ?part=.
-    standalone: bool = False  # A downloaded report cannot link to other parts.
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A table to export."""
-
-    header: Sequence[str]
-    rows: Iterable[Sequence[Any]]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from marginproof.arrays import Floats
+from marginproof.core.arrays import Floats
 
 SHOCK_DEGREES = 8
 
@@ -20,3 +20,11 @@ def garch_path(days: int, random: np.random.Generator) -> tuple[Floats, Floats]:
         variances.append(0.02 + (0.10 * shock**2 + 0.88) * variances[-1])
     volatility = np.sqrt(variances)
     return shocks * volatility, volatility
+
+
+def wandering(days: int, spread: float, persistence: float, random: np.random.Generator) -> Floats:
+    """A stationary AR(1) series with this standard deviation."""
+    values = spread * random.standard_normal(days)
+    for day in range(1, days):
+        values[day] = persistence * values[day - 1] + np.sqrt(1 - persistence**2) * values[day]
+    return values

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection, RowMapping
 
-from app.access import Caller
-from app.documents import UNFINISHED
+from app.core.access import Caller
+from app.core.documents import Json
+from app.core.options import describe_options
+from app.core.problems import ProblemError, quoted
 from app.kinds.backtest.options import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE, BacktestOptions
-from app.kinds.kind import Json
 from app.monitors.documents import Appended, Appending, MonitorOptions, MonitorPage, Status
 from app.monitors.rows import read_rows
-from app.options import describe_options
-from app.problems import ProblemError, quoted
 from app.reading.upload import Upload
-from app.service import Service
+from app.runs.service import Service
 from app.storage import audit, monitors, runs
+from app.storage.documents import UNFINISHED
 from app.storage.schema import FIGURES
 
 # These describe the files that are appended. The stored rows need none of them.

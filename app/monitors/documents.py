@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from app.core.options import Text, option
+from app.core.problems import Caution, Problem
 from app.kinds.backtest.options import BacktestOptions
-from app.options import Text, option
-from app.problems import Caution, Problem
-from marginproof.results import Outcome
+from marginproof.core.results import Outcome
 
 Zone = Literal["green", "yellow", "red"]
 

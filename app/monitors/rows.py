@@ -4,19 +4,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from app.kinds.backtest.columns import LOSS, MARGIN, PIT, ROLES
-from app.kinds.backtest.layout_doubts import raise_layout_doubts
+from app.core.documents import Json
+from app.core.limits import Limits
+from app.core.problems import Caution, ProblemError
+from app.kinds.backtest.columns import LOSS, PIT, ROLES
+from app.kinds.backtest.layout_warnings import raise_layout_doubts
 from app.kinds.backtest.levels import confidence_levels
 from app.kinds.backtest.margins import checked_pits
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Pairing, pair_columns
-from app.kinds.kind import Json
-from app.problems import Caution, ProblemError
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
 from app.reading.ordering import Rows, ordered_rows
-from app.reading.roles import ACCOUNT, DATE, PRICE
-from app.reading.upload import Limits, Upload
+from app.reading.roles import ACCOUNT, DATE, MARGIN, PRICE
+from app.reading.upload import Upload
 from app.storage.schema import FIGURES
 
 

@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from app.problems import ProblemError, quoted
-from app.reading.upload import Limits
+from app.core.limits import Limits
+from app.core.problems import ProblemError, quoted
 from app.reading.vocabulary import CURRENCY, MISSING, MONTHS, WEEKDAYS, fold
-from marginproof.arrays import Flags, Ints
+from marginproof.core.arrays import Flags, Ints
 
 Strings = Any  # A pyarrow array of large_string, without nulls.
 

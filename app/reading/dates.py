@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from app.reading.cells import Column, Strings, matching
 from app.reading.vocabulary import MONTHS, WEEKDAYS, fold
-from marginproof.arrays import Floats, Ints
+from marginproof.core.arrays import Floats, Ints
 
 Times = NDArray[np.datetime64]
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from app.options import Options
-from app.problems import Caution, ProblemError, printable, quoted
+from app.core.limits import Limits
+from app.core.options import Options
+from app.core.problems import Caution, ProblemError, printable, quoted
 from app.reading.cells import Column
 from app.reading.dates import Times, counts_rows, parse_dates
 from app.reading.formats import read_grid
@@ -17,10 +18,10 @@ from app.reading.numbers import Mark, evident_mark, parse_numbers
 from app.reading.record import ColumnRecord, FileRecord, InputRecord
 from app.reading.roles import DATE, Role
 from app.reading.table import Table, find_table
-from app.reading.upload import Limits, Upload
+from app.reading.upload import Upload
 from app.reading.vocabulary import FALSE_WORDS, TRUE_WORDS
-from marginproof.arrays import Floats
-from marginproof.wording import counted, listed
+from marginproof.core.arrays import Floats
+from marginproof.core.wording import counted, listed
 
 
 class Intake:

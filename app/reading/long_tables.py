@@ -8,12 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pandas.api.types import union_categoricals
 
-from app.problems import ProblemError
+from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.intake import Intake
 from app.reading.roles import DATE, Role
 from app.reading.table import Table
-from marginproof.wording import listed
+from marginproof.core.wording import listed
 
 MOST_NAMED = 6
 SUMMARIES = ("all", "total", "grand total", "subtotal", "sum", "mean", "average", "median", "expected")

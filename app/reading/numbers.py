@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from app.reading.cells import Column, Strings, flags, matching
 from app.reading.vocabulary import CURRENCY
-from marginproof.arrays import Flags, Floats, Ints
+from marginproof.core.arrays import Flags, Floats, Ints
 
 Mark = Literal["point", "comma"]
 

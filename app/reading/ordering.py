@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.problems import ProblemError, quoted
+from app.core.problems import ProblemError, quoted
 from app.reading.cells import Column
 from app.reading.dates import Times, date_labels
 from app.reading.intake import Intake
 from app.reading.roles import DATE, Role
 from app.reading.table import Table
-from marginproof.arrays import Ints
-from marginproof.wording import listed
+from marginproof.core.arrays import Ints
+from marginproof.core.wording import listed
 
 
 @dataclass(frozen=True)

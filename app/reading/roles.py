@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import create_model
 
-from app.options import ColumnNames, Options, option
+from app.core.options import ColumnNames, Options, option
 from app.reading.vocabulary import CURRENCY_CODES, words_of
 
 _UNITS = {code.lower() for code in CURRENCY_CODES} | {"in", "daily", "amount"}
@@ -120,4 +120,16 @@ CONTRACT = Role(
     "label",
     anywhere="contract,kontrakt,contrat,contrato,contratto,expiry,delivery month,код фьючерса",
     unless="size,value,multiplier,volume,per,price",
+)
+
+
+MARGIN = Role(
+    "margin",
+    "Margin",
+    "The margin or VaR set against each day. Several columns are rival models.",
+    anywhere="margin,margins,im,var,value at risk,quantile,maintenance,marge,marges,margen,margine,margem,marża,"
+    "einschuss,sicherheitsleistung,garantie,garantía,garanzia,depozyt,маржа,го",
+    alone="initial,collateral,requirement,span,sicherheiten,risikobetrag,deposit",
+    unless="variation,change,chg,ratio,call,breach,violation,exception,exceedance,excess,utilisation,utilization,"
+    "conditional,tail,shortfall,limit,limite,threshold,concentration,add on,addon",
 )

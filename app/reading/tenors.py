@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from app.reading.vocabulary import fold, words_of
-from marginproof.horizons.checks import YEAR
+from marginproof.stats.horizons.checks import YEAR
 
 Unit = Literal["business-days", "calendar-days", "weeks", "months", "years"]
 UNIT_DAYS: dict[Unit, float] = {

@@ -2,13 +2,14 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, count, islice
 from typing import Any
 
 import xlsxwriter
 
-from app.kinds.kind import Json, Sheet
+from app.core.documents import Json
+from app.reports.stored import Sheet
 
 TEST_FIELDS = ("test", "statistic", "p_value", "p_value_asymptotic", "method", "reject", "reason")
 ROWS_PER_SHEET = 1_000_000
@@ -61,3 +62,15 @@ def as_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
                 for number, row in enumerate(chain(first, islice(rows, ROWS_PER_SHEET - 1)), start=1):
                     page.write_row(number, 0, row)
     return output.getvalue()
+
+
+def stacked(
+    parts: list[Json], keys: Sequence[str], header: Sequence[str], rows: Callable[[int, Json], Iterable[Sequence[Any]]]
+) -> Sheet:
+    """One table from the `rows` of each part, under the part's `keys`."""
+    lines = ([*pick(part, keys), *row] for at, part in enumerate(parts) for row in rows(at, part))
+    return Sheet([*keys, *header], lines)
+
+
+def columns_as_rows(series: Json, names: Sequence[str]) -> Iterable[Sequence[Any]]:
+    return zip(*(series[name] for name in names), strict=True)

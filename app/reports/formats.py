@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import wraps
 from typing import Any
 
-from marginproof import wording
+from marginproof.core import wording
 
 
 def _or_dash(show: Callable[..., str]) -> Callable[..., str]:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from app.core.documents import Json
 from app.reports import plot
-from app.reports.plot import Json
-from marginproof.wording import percent
+from marginproof.core.wording import percent
 
 MOST_CURVE_POINTS = 400
 TAIL = 0.01

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from marginproof.arrays import Flags, Floats, Ints
-
-Json = dict[str, Any]
+from app.core.documents import Json
+from app.reports import plot
+from marginproof.core.arrays import Flags, Floats, Ints
+from marginproof.core.wording import percent
 
 INK, MUTED, BLUE, RED, AMBER, GREEN, PURPLE = (
     "#1b2430",
@@ -109,3 +110,13 @@ def outline(values: Floats, most: int = 12_000) -> Ints:
 
 def _trace(name: str, x: Any, y: Any, **style: Any) -> Json:
     return {"name": text(name), "x": x, "y": y, **style}
+
+
+def bound_lines(bounds: Json, x: list[object], signs: tuple[int, ...] = (1,)) -> list[Json]:
+    """The zones' bounds across a chart, from the first of `x` to the last."""
+    return [
+        plot.line(f"{zone.capitalize()} bound, {percent(bounds[zone])}", x, [sign * bounds[zone]] * len(x), colour)
+        | {"line": {"color": colour, "dash": dash, "width": 1.4}, "showlegend": sign > 0}
+        for zone, colour, dash in (("green", plot.GREEN, "dot"), ("red", plot.RED, "dash"))
+        for sign in signs
+    ]

@@ -1,7 +1,8 @@
 """Which of a run's several parts a report shows in full."""
 
-from app.kinds.kind import Json, Stored
-from app.problems import ProblemError
+from app.core.documents import Json
+from app.core.problems import ProblemError
+from app.reports.stored import Stored
 
 WORST_FIRST = ("fail", "inconclusive", "pass", "conservative")
 MOST_ON_A_PAGE, MOST_IN_A_FILE = 3, 20

@@ -1,6 +1,6 @@
 """Stored verdicts that failed a margin on evidence which no longer counts. They are shown as they were given."""
 
-from app.kinds.kind import Json
+from app.core.documents import Json
 
 OLD_CLUSTERS = "does not hold: its exceedances come in clusters."
 

@@ -5,9 +5,9 @@ from datetime import datetime
 from pydantic import BaseModel
 from sqlalchemy import Connection, insert, select
 
-from app import logs
-from app.access import Caller
-from app.documents import new_id, now
+from app.core import logs
+from app.core.access import Caller
+from app.storage.documents import new_id, now
 from app.storage.schema import audit
 
 

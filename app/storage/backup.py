@@ -8,8 +8,8 @@ from pathlib import Path
 
 from sqlalchemy import LargeBinary, insert, select
 
-from app.problems import ProblemError
-from app.settings import Settings
+from app.core.problems import ProblemError
+from app.core.settings import Settings
 from app.storage.database import Database
 from app.storage.schema import metadata, runs
 

@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, Row, RowMapping, bindparam, delete, insert, select, update
 
-from app.access import Caller
-from app.documents import now
-from app.problems import printable
+from app.core.access import Caller
+from app.core.problems import printable
+from app.storage.documents import now
 from app.storage.schema import api_keys, runs, sessions, shares
 
 SESSION_LENGTH = timedelta(hours=12)

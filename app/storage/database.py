@@ -11,9 +11,9 @@ from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, InvalidatePoolError
 
-from app import paths
-from app.problems import ProblemError
-from app.settings import Settings
+from app.core import paths
+from app.core.problems import ProblemError
+from app.core.settings import Settings
 
 MIGRATION_LOCK = 0x6D617267  # Any number will do, if every process uses the same.
 SQLITE_WAIT_SECONDS = 30

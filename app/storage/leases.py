@@ -8,9 +8,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, insert, select, update
 
 import marginproof
-from app.analysis import Conclusion
-from app.documents import new_id, now
-from app.problems import Problem, ProblemError, printable
+from app.core.problems import Problem, ProblemError, printable
+from app.storage.documents import Conclusion, new_id, now
 from app.storage.schema import runs, series
 
 MOST_ATTEMPTS = 3

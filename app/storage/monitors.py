@@ -5,8 +5,8 @@ from typing import Any
 
 from sqlalchemy import Column, Connection, RowMapping, ScalarSelect, bindparam, delete, func, insert, select, update
 
-from app.documents import UNFINISHED, new_id, now
-from app.problems import printable
+from app.core.problems import printable
+from app.storage.documents import UNFINISHED, new_id, now
 from app.storage.schema import FIGURES, looks, monitor_rows, monitors, restatements, runs, shares
 
 Json = dict[str, Any]

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 from sqlalchemy import Connection, delete, select, true
 
-from app.access import PUBLIC, Caller
-from app.documents import now
-from app.settings import Settings
+from app.core.access import PUBLIC, Caller
+from app.core.settings import Settings
 from app.storage import audit, monitors
+from app.storage.documents import now
 from app.storage.schema import monitors as monitors_table
 from app.storage.schema import runs, sessions, shares
 

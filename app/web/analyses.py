@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app import previews
 from app.kinds import KINDS
 from app.kinds.kind import Kind
-from app.previews import Preview
+from app.runs import previews
+from app.runs.previews import Preview
 from app.storage.credentials import hashed
 from app.web.dependencies import TheService, Writer, kind_named
 from app.web.openapi import PROBLEMS, run_model, submission_body

@@ -6,9 +6,9 @@ from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 import marginproof
-from app import logs, paths
-from app.service import Service
-from app.settings import Settings
+from app.core import logs, paths
+from app.core.settings import Settings
+from app.runs.service import Service
 from app.web import analyses, dashboard, errors, monitors, operations, pages, results, runs, sharing, signing_in
 from app.web.dependencies import Throttle
 from app.web.guard import Guard

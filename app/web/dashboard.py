@@ -4,10 +4,10 @@ import numpy as np
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
-from app.kinds.kind import Json
+from app.core.documents import Json
+from app.core.options import describe_options
 from app.monitors import book
 from app.monitors.documents import MonitorOptions, MonitorPage
-from app.options import describe_options
 from app.reports import plot
 from app.reports.html import render
 from app.reports.superseded import OLD_CLUSTERS

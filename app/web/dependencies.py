@@ -11,15 +11,15 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPBearer
 from starlette.concurrency import run_in_threadpool
 
-from app.access import LOCAL, PUBLIC, Caller
+from app.core.access import LOCAL, PUBLIC, Caller
+from app.core.problems import ProblemError, quoted
+from app.core.settings import Settings
 from app.kinds import KINDS
 from app.kinds.kind import Kind
-from app.problems import ProblemError, quoted
-from app.service import Service
-from app.settings import Settings
+from app.runs.service import Service
 from app.storage import credentials
 from app.web.submissions import form_of
-from marginproof.wording import listed
+from marginproof.core.wording import listed
 
 SESSION_COOKIE = "marginproof_session"
 

@@ -11,8 +11,8 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from app import logs
-from app.problems import Problem, ProblemError
+from app.core import logs
+from app.core.problems import Problem, ProblemError
 from app.reports.html import render
 
 PROBLEM_TYPE = "application/problem+json"

@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app import logs
-from app.problems import ProblemError
-from app.settings import Settings
+from app.core import logs
+from app.core.problems import ProblemError
+from app.core.settings import Settings
 from app.web.errors import problem_response
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")

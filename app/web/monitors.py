@@ -6,14 +6,14 @@ from fastapi import APIRouter, Query, Request, Response
 from sqlalchemy import RowMapping
 from starlette.concurrency import run_in_threadpool
 
-from app.access import Caller
-from app.documents import UNFINISHED
-from app.kinds.kind import Sheet
+from app.core.access import Caller
 from app.monitors import book
 from app.monitors.documents import Appended, Appending, Look, Monitor, MonitorOptions, MonitorPage, Restatement, Status
 from app.reports import exports
-from app.service import Service
+from app.reports.stored import Sheet
+from app.runs.service import Service
 from app.storage import credentials, monitors
+from app.storage.documents import UNFINISHED
 from app.storage.schema import FIGURES
 from app.web.dependencies import Lister, Reader, TheService, Writer
 from app.web.openapi import NOT_MODIFIED, PROBLEMS, file_response, upload_body

@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal
 from fastapi import FastAPI, Response
 from pydantic import BaseModel, Field, create_model
 
-from app.documents import Run
+from app.core.options import Options
+from app.core.problems import Problem, ProblemError
 from app.kinds import KINDS
 from app.kinds.kind import Kind
-from app.options import Options
-from app.problems import Problem, ProblemError
+from app.storage.documents import Run
 from app.web.errors import PROBLEM_TYPE
 
 _EXAMPLE_PROBLEM = ProblemError(

@@ -14,9 +14,9 @@ from pydantic import AwareDatetime, BaseModel
 from sqlalchemy import func, select
 from sqlalchemy.exc import SQLAlchemyError
 
-from app.documents import UNFINISHED, now
-from app.service import Service
+from app.runs.service import Service
 from app.storage import audit
+from app.storage.documents import UNFINISHED, now
 from app.storage.schema import runs
 from app.web.dependencies import Anyone, Lister, TheService
 from app.web.openapi import PROBLEMS, file_response

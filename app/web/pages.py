@@ -6,13 +6,14 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
-from app.documents import run_json
+from app.core.options import describe_options
+from app.core.problems import ProblemError, quoted
 from app.kinds import KINDS
-from app.options import describe_options
-from app.problems import ProblemError, quoted
-from app.reports.html import render, render_report
-from app.service import Service
+from app.reports.html import render
+from app.runs.rendering import render_report
+from app.runs.service import Service
 from app.storage import runs
+from app.storage.documents import run_json
 from app.web.dependencies import Anyone, Reader, TheService, Writer, kind_named
 from app.web.results import attachment
 from app.web.submissions import read_submission

@@ -5,16 +5,16 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
+from app.core.problems import ProblemError, quoted
 from app.kinds import KINDS
-from app.kinds.kind import Sheet
-from app.problems import ProblemError, quoted
 from app.reports import exports
-from app.reports.html import stored_view
-from app.service import Service
+from app.reports.stored import Sheet
+from app.runs.rendering import stored_view
+from app.runs.service import Service
 from app.storage import runs
 from app.web.dependencies import Reader, TheService
 from app.web.openapi import PROBLEMS, file_response
-from marginproof.wording import listed
+from marginproof.core.wording import listed
 
 router = APIRouter(prefix="/api/v1/runs/{run_id}", tags=["results"], responses=PROBLEMS)
 

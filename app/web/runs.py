@@ -7,11 +7,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.documents import UNFINISHED, RunPage, Status, run_json
 from app.storage import runs
+from app.storage.documents import UNFINISHED, RunPage, Status, run_json
 from app.web.dependencies import Lister, Reader, TheService, Writer
 from app.web.openapi import NOT_MODIFIED, PROBLEMS, any_run
-from marginproof.results import Outcome
+from marginproof.core.results import Outcome
 
 router = APIRouter(prefix="/api/v1/runs", tags=["runs"], responses=PROBLEMS)
 

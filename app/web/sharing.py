@@ -8,12 +8,12 @@ from fastapi.responses import HTMLResponse
 from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 
-from app.access import Caller
-from app.documents import now
-from app.problems import ProblemError
+from app.core.access import Caller
+from app.core.problems import ProblemError
 from app.reports.html import render
-from app.service import Service
+from app.runs.service import Service
 from app.storage import audit, credentials
+from app.storage.documents import now
 from app.web.dependencies import Anyone, Reader, TheService, Writer
 from app.web.openapi import PROBLEMS
 from app.web.pages import json_file, report_file, run_page, see_other

@@ -7,7 +7,7 @@ from fastapi.responses import HTMLResponse
 from starlette.concurrency import run_in_threadpool
 
 from app.reports.html import render
-from app.service import Service
+from app.runs.service import Service
 from app.storage import audit, credentials
 from app.web.dependencies import SESSION_COOKIE, Anyone, Deliberate, TheService
 from app.web.pages import see_other

@@ -10,10 +10,11 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ValidationError
 from starlette.datastructures import FormData, UploadFile
 
+from app.core.limits import Limits
+from app.core.options import Options
+from app.core.problems import ProblemError, printable
 from app.kinds.kind import Kind
-from app.options import Options
-from app.problems import ProblemError, printable
-from app.reading.upload import Limits, Upload
+from app.reading.upload import Upload
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from marginproof.errors import InputError
+from marginproof.core.errors import InputError
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

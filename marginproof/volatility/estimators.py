@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from marginproof.arrays import Floats
-from marginproof.volatility.stages import Progress
+from marginproof.core.arrays import Floats
+from marginproof.core.progress import Progress
 
 LONG_RUN_DAYS = 2520
 

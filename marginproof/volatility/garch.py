@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.arrays import Flags, Floats, Ints, daily_series
-from marginproof.errors import InputError
+from marginproof.core.arrays import Flags, Floats, Ints, daily_series
+from marginproof.core.errors import InputError
 from marginproof.volatility.checks import check_choice
 from marginproof.volatility.specification import ALPHA, BETA, GAMMA, INVERSE_NU, MU, OMEGA, PHI, SIZE, Specification
 

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.arrays import Floats, Ints, daily_series, pandas_index
-from marginproof.errors import InputError
+from marginproof.core.arrays import Floats, Ints, daily_series, pandas_index
+from marginproof.core.errors import InputError
+from marginproof.core.wording import counted
 from marginproof.volatility.checks import check_choice
-from marginproof.wording import counted
 
 Label = str | int  # A date, or a day's number where there are no dates.
 Returns = Literal["log", "difference"]

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from marginproof.arrays import Floats, Ints
+from marginproof.core.arrays import Floats, Ints
 
 MU, PHI, OMEGA, ALPHA, GAMMA, BETA, INVERSE_NU = range(7)
 SIZE = 7

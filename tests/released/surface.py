@@ -9,7 +9,7 @@ import typer
 
 import marginproof
 from app.cli import cli
-from app.settings import Settings
+from app.core.settings import Settings
 from app.web.application import create_application
 
 LIMITS = ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "default", "enum")

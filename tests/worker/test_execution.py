@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from sqlalchemy.exc import OperationalError
 
-from app import logs
+from app.core import logs
 from app.kinds import KINDS
 from app.storage import leases
 from tests.samples import CLEAN

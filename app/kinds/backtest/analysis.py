@@ -9,19 +9,20 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 import marginproof
-from app.implausible import unless_implausible
+from app.core.documents import Json
 from app.kinds.backtest.house import HouseDay, heat_map, worst_days
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import DailySeries, Side, series_names
-from app.kinds.kind import Analysis, Json, Progress
+from app.kinds.kind import Analysis, Progress
 from app.reading.dates import date_labels
 from marginproof import BacktestResult, Comparison, TestResult, Verdict
-from marginproof.accounts.panel import Member, Panel
-from marginproof.accounts.run import MANY, examine_panel
-from marginproof.backtesting.case import Case, Parameters
-from marginproof.backtesting.run import examine
-from marginproof.backtesting.several import Judged, bare_counts, combine_margins
-from marginproof.backtesting.tally import Tally
+from marginproof.analyses.backtest.accounts import MANY, examine_panel
+from marginproof.analyses.backtest.panel import Member, Panel
+from marginproof.core.warnings import unless_implausible
+from marginproof.stats.margin.case import Case, Parameters
+from marginproof.stats.margin.run import examine
+from marginproof.stats.margin.several import Judged, bare_counts, combine_margins
+from marginproof.stats.margin.tally import Tally
 
 
 @dataclass(frozen=True, kw_only=True)

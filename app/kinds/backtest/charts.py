@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from scipy import stats
 
+from app.core.documents import Json
 from app.kinds.backtest.days import Days
-from app.kinds.kind import Json
 from app.reports import plot
-from marginproof.backtesting import risk_map
-from marginproof.backtesting.case import Parameters, tail_probability
+from marginproof.stats.margin import risk_map
+from marginproof.stats.margin.case import Parameters, tail_probability
 
 MOST_MARKS = 5000
 RISK_MAP_GREYS = ("#eceef1", "#a9b0ba", "#4c5561")

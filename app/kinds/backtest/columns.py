@@ -1,6 +1,6 @@
 """The roles that a backtest's columns can have."""
 
-from app.reading.roles import ACCOUNT, CONTRACT, DATE, PRICE, Role
+from app.reading.roles import ACCOUNT, CONTRACT, DATE, MARGIN, PRICE, Role
 
 _RUNNING_TOTALS = "cumulative,cum,cumul,cumulé,kumuliert,acumulado,ytd,mtd,ltd"
 
@@ -23,16 +23,6 @@ SUPER_MARGIN = Role(
     "Super margin",
     "The same model's margin at super_confidence.",
     anywhere="super,supermargin,supervar",
-)
-MARGIN = Role(
-    "margin",
-    "Margin",
-    "The margin or VaR set against each day. Several columns are rival models.",
-    anywhere="margin,margins,im,var,value at risk,quantile,maintenance,marge,marges,margen,margine,margem,marża,"
-    "einschuss,sicherheitsleistung,garantie,garantía,garanzia,depozyt,маржа,го",
-    alone="initial,collateral,requirement,span,sicherheiten,risikobetrag,deposit",
-    unless="variation,change,chg,ratio,call,breach,violation,exception,exceedance,excess,utilisation,utilization,"
-    "conditional,tail,shortfall,limit,limite,threshold,concentration,add on,addon",
 )
 PNL = Role(
     "pnl",

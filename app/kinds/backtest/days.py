@@ -3,9 +3,10 @@ from typing import Any
 
 import numpy as np
 
-from app.kinds.kind import Json, Stored
-from marginproof.arrays import Flags, Floats, Ints
-from marginproof.backtesting.disclosure import rolling_coverage
+from app.core.documents import Json
+from app.reports.stored import Stored
+from marginproof.core.arrays import Flags, Floats, Ints
+from marginproof.stats.margin.disclosure import rolling_coverage
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """The tests, grouped by the question that each answers, with a line of meaning."""
 
-from app.kinds.kind import Json
-
 QUESTIONS = {
     "Is the margin exceeded as often as it should be?": {
         "binomial": ("Binomial", "Are there too many exceedances? One-sided."),
@@ -57,16 +55,3 @@ GLOBAL_TESTS = {
     "dq": ("Both: dynamic quantile", "Is every day's chance of an exceedance on target?"),
     "weibull_cc": ("Both: Weibull duration", "Are the waits memoryless, and of the right length?"),
 }
-
-FINDINGS = {
-    "too_many": "Too many exceedances",
-    "clustered": "Clustered exceedances",
-    "too_severe": "Severe losses",
-    "account": "A failing account",
-}
-
-
-def finding_titles(series: list[Json]) -> dict[str, str]:
-    """`clustered` rests on stressed coverage in the backtests that have that test."""
-    stressed = bool(series) and "stressed_coverage" in series[0]["tests"]
-    return FINDINGS | {"clustered": "Uncovered on turbulent days"} if stressed else FINDINGS

@@ -1,6 +1,6 @@
 """Accounts by date, laid out for plain SVG, so that a house's page opens without the chart library."""
 
-from app.kinds.kind import Json
+from app.core.documents import Json
 
 MOST_ACCOUNTS = 60
 ABSENT = "#fff"

@@ -3,8 +3,8 @@
 import numpy as np
 from pydantic import BaseModel
 
-from app.kinds.kind import Json
-from marginproof.accounts.panel import Panel
+from app.core.documents import Json
+from marginproof.analyses.backtest.panel import Panel
 
 WORST_DAYS = 10
 MOST_PERIODS = 120

@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from app.kinds.backtest.alignment import Source
-from app.kinds.backtest.doubts import raise_doubts
-from app.kinds.backtest.layout_doubts import raise_layout_doubts
+from app.core.problems import ProblemError, quoted
+from app.kinds.backtest.layout_warnings import raise_layout_doubts
 from app.kinds.backtest.margins import Margins
 from app.kinds.backtest.moves import pnl_by_side
 from app.kinds.backtest.options import DEFAULT_SUPER_CONFIDENCE, BacktestOptions
 from app.kinds.backtest.pairing import Pairing, pair_columns
 from app.kinds.backtest.scenarios import find_scenarios
 from app.kinds.backtest.series import DailySeries
+from app.kinds.backtest.warnings import raise_doubts
 from app.kinds.kind import Prepared
-from app.problems import ProblemError, quoted
+from app.reading.alignment import Source
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
 from app.reading.roles import PRICE
-from marginproof.wording import counted, listed
+from marginproof.core.wording import counted, listed
 
 NO_MARGIN = "no margin for that day"
 

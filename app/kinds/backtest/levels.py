@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
+from app.core.problems import quoted
 from app.kinds.backtest.columns import CONFIDENCE
 from app.kinds.backtest.options import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE, BacktestOptions
 from app.kinds.backtest.pairing import Model
-from app.problems import quoted
 from app.reading.cells import Column
 from app.reading.header_figures import confidence_in
 from app.reading.intake import Intake
 from app.reading.vocabulary import words_of
-from marginproof.wording import percent
+from marginproof.core.wording import percent
 
 _ABOUT_A_LEVEL = re.compile(r"(?i)confiden|konfidenz|confianc|confianz|\bvar\b|quantil|^[^a-z]*%|[a-z]{3} 9[\d.,]+ ?%$")
 

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from app.kinds.backtest.alignment import Source, is_schedule, margin_rows
+from app.core.problems import ProblemError, quoted
 from app.kinds.backtest.columns import LOSS, PIT
 from app.kinds.backtest.levels import confidence_levels
 from app.kinds.backtest.options import DEFAULT_SUPER_CONFIDENCE, BacktestOptions
 from app.kinds.backtest.pairing import Model, Pairing
 from app.kinds.backtest.scenarios import Scenarios
 from app.kinds.backtest.series import Side
-from app.problems import ProblemError, quoted
+from app.reading.alignment import Source, is_schedule, margin_rows
 from app.reading.cells import Column
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
@@ -20,8 +20,8 @@ from app.reading.ordering import Rows, ordered_rows
 from app.reading.roles import ACCOUNT
 from app.reading.table import Table
 from marginproof import margins_from_scenarios
-from marginproof.arrays import Flags, Floats
-from marginproof.wording import percent
+from marginproof.core.arrays import Flags, Floats
+from marginproof.core.wording import percent
 
 
 @dataclass

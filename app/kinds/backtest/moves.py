@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from app.kinds.backtest.alignment import Source
+from app.core.problems import quoted
 from app.kinds.backtest.columns import LOSS
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import Side
-from app.problems import quoted
+from app.reading.alignment import Source
 from app.reading.cells import Column
 from app.reading.intake import Intake
 from app.reading.ordering import require_dates
 from app.reading.roles import CONTRACT, PRICE
 from marginproof import horizon_pnl
-from marginproof.arrays import Flags, Floats
-from marginproof.wording import counted
+from marginproof.core.arrays import Flags, Floats
+from marginproof.core.wording import counted
 
 LONGEST_HOLIDAY_DAYS = 12
 

@@ -3,11 +3,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
+from app.core.options import CommaSeparated, Confidence, Text, option
 from app.kinds.backtest.columns import ROLES
-from app.options import CommaSeparated, Confidence, Text, option
 from app.reading.roles import options_with_columns
 from marginproof import PRESETS, InputError
-from marginproof.backtesting.case import LEVEL_RANGES, WHOLE_NUMBER_RANGES, Parameters
+from marginproof.stats.margin.case import LEVEL_RANGES, WHOLE_NUMBER_RANGES, Parameters
 
 DEFAULT_CONFIDENCE = 0.99
 DEFAULT_SUPER_CONFIDENCE = 0.998

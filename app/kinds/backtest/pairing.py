@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from app.kinds.backtest.columns import ES, MARGIN, PIT, PNL, SUPER_MARGIN
+from app.core.problems import ProblemError
+from app.kinds.backtest.columns import ES, PIT, PNL, SUPER_MARGIN
 from app.kinds.backtest.scenarios import Scenarios
 from app.kinds.backtest.series import Side
 from app.kinds.backtest.value_columns import candidates, infer_from_content, value_columns
-from app.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.header_figures import confidence_in, without_figures
 from app.reading.intake import Intake, names_of
 from app.reading.ordering import Rows
-from app.reading.roles import ACCOUNT, PRICE, Role
+from app.reading.roles import ACCOUNT, MARGIN, PRICE, Role
 from app.reading.table import Table
 from app.reading.vocabulary import words_of
 

@@ -1,15 +1,17 @@
 """What the report's template needs."""
 
+from app.core.documents import Json
 from app.kinds.backtest import charts, rival_chart
 from app.kinds.backtest.days import Days
-from app.kinds.backtest.glossary import GLOBAL_TESTS, QUESTIONS, finding_titles
+from app.kinds.backtest.glossary import GLOBAL_TESTS, QUESTIONS
 from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
-from app.kinds.kind import Json, Stored
+from app.reports.findings import finding_titles
 from app.reports.selection import shown, worst_first
+from app.reports.stored import Stored
 from app.reports.superseded import rests_on_old_evidence
-from marginproof.backtesting.case import Parameters
+from marginproof.stats.margin.case import Parameters
 
 MOST_LISTED = 300
 MOST_COMPARISONS = 6

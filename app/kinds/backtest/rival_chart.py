@@ -1,6 +1,6 @@
 """The chart of rival models."""
 
-from app.kinds.kind import Json
+from app.core.documents import Json
 from app.reports import plot
 
 ZONE_MARKS = {

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.kinds.backtest.columns import LOSS, MARGIN, PNL, SCENARIO
-from app.problems import ProblemError
+from app.core.problems import ProblemError
+from app.kinds.backtest.columns import LOSS, PNL, SCENARIO
 from app.reading.cells import Column
 from app.reading.intake import Intake
-from app.reading.roles import ACCOUNT, DATE
+from app.reading.roles import ACCOUNT, DATE, MARGIN
 from app.reading.table import Table
-from marginproof.arrays import Floats, Ints
+from marginproof.core.arrays import Floats, Ints
 
 FEWEST_UNNAMED = 10
 

@@ -4,8 +4,8 @@ from typing import Literal
 
 from app.reading.dates import Times
 from app.reading.table import Table
-from marginproof.arrays import Flags, Floats, Ints
-from marginproof.backtesting.case import exceeded
+from marginproof.core.arrays import Flags, Floats, Ints
+from marginproof.stats.margin.case import exceeded
 
 Side = Literal["long", "short"]
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from app.core.documents import Json
 from app.kinds.backtest.days import Days
 from app.kinds.backtest.house import HouseDay
 from app.kinds.backtest.report import fails_only_alone, houses_of
-from app.kinds.kind import Json, Sheet, Stored
 from app.reports.exports import TEST_FIELDS, pick, test_rows
 from app.reports.plot import spells
-from marginproof.backtesting.disclosure import YEAR_ROWS, Disclosure, Procyclicality
+from app.reports.stored import Sheet, Stored
+from marginproof.stats.margin.disclosure import YEAR_ROWS, Disclosure, Procyclicality
 
 KEY = ("account", "model", "side")
 SUMMARY = (

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from app.kinds.backtest.columns import LOSS, MARGIN, PNL
-from app.problems import ProblemError
+from app.core.problems import ProblemError
+from app.kinds.backtest.columns import LOSS, PNL
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
-from app.reading.roles import DATE, PRICE
+from app.reading.roles import DATE, MARGIN, PRICE
 from app.reading.table import Table
 
 VALUE_ROLES = (PNL, LOSS, PRICE)

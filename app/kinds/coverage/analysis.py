@@ -3,9 +3,9 @@
 import marginproof
 from app.kinds.coverage.inputs import Market
 from app.kinds.coverage.options import CoverageOptions
+from app.kinds.documents import document_model
 from app.kinds.kind import Analysis, Progress
-from app.kinds.prices.documents import document_model
-from marginproof.margin_coverage.result import CoverageSummary
+from marginproof.analyses.coverage.result import CoverageSummary
 
 CoverageDocument = document_model("CoverageDocument", CoverageSummary)
 

@@ -3,12 +3,12 @@ from itertools import cycle
 import numpy as np
 from scipy import special
 
-from app.kinds.kind import Json
-from app.kinds.prices.showing import numbers, time_chart, time_line
+from app.core.documents import Json
 from app.reports import plot
-from marginproof.arrays import standardised
-from marginproof.margin_coverage.settings import SHOCK_NAMES, SIDES
-from marginproof.wording import percent
+from app.reports.fits import numbers, time_chart, time_line
+from marginproof.analyses.coverage.settings import SHOCK_NAMES, SIDES
+from marginproof.core.arrays import standardised
+from marginproof.core.wording import percent
 
 LEAST_DRAWN = 1e-6
 MOST_MARKS = 3000

@@ -4,21 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.core.problems import ProblemError, quoted
 from app.kinds.coverage.margin_terms import confidence_of, doubt_horizon, in_money
 from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
 from app.kinds.kind import Prepared
-from app.kinds.prices.columns import RETURN, note_unread, price_columns
-from app.kinds.prices.reading import Prices, only_one, read_prices
-from app.problems import ProblemError, quoted
 from app.reading.cells import Column
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
+from app.reading.prices.columns import RETURN, note_unread, price_columns
+from app.reading.prices.reading import Prices, only_one, read_prices
 from app.reading.roles import DATE, PRICE
-from marginproof.arrays import Floats
-from marginproof.margin_coverage.run import margins_at_origins
-from marginproof.margin_coverage.settings import Settings
+from marginproof.analyses.coverage.run import margins_at_origins
+from marginproof.analyses.coverage.settings import Settings
+from marginproof.core.arrays import Floats
+from marginproof.core.wording import counted
 from marginproof.volatility.history import when
-from marginproof.wording import counted
 
 PLAUSIBLE_MARGINS = (0.5, 40)  # In standard deviations of a day's move.
 

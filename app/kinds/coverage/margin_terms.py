@@ -4,16 +4,16 @@ import re
 
 import numpy as np
 
+from app.core.problems import quoted
 from app.kinds.coverage.options import DEFAULT_CONFIDENCE, CoverageOptions
-from app.kinds.prices.columns import RETURN
-from app.kinds.prices.reading import Prices
-from app.problems import quoted
 from app.reading.cells import Column
 from app.reading.header_figures import confidence_in, horizon_in, without_figures
 from app.reading.intake import Intake
+from app.reading.prices.columns import RETURN
+from app.reading.prices.reading import Prices
 from app.reading.vocabulary import words_of
-from marginproof.arrays import Floats
-from marginproof.wording import percent
+from marginproof.core.arrays import Floats
+from marginproof.core.wording import percent
 
 SHARE_WORDS = {"pct", "percent", "percentage", "rate", "fraction"}
 

@@ -3,12 +3,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from app.kinds.backtest.columns import MARGIN as BACKTEST_MARGIN
-from app.kinds.prices.columns import RETURN, SERIES
-from app.kinds.prices.options import PriceOptions, within
-from app.options import CommaSeparated, Confidence, Share, option
+from app.core.options import CommaSeparated, Confidence, Share, option
+from app.reading.prices.columns import RETURN, SERIES
+from app.reading.prices.options import PriceOptions, within
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
-from marginproof.margin_coverage.settings import LEVELS, RANGES, SHOCKS, Settings, Shocks
+from app.reading.roles import MARGIN as BACKTEST_MARGIN
+from marginproof.analyses.coverage.settings import LEVELS, RANGES, SHOCKS, Settings, Shocks
 from marginproof.volatility.checks import distinct
 
 MARGIN = replace(BACKTEST_MARGIN, description="The actual margin on one contract, in money or as a share of its value.")

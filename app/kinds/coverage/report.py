@@ -1,12 +1,13 @@
 """What the report's template needs."""
 
-from app.kinds.backtest.glossary import FINDINGS, finding_titles
+from app.core.documents import Json
 from app.kinds.coverage import charts
-from app.kinds.kind import Json, Stored
-from app.kinds.prices.showing import parameter_chart
+from app.reports.findings import FINDINGS, finding_titles
+from app.reports.fits import parameter_chart
+from app.reports.stored import Stored
 from app.reports.superseded import rests_on_old_evidence
-from marginproof.margin_coverage.forecasts import likelihood_of
-from marginproof.margin_coverage.settings import SHOCK_NAMES, SIDES
+from marginproof.analyses.coverage.forecasts import likelihood_of
+from marginproof.analyses.coverage.settings import SHOCK_NAMES, SIDES
 
 MOST_PERIODS = 12
 DESCRIPTIVE_TESTS = {

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from app.kinds.kind import Json, Sheet, Stored
-from app.kinds.prices.showing import FIT_FIELDS, fit_rows
+from app.core.documents import Json
 from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.fits import FIT_FIELDS, fit_rows
+from app.reports.stored import Sheet, Stored
 
 SIDE = (
     *("side", "backtest.verdict.outcome", "backtest.observations", "backtest.exceedances", "days"),

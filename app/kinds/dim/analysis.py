@@ -6,16 +6,17 @@ import numpy as np
 from pydantic import BaseModel
 
 import marginproof
+from app.core.documents import Json
 from app.kinds.dim.inputs import Book
 from app.kinds.dim.options import DimOptions
 from app.kinds.dim.outcomes import Outcomes, horizons_of
-from app.kinds.im_forecast.timing import business_days
-from app.kinds.kind import Analysis, Json, Progress
+from app.kinds.kind import Analysis, Progress
 from app.reading.dates import date_labels
+from app.reading.initial_margin.timing import business_days
 from marginproof import DimResult, TestResult, Verdict
-from marginproof.combining import combine_verdicts
-from marginproof.initial_margin.arguments import SIDES, Side, part_of
-from marginproof.initial_margin.dynamic.models import MODELS
+from marginproof.analyses.dim.models import MODELS
+from marginproof.core.im_arguments import SIDES, Side, part_of
+from marginproof.stats.multiple_testing import combine_verdicts
 
 ARGUMENTS = {
     *("model", "estimator", "bandwidth", "confidence", "margin_period", "mpor", "exposure_haircuts", "tolerance"),

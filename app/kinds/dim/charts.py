@@ -2,11 +2,11 @@
 
 from itertools import cycle
 
-from app.kinds.kind import Json
+from app.core.documents import Json
 from app.reports import plot
-from marginproof.initial_margin.arguments import SIDES
-from marginproof.initial_margin.dynamic.models import MODELS
-from marginproof.wording import percent
+from marginproof.analyses.dim.models import MODELS
+from marginproof.core.im_arguments import SIDES
+from marginproof.core.wording import percent
 
 FROM_ZERO = {"rangemode": "tozero"}
 

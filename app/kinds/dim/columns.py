@@ -1,7 +1,6 @@
 """The roles that the columns of a cube, and of its realised values, can have."""
 
-from app.kinds.im_forecast.columns import PATH
-from app.kinds.im_scaling.columns import PORTFOLIO, VARIATION
+from app.reading.initial_margin.columns import PATH, PORTFOLIO, VARIATION
 from app.reading.roles import DATE, Role
 
 TRADE = Role("trade", "Trade", "Trades, which are netted within an asset class.", "label", alone="trade,trade id,id")

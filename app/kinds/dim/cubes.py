@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.kinds.im_forecast.paths import common_paths
 from app.reading.dates import Times
+from app.reading.initial_margin.paths import common_paths
 from app.reading.long_tables import Records
-from marginproof.arrays import Floats
-from marginproof.initial_margin.dynamic.cube import paths_needed
+from marginproof.analyses.dim.cube import paths_needed
+from marginproof.core.arrays import Floats
 
 WHOLE = "All"
 

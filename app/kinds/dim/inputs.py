@@ -5,19 +5,18 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from app.core.problems import ProblemError, quoted
 from app.kinds.dim.columns import ASSET_CLASS, DEPTH, MARGINS, REGRESSOR, TRADE, VALUE
 from app.kinds.dim.cubes import Simulation, simulation_of
 from app.kinds.dim.options import DimOptions
 from app.kinds.dim.outcomes import Outcomes, outcomes_of, usable
-from app.kinds.im_forecast.columns import PATH
-from app.kinds.im_scaling.columns import PORTFOLIO
 from app.kinds.kind import Prepared
-from app.problems import ProblemError, quoted
+from app.reading.initial_margin.columns import PATH, PORTFOLIO
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from app.reading.table import Table
-from marginproof.wording import counted, listed
+from marginproof.core.wording import counted, listed
 
 LABELS = (PORTFOLIO, TRADE, ASSET_CLASS)
 

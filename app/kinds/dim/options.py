@@ -2,13 +2,13 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from app.core.options import CommaSeparated, Confidence, Share, Text, option
 from app.kinds.dim.columns import ROLES
-from app.kinds.im_scaling.options import share_within, within
-from app.options import CommaSeparated, Confidence, Share, Text, option
+from app.kinds.zone_options import share_within, within
 from app.reading.roles import options_with_columns
 from marginproof import MarginScaling
-from marginproof.initial_margin.arguments import Side
-from marginproof.initial_margin.dynamic.models import Estimator, Model
+from marginproof.analyses.dim.models import Estimator, Model
+from marginproof.core.im_arguments import Side
 
 
 def _signed_share(value: Any) -> Any:

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from app.kinds.dim.cubes import WHOLE, Simulation
-from app.kinds.im_forecast.timing import business_days
 from app.reading.dates import Times
+from app.reading.initial_margin.timing import business_days
 from app.reading.long_tables import Records
-from marginproof.arrays import Floats, Ints
-from marginproof.initial_margin.arguments import SIDES, Side
-from marginproof.wording import listed
+from marginproof.core.arrays import Floats, Ints
+from marginproof.core.im_arguments import SIDES, Side
+from marginproof.core.wording import listed
 
 
 @dataclass(frozen=True)

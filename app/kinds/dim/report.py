@@ -1,9 +1,10 @@
 """What the report's template needs."""
 
+from app.core.documents import Json
 from app.kinds.dim import charts
-from app.kinds.kind import Json, Stored
 from app.reports.selection import shown
-from marginproof.initial_margin.arguments import SIDES
+from app.reports.stored import Stored
+from marginproof.core.im_arguments import SIDES
 
 MOST_ROWS = 13
 TESTS = {

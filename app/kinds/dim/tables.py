@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from app.kinds.im_scaling.report import columns_as_rows, stacked
-from app.kinds.kind import Json, Sheet, Stored
-from app.reports.exports import TEST_FIELDS, pick, test_rows
-from marginproof.initial_margin.arguments import SIDES
-from marginproof.initial_margin.dynamic.models import MODELS
-from marginproof.initial_margin.dynamic.result import FAN_LEVELS
+from app.core.documents import Json
+from app.reports.exports import TEST_FIELDS, columns_as_rows, pick, stacked, test_rows
+from app.reports.stored import Sheet, Stored
+from marginproof.analyses.dim.models import MODELS
+from marginproof.analyses.dim.result import FAN_LEVELS
+from marginproof.core.im_arguments import SIDES
 
 Rows = Iterator[Sequence[Any]]
 

@@ -2,13 +2,14 @@
 
 from pydantic import BaseModel, Field
 
+from app.core.documents import Json
+from app.kinds.documents import pit_series
 from app.kinds.exposure.inputs import Book
 from app.kinds.exposure.options import ExposureOptions
-from app.kinds.kind import Analysis, Json, Progress
-from app.kinds.risk_factor.analysis import pit_series
+from app.kinds.kind import Analysis, Progress
 from marginproof import Verdict
-from marginproof.exposures.result import Buffer, CounterpartyResult
-from marginproof.exposures.run import backtest_exposure
+from marginproof.analyses.exposure.result import Buffer, CounterpartyResult
+from marginproof.analyses.exposure.run import backtest_exposure
 
 
 class ExposureDocument(BaseModel):

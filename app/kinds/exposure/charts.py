@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.kinds.kind import Json
+from app.core.documents import Json
 from app.reports import plot
 
 MOST_BARS = 15

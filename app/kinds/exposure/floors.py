@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from app.kinds.risk_factor.forecasts import OwnForecasts
-from app.problems import quoted
+from app.core.problems import quoted
+from app.reading.forecasts.reading import OwnForecasts
 from app.reading.intake import Intake
-from marginproof.wording import listed
+from marginproof.core.wording import listed
 
 
 def floored_alike(intake: Intake, forecasts: OwnForecasts) -> OwnForecasts:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from app.core.problems import quoted
 from app.kinds.exposure.floors import floored_alike
 from app.kinds.exposure.options import COUNTERPARTY, MPOR, ExposureOptions
 from app.kinds.kind import Prepared
-from app.kinds.risk_factor.forecast_keys import day_counts, refuse_rows
-from app.kinds.risk_factor.forecasts import OwnForecasts, read_forecasts
-from app.problems import quoted
+from app.reading.forecasts.keys import day_counts, refuse_rows
+from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
-from marginproof.horizons.checks import LONGEST_MPOR
-from marginproof.wording import listed
+from marginproof.core.wording import listed
+from marginproof.stats.horizons.checks import LONGEST_MPOR
 
 # A change over a few days is centred near zero, and its spread does not grow as the root of the horizon.
 OFF_CENTRE, WIDENING = 1.0, 2.5

@@ -3,13 +3,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
-from app.kinds.risk_factor.columns import FORECAST_ROLES
-from app.kinds.risk_factor.options import ForecastOptions, between
-from app.kinds.risk_factor.units import Tenor
-from app.options import Confidence, option
+from app.core.options import Confidence, option
+from app.reading.forecasts.columns import FORECAST_ROLES
+from app.reading.forecasts.options import ForecastOptions, between
+from app.reading.forecasts.units import Tenor
 from app.reading.roles import ACCOUNT, Role, options_with_columns
-from marginproof.exposures.run import BOUND_RANGE, MONEYNESS_RANGE, checked_bounds
-from marginproof.horizons.checks import LONGEST_HORIZON, YEAR, check_draws
+from marginproof.analyses.exposure.run import BOUND_RANGE, MONEYNESS_RANGE, checked_bounds
+from marginproof.stats.horizons.checks import LONGEST_HORIZON, YEAR, check_draws
 
 COUNTERPARTY = replace(
     ACCOUNT,

@@ -1,9 +1,10 @@
 """What the report's template needs."""
 
+from app.core.documents import Json
 from app.kinds.exposure import charts
-from app.kinds.kind import Json, Stored
-from app.kinds.risk_factor.series_report import MOST_MAPPED, detailed, horizon_charts, overview_map
-from marginproof.exposures.conservative import OVERSTATED, UNDERSTATED
+from app.reports.horizons import MOST_MAPPED, detailed, horizon_charts, overview_map
+from app.reports.stored import Stored
+from marginproof.analyses.exposure.conservative import OVERSTATED, UNDERSTATED
 
 
 def report(run: Stored) -> Json:

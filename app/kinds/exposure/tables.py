@@ -1,8 +1,8 @@
 """The report's tables, for export."""
 
-from app.kinds.kind import Sheet, Stored
-from app.kinds.risk_factor.tables import series_sheets, stored_columns
 from app.reports.exports import pick
+from app.reports.horizons import series_sheets, stored_columns
+from app.reports.stored import Sheet, Stored
 
 BUFFER = ("value", "uncapped", "unweighted", "capped", "origins", "eepe", "buffered_eepe", "regulatory_eepe", "reason")
 SUMMARY = (

@@ -6,14 +6,15 @@ import numpy as np
 from pydantic import BaseModel
 
 import marginproof
+from app.core.documents import Json
+from app.kinds.documents import figures_of
 from app.kinds.im_comparison.inputs import Comparison
 from app.kinds.im_comparison.options import ComparisonOptions
-from app.kinds.im_scaling.analysis import figures_of
-from app.kinds.kind import Analysis, Json, Progress
+from app.kinds.kind import Analysis, Progress
 from marginproof import ImComparisonResult, Verdict
-from marginproof.combining import combine_verdicts
-from marginproof.initial_margin.arguments import part_of
-from marginproof.initial_margin.comparison.result import ComparisonFigures
+from marginproof.analyses.im_comparison.result import ComparisonFigures
+from marginproof.core.im_arguments import part_of
+from marginproof.stats.multiple_testing import combine_verdicts
 
 ARGUMENTS = {"side", "mpor", "significance", "simulations", "seed"}
 WORST_NAMED = 10

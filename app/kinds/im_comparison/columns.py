@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from app.kinds.im_forecast import columns as forecasts
-from app.kinds.im_forecast.columns import HORIZON, PATH, REALISED, SIDE
-from app.kinds.im_scaling.columns import PORTFOLIO
+from app.reading.initial_margin import columns as forecasts
+from app.reading.initial_margin.columns import HORIZON, PATH, PORTFOLIO, REALISED, SIDE
 from app.reading.roles import DATE, Role
 
 REAL_WORDS = ("realised", "realized", "actual", "real", "observed")

@@ -9,7 +9,7 @@ from scipy import stats
 
 from app.kinds.kind import Example
 from app.kinds.simulated import trading_days
-from marginproof.arrays import Floats
+from marginproof.core.arrays import Floats
 
 MPOR, PATHS, SCALE = 10, 99, 1e5
 MARGIN = stats.norm.ppf(0.99)

@@ -7,19 +7,18 @@ import pandas as pd
 
 from app.kinds.im_comparison.columns import FORECAST, PNL, REAL_WORDS, REALISED_PNL
 from app.kinds.im_comparison.options import ComparisonOptions, Design
-from app.kinds.im_forecast.columns import HORIZON, PATH, REALISED, SIDE
-from app.kinds.im_forecast.paths import common_paths, spread_over_paths
-from app.kinds.im_forecast.sides import read_sides
-from app.kinds.im_forecast.timing import business_days, check_origins, read_horizons
-from app.kinds.im_scaling.columns import PORTFOLIO
 from app.kinds.kind import Prepared
+from app.reading.initial_margin.columns import HORIZON, PATH, PORTFOLIO, REALISED, SIDE
+from app.reading.initial_margin.paths import common_paths, spread_over_paths
+from app.reading.initial_margin.sides import read_sides
+from app.reading.initial_margin.timing import business_days, check_origins, read_horizons
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
-from marginproof.arrays import Flags, Floats
-from marginproof.initial_margin.arguments import Side
-from marginproof.initial_margin.comparison.run import FEWEST_PATHS
-from marginproof.wording import counted
+from marginproof.analyses.im_comparison.run import FEWEST_PATHS
+from marginproof.core.arrays import Flags, Floats
+from marginproof.core.im_arguments import Side
+from marginproof.core.wording import counted
 
 OUTCOMES = {"realised": "forecast", "realised_pnl": "pnl"}
 

@@ -1,11 +1,11 @@
 from typing import Literal
 
+from app.core.options import option
 from app.kinds.im_comparison.columns import ROLES
-from app.kinds.im_forecast.timing import HorizonOptions
-from app.kinds.im_scaling.options import within
-from app.options import option
+from app.kinds.zone_options import within
+from app.reading.initial_margin.timing import HorizonOptions
 from app.reading.roles import options_with_columns
-from marginproof.initial_margin.arguments import Side
+from marginproof.core.im_arguments import Side
 
 Design = Literal["one-origin", "many-origins"]
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from app.kinds.im_scaling.report import columns_as_rows, stacked
-from app.kinds.kind import Json, Sheet, Stored
+from app.core.documents import Json
 from app.reports import plot
-from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.exports import TEST_FIELDS, columns_as_rows, pick, stacked, test_rows
 from app.reports.selection import shown
+from app.reports.stored import Sheet, Stored
 
 MOST_PORTFOLIOS, MOST_BARS = 15, 40
 FINDINGS = {

@@ -6,15 +6,16 @@ import numpy as np
 from pydantic import BaseModel
 
 import marginproof
+from app.core.documents import Json
+from app.kinds.documents import figures_of
 from app.kinds.im_forecast.inputs import Forecasts
 from app.kinds.im_forecast.options import ForecastOptions
-from app.kinds.im_forecast.timing import business_days
-from app.kinds.im_scaling.analysis import figures_of
-from app.kinds.kind import Analysis, Json, Progress
-from marginproof.initial_margin.arguments import SIDES, part_of
-from marginproof.initial_margin.forecasts.exceptions import are_exceptions
-from marginproof.initial_margin.forecasts.result import ForecastFigures
-from marginproof.initial_margin.zones import ZonedVerdict, combine_zoned
+from app.kinds.kind import Analysis, Progress
+from app.reading.initial_margin.timing import business_days
+from marginproof.analyses.im_forecast.exceptions import are_exceptions
+from marginproof.analyses.im_forecast.result import ForecastFigures
+from marginproof.core.im_arguments import SIDES, part_of
+from marginproof.stats.zones import ZonedVerdict, combine_zoned
 
 ARGUMENTS = {"confidence", "pool_horizons", "replication", "green", "red", "significance", "simulations", "seed"}
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from app.kinds.im_scaling.charts import bound_lines
-from app.kinds.kind import Json
+from app.core.documents import Json
 from app.reports import plot
-from marginproof.initial_margin.arguments import SIDES
+from app.reports.plot import bound_lines
+from marginproof.core.im_arguments import SIDES
 
 HORIZON_TITLE = "Horizon, business days"
 MOST_MARKS = 3000

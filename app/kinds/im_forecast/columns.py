@@ -1,35 +1,6 @@
 """The roles that the columns can have."""
 
-from app.kinds.im_scaling.columns import PORTFOLIO, VARIATION
-from app.reading.roles import DATE, Role
-
-HORIZON = Role(
-    "horizon", "Horizon", "How far ahead: business days, or 2w, 3m, 1y.", "label", anywhere="horizon", alone="h,tenor"
-)
-SIDE = Role("side", "Side", "Posted or received.", "label", alone="side,direction,margin side,im side")
-PATH = Role(
-    "path",
-    "Path",
-    "The simulated path.",
-    "label",
-    alone=",".join(
-        f"{word}{end}" for word in ("path", "sample", "scenario", "simulation") for end in ("", " id", " no")
-    ),
-)
-_NO_MARGIN = f"{VARIATION},pnl,profit,loss,error,npv,mtm"
-REALISED = Role(
-    "realised",
-    "Realised margin",
-    "The margin that was called at the horizon.",
-    anywhere="realised,realized,actual,observed,outcome",
-    unless=_NO_MARGIN,
-)
-FORECAST = Role(
-    "forecast",
-    "Forecast",
-    "The forecast of that margin.",
-    anywhere="forecast,predicted,projected,dim",
-    unless=_NO_MARGIN,
-)
+from app.reading.initial_margin.columns import FORECAST, HORIZON, PATH, PORTFOLIO, REALISED, SIDE
+from app.reading.roles import DATE
 
 ROLES = (DATE, PORTFOLIO, HORIZON, SIDE, PATH, REALISED, FORECAST)

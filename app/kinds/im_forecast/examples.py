@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from app.kinds.im_scaling.examples import wandering
 from app.kinds.kind import Example
-from app.kinds.simulated import trading_days
+from app.kinds.simulated import trading_days, wandering
 
 DAYS, LEVEL, SPREAD, PERSISTENCE = 1000, 5e6, 0.15, 0.99
 

@@ -6,21 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.kinds.im_forecast.columns import FORECAST, HORIZON, PATH, REALISED, SIDE
 from app.kinds.im_forecast.options import USUAL_SIMULATIONS, ForecastOptions
-from app.kinds.im_forecast.paths import common_paths, spread_over_paths
-from app.kinds.im_forecast.sides import read_sides
-from app.kinds.im_forecast.timing import check_origins, read_horizons
-from app.kinds.im_scaling.columns import PORTFOLIO
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
+from app.reading.initial_margin.columns import FORECAST, HORIZON, PATH, PORTFOLIO, REALISED, SIDE
+from app.reading.initial_margin.paths import common_paths, spread_over_paths
+from app.reading.initial_margin.sides import read_sides
+from app.reading.initial_margin.timing import check_origins, read_horizons
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
-from marginproof.arrays import Floats
-from marginproof.initial_margin.arguments import WHOLE_RANGES, Side
-from marginproof.initial_margin.forecasts.case import paths_needed
-from marginproof.wording import counted
+from marginproof.analyses.im_forecast.case import paths_needed
+from marginproof.core.arrays import Floats
+from marginproof.core.im_arguments import WHOLE_RANGES, Side
+from marginproof.core.wording import counted
 
 
 @dataclass(frozen=True)

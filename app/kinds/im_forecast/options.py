@@ -1,11 +1,11 @@
 from typing import Annotated
 
+from app.core.options import Confidence, option
 from app.kinds.im_forecast.columns import ROLES
-from app.kinds.im_forecast.timing import HorizonOptions
-from app.kinds.im_scaling.options import ZoneOptions, within
-from app.options import Confidence, option
+from app.kinds.zone_options import ZoneOptions, within
+from app.reading.initial_margin.timing import HorizonOptions
 from app.reading.roles import options_with_columns
-from marginproof.initial_margin.arguments import Side
+from marginproof.core.im_arguments import Side
 
 USUAL_SIMULATIONS = 9999
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from app.core.documents import Json
 from app.kinds.im_forecast import charts
-from app.kinds.im_scaling.report import stacked
-from app.kinds.kind import Json, Sheet, Stored
 from app.reports import pit_charts
-from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.exports import TEST_FIELDS, pick, stacked, test_rows
 from app.reports.selection import shown, worst_first
+from app.reports.stored import Sheet, Stored
 
 MOST_HORIZONS = 6
 FINDINGS = {

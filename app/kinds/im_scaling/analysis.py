@@ -1,19 +1,19 @@
 """The library call, and the result as it is stored."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 from pydantic import BaseModel
 
 import marginproof
+from app.kinds.documents import figures_of
 from app.kinds.im_scaling.inputs import History
 from app.kinds.im_scaling.options import ScalingOptions
-from app.kinds.kind import Analysis, Json, Progress
+from app.kinds.kind import Analysis, Progress
 from app.reading.dates import date_labels
-from marginproof.initial_margin.arguments import part_of
-from marginproof.initial_margin.scaling.jumps import Jump
-from marginproof.initial_margin.scaling.result import ScalingFigures
-from marginproof.initial_margin.zones import ZonedVerdict, combine_zoned
+from marginproof.analyses.im_scaling.jumps import Jump
+from marginproof.analyses.im_scaling.result import ScalingFigures
+from marginproof.core.im_arguments import part_of
+from marginproof.stats.zones import ZonedVerdict, combine_zoned
 
 ARGUMENTS = {
     *("replication", "green", "red", "window", "jump_threshold", "confidence", "mpor", "backtest_years"),
@@ -39,11 +39,6 @@ class ScalingPortfolio(ScalingFigures):
 class ScalingDocument(BaseModel):
     verdict: ZonedVerdict
     portfolios: list[ScalingPortfolio]
-
-
-def figures_of(result: object, shape: Any) -> Json:
-    """The fields of a library result that `shape`, one of its bases, has: all but the bulky ones."""
-    return {field.name: getattr(result, field.name) for field in fields(shape)}
 
 
 def analyse(histories: list[History], options: ScalingOptions, progress: Progress) -> Analysis:

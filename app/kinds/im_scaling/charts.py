@@ -2,21 +2,11 @@
 
 import numpy as np
 
-from app.kinds.kind import Json
+from app.core.documents import Json
 from app.reports import plot
-from marginproof.wording import percent
+from app.reports.plot import bound_lines
 
 MOST_BARS = 30
-
-
-def bound_lines(bounds: Json, x: list[object], signs: tuple[int, ...] = (1,)) -> list[Json]:
-    """The zones' bounds across a chart, from the first of `x` to the last."""
-    return [
-        plot.line(f"{zone.capitalize()} bound, {percent(bounds[zone])}", x, [sign * bounds[zone]] * len(x), colour)
-        | {"line": {"color": colour, "dash": dash, "width": 1.4}, "showlegend": sign > 0}
-        for zone, colour, dash in (("green", plot.GREEN, "dot"), ("red", plot.RED, "dash"))
-        for sign in signs
-    ]
 
 
 def by_portfolio(portfolios: list[Json]) -> Json:

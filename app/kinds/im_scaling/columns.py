@@ -1,11 +1,8 @@
 """The roles that the columns can have."""
 
-from dataclasses import replace
+from app.reading.initial_margin.columns import PORTFOLIO, VARIATION
+from app.reading.roles import DATE, Role
 
-from app.reading.roles import ACCOUNT, DATE, Role
-
-PORTFOLIO = replace(ACCOUNT, name="portfolio", label="Portfolio", description="Splits the rows into portfolios.")
-VARIATION = "variation,var margin,vm"
 _OTHER = f"{VARIATION},ratio,im var,im to var"
 VAR = Role("var", "VaR", "Your own VaR, which the margin is scaled from.", anywhere="var,value at risk", unless=_OTHER)
 IM = Role("im", "Initial margin", "The margin that was called.", anywhere="im,margin,simm,marge", unless=_OTHER)

@@ -4,18 +4,10 @@ import numpy as np
 import pandas as pd
 
 from app.kinds.kind import Example
-from app.kinds.simulated import garch_path, trading_days
-from marginproof.arrays import Floats
+from app.kinds.simulated import garch_path, trading_days, wandering
+from marginproof.core.arrays import Floats
 
 DAYS = 750
-
-
-def wandering(days: int, spread: float, persistence: float, random: np.random.Generator) -> Floats:
-    """A stationary AR(1) series with this standard deviation."""
-    values = spread * random.standard_normal(days)
-    for day in range(1, days):
-        values[day] = persistence * values[day - 1] + np.sqrt(1 - persistence**2) * values[day]
-    return values
 
 
 def _history(random: np.random.Generator, spread: float, steps: Floats | float = 1.0) -> pd.DataFrame:

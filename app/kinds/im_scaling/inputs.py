@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from app.kinds.im_scaling.columns import IM, PORTFOLIO, VAR
+from app.kinds.im_scaling.columns import IM, VAR
 from app.kinds.im_scaling.options import ScalingOptions
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
+from app.reading.initial_margin.columns import PORTFOLIO
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE, Role
 from app.reading.table import Table
-from marginproof.arrays import Floats
-from marginproof.wording import counted
+from marginproof.core.arrays import Floats
+from marginproof.core.wording import counted
 
 NOUNS = {"var": "VaR", "im": "margin"}
 

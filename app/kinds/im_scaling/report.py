@@ -1,12 +1,10 @@
 """What the report's template needs, and its tables for export."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
-
+from app.core.documents import Json
 from app.kinds.im_scaling import charts
-from app.kinds.kind import Json, Sheet, Stored
-from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.exports import TEST_FIELDS, columns_as_rows, pick, stacked, test_rows
 from app.reports.selection import shown
+from app.reports.stored import Sheet, Stored
 
 MOST_JUMPS = 30
 TESTS = {
@@ -45,18 +43,6 @@ def _detail(days: Json, portfolio: Json) -> Json:
         "rolling_chart": charts.rolling(days, portfolio),
         "amounts_chart": charts.amounts(days),
     }
-
-
-def stacked(
-    parts: list[Json], keys: Sequence[str], header: Sequence[str], rows: Callable[[int, Json], Iterable[Sequence[Any]]]
-) -> Sheet:
-    """One table from the `rows` of each part, under the part's `keys`."""
-    lines = ([*pick(part, keys), *row] for at, part in enumerate(parts) for row in rows(at, part))
-    return Sheet([*keys, *header], lines)
-
-
-def columns_as_rows(series: Json, names: Sequence[str]) -> Iterable[Sequence[Any]]:
-    return zip(*(series[name] for name in names), strict=True)
 
 
 def tables(run: Stored) -> dict[str, Sheet]:

@@ -1,20 +1,20 @@
 """The library call, and the result as it is stored."""
 
-from dataclasses import asdict
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from app.kinds.kind import Analysis, Json, Progress
-from app.kinds.risk_factor.forecasts import OwnForecasts
+from app.core.documents import Json
+from app.core.problems import ProblemError
+from app.kinds.documents import pit_series
+from app.kinds.kind import Analysis, Progress
 from app.kinds.risk_factor.options import RiskFactorOptions
 from app.kinds.risk_factor.prices import PriceHistory
-from app.problems import ProblemError
+from app.reading.forecasts.reading import OwnForecasts
 from marginproof import InputError, Verdict
-from marginproof.factors.own_model import backtest_factor_forecasts
-from marginproof.factors.result import Correlations, FactorResult, RiskFactorResult
-from marginproof.factors.run import backtest_risk_factors
-from marginproof.horizons.result import Sample
+from marginproof.analyses.risk_factor.own_model import backtest_factor_forecasts
+from marginproof.analyses.risk_factor.result import Correlations, FactorResult, RiskFactorResult
+from marginproof.analyses.risk_factor.run import backtest_risk_factors
 
 Source = Literal["prices", "scenarios", "pits"]
 
@@ -47,21 +47,6 @@ def analyse(data: PriceHistory | OwnForecasts, options: RiskFactorOptions, progr
         correlations=result.correlations,
     )
     return Analysis(document, pit_series(result.samples))
-
-
-def pit_series(samples: dict[str, dict[int, Sample]]) -> dict[str, Json]:
-    """For each series by its position: its PITs as columns, and each horizon's P-P band."""
-    series = {}
-    for position, by_horizon in enumerate(samples.values()):
-        series[f"pits-{position}"] = {
-            "horizon": [horizon for horizon, sample in by_horizon.items() for _ in sample.pit],
-            "origin": [
-                day if isinstance(day, int) else str(day) for s in by_horizon.values() for day in s.origin.tolist()
-            ],
-            "pit": [pit for sample in by_horizon.values() for pit in sample.pit.tolist()],
-        }
-        series[f"bands-{position}"] = {str(horizon): asdict(sample.band) for horizon, sample in by_horizon.items()}
-    return series
 
 
 def _of_prices(history: PriceHistory, options: RiskFactorOptions, progress: Progress) -> RiskFactorResult:

@@ -1,23 +1,8 @@
 """The roles of the columns of prices and of forecasts."""
 
+from app.reading.forecasts.columns import FORECAST, HORIZON, ORIGIN, PATH, PIT, REALISED
 from app.reading.roles import DATE, PRICE, Role
 
-ORIGIN = Role(
-    "origin",
-    "Origin",
-    "The day on which each forecast was made, where the file has other dates too.",
-    "date",
-    anywhere="origin,forecast date,valuation date,start date",
-)
-HORIZON = Role(
-    "horizon",
-    "Horizon",
-    "Each forecast's horizon: trading days, or a tenor such as 3m.",
-    "label",
-    anywhere="horizon,horizont,horizonte",
-    alone="tenor,h,days,tenor days,tenor weeks,tenor months,tenor years",
-    unless="date",
-)
 FACTOR = Role(
     "factor",
     "Factor",
@@ -28,34 +13,5 @@ FACTOR = Role(
 ASSET_CLASS = Role(
     "asset_class", "Asset class", "Each factor's class, beside a factor column.", "label", alone="asset class,class"
 )
-PIT = Role(
-    "pit",
-    "PIT",
-    "The probability that the forecast gave to a value at or below the outcome.",
-    anywhere="pit,pits,probability integral transform",
-)
-REALISED = Role(
-    "realised",
-    "Realised value",
-    "Each forecast's outcome. Blank if there is none yet.",
-    anywhere="realised,realized,realisation,realization,actual,outcome,observed",
-    unless="date,vol,volatility,variance",
-)
-PATH = Role(
-    "path",
-    "Path",
-    "Numbers the scenarios, where each has a row of its own.",
-    "label",
-    alone="path,path id,scenario,scenario id,sample,simulation,draw",
-)
-FORECAST = Role(
-    "forecast",
-    "Forecast scenarios",
-    "Equally likely values: one column with a row for each, or a column for each.",
-    anywhere="forecast,scenario,scenarios,path,sim,simulated,simulation,sample,draw",
-    alone="value,npv,mtm",
-    unless="date,mean,average,median,sd,std,stdev,vol,volatility,quantile,percentile,weight,probability,count",
-)
 
-FORECAST_ROLES = (ORIGIN, DATE, HORIZON, REALISED, PATH, FORECAST)
 ROLES = (ORIGIN, DATE, HORIZON, FACTOR, ASSET_CLASS, PIT, REALISED, PATH, FORECAST, PRICE)

@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 from app.kinds.kind import Prepared
-from app.kinds.risk_factor.columns import FACTOR, FORECAST, HORIZON, PIT, REALISED
-from app.kinds.risk_factor.forecast_doubts import doubt_forecasts
-from app.kinds.risk_factor.forecasts import read_forecasts
+from app.kinds.risk_factor.columns import FACTOR
 from app.kinds.risk_factor.options import MODEL_OPTIONS, RiskFactorOptions
 from app.kinds.risk_factor.prices import read_prices
+from app.reading.forecasts.columns import FORECAST, HORIZON, PIT, REALISED
+from app.reading.forecasts.reading import read_forecasts
+from app.reading.forecasts.warnings import doubt_forecasts
 from app.reading.intake import Intake
 from app.reading.roles import PRICE
-from marginproof.factors.arguments import checked_classes, specify
-from marginproof.wording import counted, listed
+from marginproof.analyses.risk_factor.arguments import checked_classes, specify
+from marginproof.core.wording import counted, listed
 
 # Roughly, in days of one simulated path. Pairs have a fifth as many paths.
 FORECAST_WORK, PAIR_WORK = 3, 0.2

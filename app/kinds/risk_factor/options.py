@@ -1,79 +1,29 @@
-from datetime import date
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from app.core.options import CommaSeparated, Text, option
 from app.kinds.risk_factor.columns import ROLES
-from app.kinds.risk_factor.units import Fraction, Tenor, Weights
-from app.options import CommaSeparated, Text, option
+from app.reading.forecasts.options import ForecastOptions, between
+from app.reading.forecasts.units import Fraction, Tenor
 from app.reading.roles import options_with_columns
 from marginproof import InputError
-from marginproof.factors import arguments
-from marginproof.factors.gbm import Calibration
-from marginproof.factors.single import MOST_POWER_STEPS, POWER_DRIFTS, POWER_VOLATILITIES, Distance
-from marginproof.horizons.checks import (
-    LONGEST_HORIZON,
-    LONGEST_MPOR,
-    SIMULATIONS,
-    YEAR,
-    check_draws,
-    horizon_weights,
-)
+from marginproof.analyses.risk_factor import arguments
+from marginproof.analyses.risk_factor.gbm import Calibration
+from marginproof.analyses.risk_factor.single import MOST_POWER_STEPS, POWER_DRIFTS, POWER_VOLATILITIES, Distance
+from marginproof.stats.horizons.checks import YEAR, check_draws
 
 # Those that describe geometric Brownian motion, and mean nothing for a user's own forecasts.
 MODEL_OPTIONS = ("calibration", "window", "step", "drift", "volatility", "correlation")
-
-
-def between(limits: tuple[float, float]) -> dict[str, Any]:
-    return {"ge": limits[0], "le": limits[1]}
 
 
 def _as_assignments(value: Any) -> Any:
     return [f"{name}={label}" for name, label in value.items()] if isinstance(value, dict) else value
 
 
-Horizons = Annotated[list[Annotated[int, Tenor, Field(ge=1, le=LONGEST_HORIZON)]], CommaSeparated]
 Drifts = Annotated[list[Annotated[float, Fraction, Field(**between(arguments.DRIFT_RANGE))]], CommaSeparated]
 Volatilities = Annotated[list[Annotated[float, Fraction, Field(**between(arguments.VOLATILITY_RANGE))]], CommaSeparated]
 Correlations = Annotated[list[Annotated[float, Fraction, Field(ge=-1, le=1)]], CommaSeparated]
-
-
-class ForecastOptions(BaseModel):
-    """What every backtest over several horizons has."""
-
-    horizons: Horizons | None = option(
-        None,
-        "Horizons",
-        "In trading days, or tenors such as 3m. For prices 21,63,252; for forecasts, all that the file has.",
-        group="Main",
-    )
-    mpor: Annotated[int, Tenor] | None = option(
-        None,
-        "Margin period of risk",
-        "In trading days; empty if uncollateralised. Forecasts then cover these days after the horizon.",
-        group="Main",
-        **between((1, LONGEST_MPOR)),
-    )
-    start: date | None = option(None, "Start", "The first date to read, such as 1998-01-01.", group="Meaning")
-    end: date | None = option(None, "End", "The last date to read, such as 2012-12-31.", group="Meaning")
-    weights: Weights | None = option(None, "Horizon weights", "One for each horizon, in order. Equal by default.")
-    simulations: int = option(9999, "Simulations", "Paths behind each p-value.", **between(SIMULATIONS))
-
-    @model_validator(mode="after")
-    def _has_a_period_and_horizons(self) -> Self:
-        if self.start and self.end and self.end < self.start:
-            raise InputError("end", "It is before start.", "Swap the two, or leave one out.")
-        if self.horizons is not None:
-            if not 0 < len(set(self.horizons)) == len(self.horizons):
-                raise InputError("horizons", "It is empty, or repeats a horizon.", "Give each horizon once.")
-            horizon_weights(self.horizons, self.weights)
-        return self
-
-    def ascending_weights(self) -> list[float] | None:
-        """The weights by horizon, shortest first, in whatever order `horizons` lists them."""
-        if self.weights and self.horizons:
-            return [weight for _, weight in sorted(zip(self.horizons, self.weights, strict=True))]
-        return self.weights
 
 
 class RiskFactorOptions(options_with_columns(ROLES), ForecastOptions):  # type: ignore[misc]

@@ -7,18 +7,19 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from app.kinds.prices.doubts import doubt_values
-from app.kinds.prices.quotes import is_detail, prefer_settlement
-from app.kinds.risk_factor.columns import ASSET_CLASS, FACTOR, FORECAST_ROLES
-from app.kinds.risk_factor.forecast_keys import refuse_rows
+from app.core.problems import ProblemError, quoted
+from app.kinds.risk_factor.columns import ASSET_CLASS, FACTOR
 from app.kinds.risk_factor.options import RiskFactorOptions
-from app.problems import ProblemError, quoted
 from app.reading.cells import Column
+from app.reading.forecasts.columns import FORECAST_ROLES
+from app.reading.forecasts.keys import refuse_rows
 from app.reading.intake import Intake, names_of
 from app.reading.ordering import Rows, ordered_rows, require_dates
+from app.reading.prices.quotes import is_detail, prefer_settlement
+from app.reading.prices.warnings import doubt_values
 from app.reading.roles import CONTRACT, DATE, PRICE
 from app.reading.table import Table
-from marginproof.wording import counted, listed
+from marginproof.core.wording import counted, listed
 
 LONGEST_CLOSURE = 12  # Calendar days.
 PLAIN_HEADERS = ("value", "level", "rate", "index", "adj close")

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
-from app.kinds.kind import Json, Stored
-from app.kinds.risk_factor.heat_maps import Cell, p_value_map
-from app.kinds.risk_factor.series_report import MOST_MAPPED, detailed, horizon_charts, overview_map
+from app.core.documents import Json
+from app.reports.heat_maps import Cell, p_value_map
+from app.reports.horizons import MOST_MAPPED, detailed, horizon_charts, overview_map
+from app.reports.stored import Stored
 
 TEST_NAMES = {"anderson_darling": "Anderson-Darling", "cramer_von_mises": "Cramér-von Mises"}
 FINDINGS = {"misspecified": "Wrong forecast distribution", "correlation": "Wrong joint moves"}

@@ -1,12 +1,12 @@
 """The library call, and the result as it is stored."""
 
 import marginproof
+from app.kinds.documents import document_model
 from app.kinds.kind import Analysis, Progress
-from app.kinds.prices.documents import document_model
 from app.kinds.worst_loss.inputs import Instruments
 from app.kinds.worst_loss.options import WorstLossOptions
-from marginproof.worst_losses.result import WorstLossSummary
-from marginproof.worst_losses.settings import Settings
+from marginproof.analyses.worst_loss.result import WorstLossSummary
+from marginproof.analyses.worst_loss.settings import Settings
 
 WorstLossDocument = document_model("WorstLossDocument", WorstLossSummary)
 

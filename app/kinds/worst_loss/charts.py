@@ -3,9 +3,9 @@ from itertools import cycle
 import numpy as np
 from scipy import stats
 
-from app.kinds.kind import Json
-from app.kinds.prices.showing import numbers, time_chart
+from app.core.documents import Json
 from app.reports import plot
+from app.reports.fits import numbers, time_chart
 
 STATISTICS = {"chi_square": "χ² statistic", "berkowitz": "Berkowitz statistic"}
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.core.problems import ProblemError, quoted
 from app.kinds.kind import Prepared
-from app.kinds.prices.columns import note_unread, price_columns
-from app.kinds.prices.reading import Prices, read_prices
 from app.kinds.worst_loss.options import VOLATILITY, WorstLossOptions
-from app.problems import ProblemError, quoted
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
+from app.reading.prices.columns import note_unread, price_columns
+from app.reading.prices.reading import Prices, read_prices
 from app.reading.roles import PRICE
 from app.reading.vocabulary import words_of
-from marginproof.arrays import Floats
-from marginproof.wording import counted
-from marginproof.worst_losses.settings import Settings
+from marginproof.analyses.worst_loss.settings import Settings
+from marginproof.core.arrays import Floats
+from marginproof.core.wording import counted
 
 MOST_SERIES = 50
 YEAR = math.sqrt(252)

@@ -3,14 +3,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from app.kinds.prices.columns import RETURN, SERIES
-from app.kinds.prices.options import PriceOptions, within
-from app.options import CommaSeparated, Share, option
+from app.core.options import CommaSeparated, Share, option
+from app.reading.prices.columns import RETURN, SERIES
+from app.reading.prices.options import PriceOptions, within
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
+from marginproof.analyses.worst_loss import settings
+from marginproof.analyses.worst_loss.run import chosen_models
+from marginproof.analyses.worst_loss.settings import Model, Settings
 from marginproof.volatility.checks import distinct
-from marginproof.worst_losses import settings
-from marginproof.worst_losses.run import chosen_models
-from marginproof.worst_losses.settings import Model, Settings
 
 VOLATILITY = Role(
     "volatility",

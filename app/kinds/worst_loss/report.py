@@ -1,10 +1,11 @@
 """What the report's template needs."""
 
-from app.kinds.kind import Json, Stored
-from app.kinds.prices.showing import parameter_chart
+from app.core.documents import Json
+from app.core.problems import ProblemError
 from app.kinds.worst_loss import charts
-from app.problems import ProblemError
-from marginproof.worst_losses.result import Sweep
+from app.reports.fits import parameter_chart
+from app.reports.stored import Stored
+from marginproof.analyses.worst_loss.result import Sweep
 
 MOST_IN_ONE_FILE = 6
 TESTS = {

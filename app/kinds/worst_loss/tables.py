@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from app.kinds.kind import Json, Sheet, Stored
-from app.kinds.prices.showing import FIT_FIELDS, fit_rows
+from app.core.documents import Json
 from app.kinds.worst_loss.report import acceptable_range
 from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.fits import FIT_FIELDS, fit_rows
+from app.reports.stored import Sheet, Stored
 
 KEY = ("model", "parameter")
 CANDIDATE = (

@@ -5,15 +5,15 @@ import io
 import zlib
 from collections.abc import Callable
 
-from app.options import Options
-from app.problems import ProblemError
+from app.core.limits import Limits
+from app.core.options import Options
+from app.core.problems import ProblemError
 from app.reading.cells import Grid
 from app.reading.formats.delimited import read_delimited
 from app.reading.formats.encoding import as_utf8
 from app.reading.formats.json_table import looks_like_json, read_json
 from app.reading.formats.parquet import read_parquet
 from app.reading.formats.workbook import read_workbook
-from app.reading.upload import Limits
 
 UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",

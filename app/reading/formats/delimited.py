@@ -10,9 +10,9 @@ from itertools import chain, islice
 import pyarrow as pa
 import pyarrow.csv
 
-from app.problems import ProblemError
+from app.core.limits import Limits
+from app.core.problems import ProblemError
 from app.reading.cells import Grid, Strings, count_byte, trimmed
-from app.reading.upload import Limits
 
 # In order of preference: a comma comes after the others because it is also a decimal mark.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from charset_normalizer import from_bytes
 
-from app.problems import ProblemError
+from app.core.problems import ProblemError
 
 MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",

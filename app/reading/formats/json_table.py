@@ -4,9 +4,9 @@ import json
 import re
 from typing import Any
 
-from app.problems import ProblemError
+from app.core.limits import Limits
+from app.core.problems import ProblemError
 from app.reading.cells import Grid
-from app.reading.upload import Limits
 
 EXAMPLE = 'Send a list of rows, such as [{"date": "2024-01-02", "pnl": -120.5, "margin": 300}].'
 

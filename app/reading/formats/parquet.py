@@ -5,9 +5,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet
 
-from app.problems import ProblemError
+from app.core.limits import Limits
+from app.core.problems import ProblemError
 from app.reading.cells import Grid, trimmed
-from app.reading.upload import Limits
 
 
 def read_parquet(content: bytes, limits: Limits) -> Grid:

@@ -10,10 +10,10 @@ from typing import Any
 
 import openpyxl
 
-from app.problems import ProblemError, quoted
+from app.core.limits import Limits
+from app.core.problems import ProblemError, quoted
 from app.reading.cells import Grid, looks_like_value
-from app.reading.upload import Limits
-from marginproof.wording import listed
+from marginproof.core.wording import listed
 
 
 def read_workbook(content: bytes, chosen: str | None, limits: Limits, is_known: Callable[[str], bool]) -> Grid:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from marginproof.arrays import Floats, Ints
+from marginproof.core.arrays import Floats, Ints
 from marginproof.volatility.compiled import compiled
 from marginproof.volatility.specification import ALPHA, BETA, GAMMA, INVERSE_NU, MU, OMEGA, PHI, SIZE
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from marginproof.arrays import Floats, Ints
+from marginproof.core.arrays import Floats, Ints
 from marginproof.volatility.compiled import compiled
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from marginproof.arrays import Floats
+from marginproof.core.arrays import Floats
 from marginproof.volatility.compiled import compiled
 from marginproof.volatility.compiled.likelihood import SCRATCH_ROWS, E, H, run_filter
 from marginproof.volatility.compiled.newton import Model, climb, copy, distance, walls_touched

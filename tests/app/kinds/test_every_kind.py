@@ -6,12 +6,12 @@ import json
 import openpyxl
 import pytest
 
-from app.documents import now
+from app.cli.text import as_text
 from app.kinds import KINDS
 from app.reading.upload import Upload
 from app.reports import exports
-from app.reports.html import render_report, stored_view
-from app.reports.text import as_text
+from app.runs.rendering import render_report, stored_view
+from app.storage.documents import now
 from tests.support import conclude, problem_of
 
 MARKUP = "<img src=x onerror=alert(1)>"

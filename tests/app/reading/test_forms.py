@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.problems import ProblemError
+from app.core.problems import ProblemError
 from tests.samples import CLEAN, frame
 from tests.support import read
 

@@ -6,9 +6,9 @@ import zipfile
 import openpyxl
 import pytest
 
-from app.problems import ProblemError
+from app.core.limits import Limits
+from app.core.problems import ProblemError
 from app.reading.header_figures import confidence_in
-from app.reading.upload import Limits
 from tests.samples import CLEAN, frame
 from tests.support import problem_of, read
 

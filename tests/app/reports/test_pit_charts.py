@@ -1,7 +1,7 @@
 import json
 
-from app.analysis import encode
 from app.reports import pit_charts
+from app.reports.stored import encode
 
 PITS = [0.005, 0.25, 0.26, 1.0]
 

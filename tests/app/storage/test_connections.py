@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 import psycopg
 from sqlalchemy import text
 
-from app.settings import Settings
+from app.core.settings import Settings
 from app.storage.database import TRUSTED_SECONDS, Database
 
 

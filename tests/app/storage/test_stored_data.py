@@ -17,8 +17,8 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import select, text
 
-from app.problems import ProblemError
-from app.settings import Settings
+from app.core.problems import ProblemError
+from app.core.settings import Settings
 from app.storage import backup
 from app.storage.database import Database
 from app.storage.schema import metadata

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from sqlalchemy import text, update
 
+from app.core.settings import Settings
 from app.kinds import KINDS
-from app.settings import Settings
 from app.storage import schema
 from tests.samples import frame
 from tests.servers import PostgreSQL

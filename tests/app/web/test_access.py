@@ -5,10 +5,10 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select, update
 
-from app.documents import now
+from app.core.settings import Settings
 from app.kinds import KINDS
-from app.settings import Settings
 from app.storage import credentials, schema
+from app.storage.documents import now
 from app.web.application import ROUTERS
 from tests.samples import CLEAN
 from tests.site import Site

@@ -7,8 +7,8 @@ from sqlalchemy import func, select
 
 from app.storage import schema
 from app.web.dashboard import MONITORS_A_PAGE
-from marginproof.backtesting.case import Case, Parameters
-from marginproof.watching import watch
+from marginproof.stats.e_processes import watch
+from marginproof.stats.margin.case import Case, Parameters
 from tests.samples import frame
 
 SOUND = frame(300, confidence_z=2.6)

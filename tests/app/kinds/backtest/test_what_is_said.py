@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from app.cli.text import as_text
 from app.kinds import KINDS
 from app.kinds.simulated import trading_days
-from app.reports.html import stored_view
-from app.reports.text import as_text
+from app.runs.rendering import stored_view
 from benchmarks.markets import Market
 from tests.samples import frame, with_hits
 from tests.support import conclude, result_of, shared

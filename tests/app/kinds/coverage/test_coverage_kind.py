@@ -4,7 +4,7 @@ import pytest
 
 from app.kinds import KINDS
 from app.kinds.simulated import trading_days
-from app.reports.html import stored_view
+from app.runs.rendering import stored_view
 from benchmarks.price_paths import garch_returns, prices_of
 from tests.support import ROOT, conclude, problem_of, read, result_of, shared
 

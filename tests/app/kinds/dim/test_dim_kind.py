@@ -8,7 +8,7 @@ import pytest
 import marginproof
 from app.kinds import KINDS
 from app.reports import exports
-from app.reports.html import stored_view
+from app.runs.rendering import stored_view
 from tests.support import conclude, problem_of, result_of, shared
 
 DATES = pd.bdate_range("2024-01-01", periods=41)[::10].strftime("%Y-%m-%d")

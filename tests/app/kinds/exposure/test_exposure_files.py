@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from app.documents import now
+from app.core.problems import ProblemError
 from app.kinds import KINDS
-from app.problems import ProblemError
-from app.reports.html import render_report, stored_view
+from app.runs.rendering import render_report, stored_view
+from app.storage.documents import now
 from benchmarks.exposure_markets import book, gbm
-from marginproof.exposures.run import backtest_exposure
+from marginproof.analyses.exposure.run import backtest_exposure
 from tests.support import conclude, problem_of, read, result_of
 
 MARKUP = "<img src=x onerror=alert(1)>"

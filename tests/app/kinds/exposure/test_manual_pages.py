@@ -1,7 +1,7 @@
 import pytest
 
+from app.core.options import describe_options
 from app.kinds import KINDS
-from app.options import describe_options
 from tests.support import ROOT
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from app.kinds import KINDS
-from app.kinds.im_forecast.timing import business_days
+from app.reading.initial_margin.timing import business_days
 from tests.support import conclude, problem_of, read, result_of
 
 KIND = "im-forecast"

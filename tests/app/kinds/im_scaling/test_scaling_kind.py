@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from app.documents import now
+from app.core.problems import ProblemError
 from app.kinds import KINDS
-from app.problems import ProblemError
-from app.reports.html import render_report
+from app.runs.rendering import render_report
+from app.storage.documents import now
 from tests.support import conclude, problem_of, result_of
 
 KIND = "im-scaling"

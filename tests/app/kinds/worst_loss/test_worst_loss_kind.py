@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from app.documents import now
+from app.core.problems import ProblemError
 from app.kinds import KINDS
 from app.kinds.simulated import trading_days
-from app.problems import ProblemError
-from app.reports.html import render_report
+from app.runs.rendering import render_report
+from app.storage.documents import now
 from benchmarks.price_paths import prices_of, stepped_returns
 from tests.support import ROOT, conclude, problem_of, read, result_of
 

@@ -1,0 +1,5 @@
+"""Plain JSON, as it is stored and served."""
+
+from typing import Any
+
+Json = dict[str, Any]

@@ -1,0 +1,147 @@
+"""What the options of every analysis kind have in common."""
+
+import codecs
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from app.core.problems import ProblemError, printable, quoted
+from marginproof import InputError
+from marginproof.core.wording import listed
+
+GROUPS = ("Main", "Meaning", "Tests", "Columns", "File")
+
+
+def _level(value: Any, percent_above: float) -> Any:
+    match = re.fullmatch(r"\s*([0-9]{0,9}[.,]?[0-9]{1,20})\s*(%?)\s*", str(value))
+    if not match:
+        return value
+    number = Decimal(match[1].replace(",", "."))
+    return float(number / 100 if match[2] or number > percent_above else number)
+
+
+def as_confidence(value: Any) -> Any:
+    """0.99, 99 and 99% all mean the same."""
+    return _level(value, percent_above=1)
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, str):
+        return [] if value.strip().lower() == "none" else [item.strip() for item in value.split(",") if item.strip()]
+    return [value] if isinstance(value, int | float) else value
+
+
+def _as_names(value: Any) -> Any:
+    return ",".join(map(str, value)) if isinstance(value, list) else value
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"a\0\0\0".decode(name, "ignore")
+    except (LookupError, ValueError) as error:
+        raise ValueError("should name a text encoding, such as utf-8 or cp1252") from error
+    return codecs.lookup(name).name
+
+
+Confidence = BeforeValidator(as_confidence)
+Share = BeforeValidator(lambda value: _level(value, percent_above=0.999))
+CommaSeparated = BeforeValidator(_as_list)
+Text = Annotated[str, Field(max_length=20_000), AfterValidator(lambda text: printable(text, 20_000))]
+ColumnNames = Annotated[Text, BeforeValidator(_as_names)]
+
+
+def option(default: Any, title: str, description: str, *, group: str = "Tests", **limits: Any) -> Any:
+    """An option, with its label and the section of the form that it goes in."""
+    return Field(default, title=title, description=description, json_schema_extra={"x-group": group}, **limits)
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    significance: Annotated[float, Share] = option(
+        0.05, "Significance", "The greatest chance of failing a sound model.", group="Tests", ge=0.001, le=0.2
+    )
+    seed: int = option(0, "Seed", "Fixes the simulated draws.", group="Tests", ge=0, le=2**32 - 1)
+
+    sheet: Text | None = option(
+        None, "Sheet", "The workbook's sheet, by name or number; or several, as in PnL + Margin.", group="File"
+    )
+    header_row: int | None = option(
+        None, "Header row", "The row that names the columns; 0 if there is none.", group="File", ge=0, le=10_000
+    )
+    delimiter: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = option(
+        None, "Delimiter", "What separates the cells of a text file.", group="File"
+    )
+    encoding: Annotated[Text, AfterValidator(_known_encoding)] | None = option(
+        None, "Encoding", "The encoding of a text file, such as cp1252.", group="File"
+    )
+    decimal: Literal["point", "comma"] | None = option(None, "Decimal mark", "Settles 1.234 and 1,234.", group="File")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "Date order", "Settles 01/02/2024.", group="File")
+    ignore_columns: ColumnNames | None = option(None, "Ignore", "Columns to leave unread.", group="Columns")
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """Validate options from a form, flags or JSON. An empty one takes its default."""
+        for name in given:
+            if name not in cls.model_fields:
+                close = get_close_matches(name[:100], cls.model_fields, n=1)
+                remedy = f"Did you mean {close[0]}?" if close else f"Choose among {listed(list(cls.model_fields), 99)}."
+                raise ProblemError("There is no such option.", remedy, option=name)
+        try:
+            return cls.model_validate({name: value for name, value in given.items() if value not in (None, "")})
+        except ValidationError as invalid:
+            raise cls._explain(invalid) from invalid
+
+    @classmethod
+    def _explain(cls, invalid: ValidationError) -> ProblemError:
+        error = invalid.errors()[0]
+        origin = error.get("ctx", {}).get("error")
+        if isinstance(origin, InputError):
+            return ProblemError(origin.cause, origin.remedy, option=origin.argument)
+        name = str(error["loc"][0]) if error["loc"] else None
+        rule = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        meaning = cls.model_fields[name].description if name in cls.model_fields else ""
+        cause = f"{quoted(str(error['input']))} is not allowed: it {rule[:1].lower()}{rule[1:]}."
+        return ProblemError(cause, f"Correct it, or leave it out for the default. ({meaning})", option=name)
+
+
+@dataclass(frozen=True)
+class OptionField:
+    """An option as a form or a command line shows it."""
+
+    name: str
+    title: str
+    description: str
+    group: str
+    default: str
+    choices: tuple[str, ...]
+
+    @property
+    def help(self) -> str:
+        return self.description + (f" [default: {self.default}]" if self.default else "")
+
+    @property
+    def metavar(self) -> str:
+        return "|".join(self.choices) or "VALUE"
+
+
+def describe_options(options: type[Options]) -> list[OptionField]:
+    fields = []
+    for name, schema in options.model_json_schema()["properties"].items():
+        kind = schema.get("anyOf", [schema])[0]
+        choices = ("true", "false") if kind.get("type") == "boolean" else tuple(map(str, kind.get("enum", ())))
+        default = as_typed(schema.get("default"))
+        fields.append(OptionField(name, schema["title"], schema["description"], schema["x-group"], default, choices))
+    return sorted(fields, key=lambda field: GROUPS.index(field.group))
+
+
+def as_typed(value: Any) -> str:
+    """An option's value as one would type it."""
+    if isinstance(value, list):
+        return ",".join(map(as_typed, value)) or "none"
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,1 +1,0 @@
-"""What the kinds that start from prices share: reading them, and showing GARCH fits."""

@@ -1,0 +1,63 @@
+"""Lining a margin up with the day that it covers."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from app.core.problems import ProblemError
+from app.reading.dates import NO_DATE, Times
+from app.reading.ordering import Rows, require_dates
+from app.reading.table import Table
+from marginproof.core.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Source:
+    """One account's rows in one table."""
+
+    table: Table
+    rows: Rows
+
+
+def is_schedule(days: Source, margins: Source, margin: Floats) -> bool:
+    """Whether margins are given only when they change: on under half of the days that they span."""
+    given = np.flatnonzero(~np.isnan(margin[margins.rows.at]))
+    if given.size < 2:
+        return margins.table is not days.table
+    if margins.table is days.table:
+        return 2 * given.size < given[-1] - given[0]
+    if margins.rows.dates is None or days.rows.dates is None:
+        return False
+    first, last = np.searchsorted(days.rows.dates, margins.rows.dates[given[[0, -1]]])
+    within = (margins.rows.dates[given] >= days.rows.dates[0]) & (margins.rows.dates[given] <= days.rows.dates[-1])
+    return 2 * np.count_nonzero(within) < last - first
+
+
+def margin_rows(days: Source, margins: Source, margin: Floats, lag: int, carry: bool) -> Ints:
+    """For each of `days`, the position of its margin in the margins' table, or -1."""
+    if margins.rows is days.rows and not lag and not carry:
+        return days.rows.at
+    keys: Any
+    wanted: Any
+    if margins.table is days.table or (days.rows.dates is None and margins.rows.dates is None):
+        if days.rows.at.size != margins.rows.at.size:
+            cause = f"It has {margins.rows.at.size:,} rows and {days.table.file} has {days.rows.at.size:,}."
+            raise ProblemError(cause, "Add dates to both, so that they can be joined.", file=margins.table.file)
+        keys = np.arange(days.rows.at.size)
+        wanted = keys - lag
+    else:
+        keys = require_dates(margins.table, margins.rows, "to join it to the other file")
+        wanted = _earlier(require_dates(days.table, days.rows, "to join it to the other file"), keys, lag)
+    given = ~np.isnan(margin[margins.rows.at])
+    keys, at = keys[given], margins.rows.at[given]
+    if not at.size:
+        return np.full(wanted.size, -1)
+    latest = np.searchsorted(keys, wanted, side="right") - 1
+    return np.where((latest >= 0) & (keys[latest] <= wanted if carry else keys[latest] == wanted), at[latest], -1)
+
+
+def _earlier(days: Times, margin_days: Times, lag: int) -> Times:
+    """The day `lag` rows before each one. Before the first, the margins' own dates serve as the calendar."""
+    calendar = np.concatenate([np.full(lag, NO_DATE), margin_days[margin_days < days[0]], days])
+    return calendar[calendar.size - days.size - lag : calendar.size - lag]

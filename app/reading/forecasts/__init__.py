@@ -1,0 +1,1 @@
+"""Forecast distributions at several horizons, with their outcomes."""

@@ -1,0 +1,31 @@
+"""Horizons and rates as people write them."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from app.core.options import CommaSeparated
+from app.reading.tenors import Unit, tenor_days
+from marginproof.stats.horizons.checks import LONGEST_HORIZON
+
+
+def trading_days(text: str, unit: Unit | None = None) -> int | None:
+    """None if the text is no whole number of days."""
+    days = tenor_days(text, unit)
+    return int(days) if days is not None and days % 1 == 0 and days <= LONGEST_HORIZON else None
+
+
+def _as_days(value: Any) -> Any:
+    return value if (days := trading_days(str(value))) is None else days
+
+
+def _as_fraction(value: Any) -> Any:
+    # A volatility may be above 1, so only the sign marks a percentage.
+    match = re.fullmatch(r"\s*([-+]?[0-9]{0,9}\.?[0-9]{1,12})\s*%\s*", str(value))
+    return float(f"{match[1]}e-2") if match else value
+
+
+Tenor = BeforeValidator(_as_days)
+Fraction = BeforeValidator(_as_fraction)
+Weights = Annotated[list[Annotated[float, Fraction, Field(ge=1e-9, le=1e9)]], CommaSeparated]

@@ -1,0 +1,1 @@
+"""What the files about initial margin share: portfolios, sides, horizons and paths."""

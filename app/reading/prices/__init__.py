@@ -1,0 +1,1 @@
+"""Prices, for every kind that starts from them."""

@@ -1,0 +1,148 @@
+"""From a column to validated price histories."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from app.core.problems import ProblemError, quoted
+from app.reading.alignment import Source, is_schedule, margin_rows
+from app.reading.cells import Column
+from app.reading.intake import Intake
+from app.reading.ordering import Rows, ordered_rows, require_dates
+from app.reading.prices.columns import RETURN, SERIES
+from app.reading.prices.options import PriceOptions
+from app.reading.prices.stitching import front_contract
+from app.reading.prices.warnings import doubt_history
+from app.reading.roles import CONTRACT
+from marginproof import InputError
+from marginproof.core.arrays import Floats, Ints
+from marginproof.volatility.history import DayError, History, Returns, when
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """One instrument. `kept` are the positions among its rows that have a price and lie between start and end."""
+
+    column: Column
+    label: str | None  # From the series column.
+    source: Source
+    kept: Ints
+    values: pd.Series
+    contracts: Ints | None
+    returns: Returns
+
+    @cached_property
+    def history(self) -> History:
+        return History.of(self.values, self.returns, self.contracts)
+
+    @property
+    def period(self) -> str:
+        return f"from {when(self.history.labels[0])} to {when(self.history.labels[-1])}"
+
+    @contextmanager
+    def placing_faults(self, **columns: Column | None) -> Iterator[None]:
+        """Points the library's errors at the column, given by the name of its argument, and at the row."""
+        try:
+            yield
+        except InputError as error:
+            column = self.column if error.argument == "prices" else columns.get(error.argument)
+            if not column:
+                raise
+            on_a_row = isinstance(error, DayError) and column.rows is self.column.rows
+            index = int(self.source.rows.at[self.kept[error.position]]) if on_a_row else None  # type: ignore[attr-defined]
+            cause = f"{self.label}: {error.cause}" if self.label else error.cause
+            settles = "returns" if "returns=" in error.remedy else None
+            raise column.problem(cause, error.remedy, index, settles) from error
+
+    def at_each_close(self, intake: Intake, column: Column, lag: int, carry: bool | None) -> tuple[Floats, bool]:
+        """Another column's value for the move after each price, and whether it was carried forward.
+
+        `lag` is the rows from a value to the move that it is for.
+        """
+        table, values = intake.table_of(column), intake.numbers(column)
+        other = self.source
+        if table is not other.table:
+            groups = ordered_rows(intake, table, SERIES)
+            rows = groups.get(self.label) or (
+                next(iter(groups.values())) if len(groups) == 1 and not (self.label and None not in groups) else None
+            )
+            if rows is None:
+                raise column.problem(
+                    "Its rows are for other series than the prices.", "Use the same names in both files."
+                )
+            other = Source(table, rows)
+        carry = is_schedule(self.source, other, values) if carry is None else carry
+        at = margin_rows(self.source, other, values, max(lag - 1, 0), carry)[self.kept]
+        aligned = np.where(at >= 0, values[at], np.nan)
+        return (aligned if lag else np.append(aligned[1:], np.nan)), carry
+
+
+def read_prices(intake: Intake, options: PriceOptions, columns: list[Column]) -> list[Prices]:
+    found = []
+    for table in intake.tables:
+        if own := [column for column in columns if column.rows is table.rows]:
+            if intake.column(CONTRACT, table) and not _has_several_series(intake, own[0]):
+                contracts = list(ordered_rows(intake, table, CONTRACT).values())
+                front = front_contract(contracts, ~np.isnan(intake.numbers(own[0])))
+                intake.leave_out(sum(rows.at.size for rows in contracts) - front.at.size, "not the front contract")
+                groups: dict[str | None, Rows] = {None: front}
+            else:
+                groups = ordered_rows(intake, table, SERIES)
+            found += [
+                _prices(intake, options, c, label, Source(table, rows)) for c in own for label, rows in groups.items()
+            ]
+    return found
+
+
+def _has_several_series(intake: Intake, column: Column) -> bool:
+    series = intake.column(SERIES, intake.table_of(column))
+    return bool(series and len(intake.labels(series).categories) > 1)
+
+
+def _prices(intake: Intake, options: PriceOptions, column: Column, label: str | None, source: Source) -> Prices:
+    values, dates = intake.numbers(column)[source.rows.at], source.rows.dates
+    usable = np.ones(values.size, dtype=bool)
+    # A row that holds several prices is counted once.
+    first = column is intake.columns(intake.role_of[column], source.table)[0]
+    if options.start or options.end:
+        days = require_dates(source.table, source.rows, "for start and end").astype("M8[D]")
+        usable = (days >= np.datetime64(options.start or days[0])) & (days <= np.datetime64(options.end or days[-1]))
+        intake.leave_out(first * np.count_nonzero(~usable), "a date outside start and end")
+    intake.leave_out(np.count_nonzero(usable & np.isnan(values)), f"no value under {quoted(column.name)}")
+    kept = np.flatnonzero(usable & ~np.isnan(values))
+    if not kept.size:
+        raise column.problem(
+            "No row has a value to use.", "Check the column, and that start and end include its dates."
+        )
+    values, returns = values[kept], options.returns
+    if intake.role_of[column] is RETURN:
+        values, returns = np.cumsum(values), "difference"
+        message = "Returns are added up and treated as price differences, so every amount is in their own unit."
+        intake.caution("returns_as_prices", f"{message} The first only sets the starting point.")
+    contract = intake.column(CONTRACT, source.table)
+    prices = Prices(
+        column=column,
+        label=label,
+        source=source,
+        kept=kept,
+        values=pd.Series(values, index=kept + 1 if dates is None else dates[kept]),
+        contracts=intake.labels(contract).codes[source.rows.at[kept]].astype(np.int64) if contract else None,
+        returns=returns,
+    )
+    with prices.placing_faults():
+        intake.leave_out(first * prices.history.rolls, "a roll to the next contract")
+    kept_dates, from_returns = None if dates is None else dates[kept], intake.role_of[column] is RETURN
+    doubt_history(intake, label or column.name, prices.history, kept_dates, from_returns=from_returns)
+    return prices
+
+
+def only_one(found: list[Prices]) -> Prices:
+    if len(found) > 1:
+        cause = f"The file holds {len(found):,} series, and this analysis takes one."
+        remedy = "Keep the rows of one instrument. If these are its futures contracts, name them with contract_column."
+        raise ProblemError(cause, remedy, file=found[0].column.file, option=SERIES.option)
+    return found[0]

@@ -1,0 +1,93 @@
+"""The parts of a report that serve any series of forecasts, be it of a factor or of a portfolio."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from app.core.documents import Json
+from app.core.problems import ProblemError
+from app.reports import pit_charts
+from app.reports.exports import TEST_FIELDS, pick, test_rows
+from app.reports.heat_maps import p_value_map
+from app.reports.stored import Sheet, Stored
+
+MOST_IN_ONE_FILE = 6
+MOST_MAPPED = 40
+MOST_HORIZONS_DRAWN = 4
+
+
+def weakest_first(every: Sequence[Json], test: str) -> list[int]:
+    return sorted(range(len(every)), key=lambda position: every[position]["tests"][test]["p_value"] or 2)
+
+
+def detailed(run: Stored, every: Sequence[Json], test: str) -> list[int]:
+    """The positions of the series whose own reports go on this page."""
+    if run.part is None:
+        return weakest_first(every, test)[: MOST_IN_ONE_FILE if run.standalone else int(len(every) == 1)]
+    if run.part not in map(str, range(len(every))):
+        raise ProblemError("The run has no such part.", "Choose one from the report's table.", status=404)
+    return [int(run.part)]
+
+
+def overview_map(run: Stored, every: Sequence[Json], test: str) -> Json:
+    """Each series' p-value at each horizon, and over them all."""
+    shown = [every[position] for position in sorted(weakest_first(every, test)[:MOST_MAPPED])]
+    by_horizon = [{one["horizon"]: one["tests"][test]["p_value"] for one in series["horizons"]} for series in shown]
+    horizons = sorted({horizon for found in by_horizon for horizon in found})
+    cells = [
+        [(p_value, False) for p_value in (*map(found.get, horizons), series["tests"][test]["p_value"])]
+        for series, found in zip(shown, by_horizon, strict=True)
+    ]
+    columns = [*(f"{horizon} days" for horizon in horizons), "All"]
+    return p_value_map([series["name"] for series in shown], columns, cells, run.options["significance"])
+
+
+def horizon_charts(run: Stored, position: int, series: Json, test: str) -> list[Json]:
+    """Of many horizons, those drawn are the shortest, the longest and the weakest."""
+    tested = [one for one in series["horizons"] if not one["reason"]]
+    if len(tested) > MOST_HORIZONS_DRAWN:
+        weakest = [tested[1:-1][at] for at in weakest_first(tested[1:-1], test)[: MOST_HORIZONS_DRAWN - 2]]
+        tested = [one for one in tested if one in (tested[0], tested[-1], *weakest)]
+    columns = {name: np.array(values) for name, values in run.series(f"pits-{position}").items()}
+    bands, charts = run.series(f"bands-{position}"), []
+    for one in tested:
+        pits, origins = (columns[name][columns["horizon"] == one["horizon"]] for name in ("pit", "origin"))
+        charts.append(
+            {
+                "horizon": one,
+                "histogram": pit_charts.histogram(pits, height=270),
+                "pp_plot": pit_charts.pp_plot(pits, bands[str(one["horizon"])], height=270),
+                "over_time": pit_charts.over_time(origins, pits, None if origins.dtype.kind == "U" else "Day", 210),
+            }
+        )
+    return charts
+
+
+HORIZON = ("horizon", "forecasts", "independent", "weight", "bias", "spread", "reason")
+
+
+def series_sheets(run: Stored, noun: str, every: Sequence[Json]) -> dict[str, Sheet]:
+    """The tests, horizons and PITs of any series of forecasts."""
+    tests = ([one["name"], *row] for one in every for row in rows_by_horizon(one))
+    horizons = ([one["name"], *pick(horizon, HORIZON)] for one in every for horizon in one["horizons"])
+    return {
+        "tests": Sheet([noun, "horizon", *TEST_FIELDS], tests),
+        "horizons": Sheet([noun, *HORIZON], horizons),
+        "pits": stored_columns(run, "pits", noun, every, ("horizon", "origin", "pit")),
+    }
+
+
+def stored_columns(run: Stored, name: str, noun: str, every: Sequence[Json], columns: Sequence[str]) -> Sheet:
+    """The series `name`-0, `name`-1 and so on, one below the other."""
+    rows = (
+        [one["name"], *row]
+        for position, one in enumerate(every)
+        for row in zip(*pick(run.series(f"{name}-{position}"), columns), strict=True)
+    )
+    return Sheet([noun, *columns], rows)
+
+
+def rows_by_horizon(tested: Json) -> Iterator[list[Any]]:
+    for one in (*tested["horizons"], {"horizon": "all", "tests": tested["tests"]}):
+        yield from ([one["horizon"], *row] for row in test_rows(one["tests"]))

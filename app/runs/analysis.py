@@ -1,0 +1,59 @@
+"""From bytes and options to a result. The workers and the command line both come through here."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from app.core.limits import Limits
+from app.core.options import Options
+from app.core.problems import ProblemError
+from app.kinds.kind import Kind, Prepared, Progress
+from app.reading.intake import Intake
+from app.reading.upload import Upload
+from app.reports.stored import encode
+from app.storage.documents import Conclusion
+from marginproof import InputError
+from marginproof.core.warnings import unless_implausible
+
+
+def prepare(kind: Kind, intake: Intake) -> Prepared:
+    intake.read()
+    try:
+        prepared = kind.prepare(intake, intake.options)
+    except InputError as error:
+        raise _as_problem(error, intake) from error
+    intake.limits.check_work(kind.work(intake.options, prepared.observations))
+    return prepared
+
+
+def analyse(kind: Kind, uploads: Sequence[Upload], options: Options, limits: Limits, progress: Progress) -> Conclusion:
+    intake = Intake(uploads, kind.roles, options, limits)
+    ending: dict[str, Any]
+    try:
+        prepared = prepare(kind, intake)
+        options = options.model_copy(update=prepared.inferred)
+        progress(0.05)
+        analysis = kind.analyse(prepared.data, options, lambda share: progress(0.05 + 0.93 * share))
+        codes = [warning.code for warning in intake.warnings() if warning.prominent]
+        verdict = unless_implausible(dict(analysis.result)["verdict"], codes, analysis.counts)
+        result = analysis.result.model_copy(update={"verdict": verdict})
+        ending = {
+            "result": result.model_dump_json(by_alias=True),
+            "verdict": result.model_dump(mode="json", include={"verdict"})["verdict"],
+            "series": {name: encode(series) for name, series in analysis.series.items()},
+        }
+    except (InputError, ProblemError) as error:
+        problem = _as_problem(error, intake) if isinstance(error, InputError) else error
+        ending = {"error": problem.problem.model_dump()}
+    warnings = [caution.model_dump() for caution in intake.warnings()]
+    return Conclusion(options.model_dump(mode="json"), intake.record().model_dump(), warnings, **ending)
+
+
+def _as_problem(error: InputError, intake: Intake) -> ProblemError:
+    if error.argument in type(intake.options).model_fields:
+        return ProblemError(error.cause, error.remedy, option=error.argument)
+    suspects = [
+        column for column, role in intake.role_of.items() if role and error.argument in (role.name, f"{role.name}s")
+    ]
+    if len(suspects) == 1:
+        return suspects[0].problem(error.cause, error.remedy)
+    return ProblemError(error.cause, error.remedy, file=", ".join(upload.name for upload in intake.uploads))

@@ -1,0 +1,38 @@
+"""How a set of files would be read."""
+
+from collections.abc import Sequence
+
+from pydantic import BaseModel, Field
+
+from app.core.limits import Limits
+from app.core.options import Options
+from app.core.problems import Caution, Problem, ProblemError, printable
+from app.kinds import KINDS
+from app.reading.intake import Intake
+from app.reading.record import InputRecord
+from app.reading.upload import Upload
+from app.runs.analysis import prepare
+
+SHOWN_ROWS = 6
+
+
+class Preview(BaseModel):
+    input: InputRecord
+    cells: list[list[list[str]]] = Field(description="For each file that could be opened, its first rows as written.")
+    description: str | None = Field(description="What a run would analyse.")
+    warnings: list[Caution]
+    error: Problem | None = Field(description="What would make a run fail. The table is shown all the same.")
+
+
+def preview(uploads: Sequence[Upload], kind: str, options: Options, limits: Limits) -> Preview:
+    intake = Intake(uploads, KINDS[kind].roles, options, limits)
+    description = problem = None
+    try:
+        description = prepare(KINDS[kind], intake).description
+    except ProblemError as error:
+        problem = error.problem
+    heads = [[column.text[:SHOWN_ROWS].to_pylist() for column in table.columns] for table in intake.tables]
+    cells = [[[printable(cell, 60) for cell in row] for row in zip(*head, strict=True)] for head in heads]
+    return Preview(
+        input=intake.record(), cells=cells, description=description, warnings=intake.warnings(), error=problem
+    )

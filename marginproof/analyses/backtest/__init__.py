@@ -1,0 +1,1 @@
+"""Margin backtests, of one account or a clearing house (Hurlin and Pérignon)."""

@@ -1,0 +1,118 @@
+"""Rival margins on the same P&L: quantile scores, Diebold-Mariano tests and the zones of Nolde and Ziegel."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from marginproof.core.arrays import Floats, daily_series, series_beside
+from marginproof.core.errors import InputError
+from marginproof.core.pvalues import simulated_p_value
+from marginproof.core.results import TestResult
+from marginproof.core.wording import listed
+from marginproof.stats.margin.case import Case, Parameters
+from marginproof.stats.margin.disclosure import Procyclicality, procyclicality
+
+MOST_DRAWS = 1999
+FEWEST_HITS = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankedModel:
+    """A lower `score` is better. `zone` is green if significantly better than the benchmark, and red if worse."""
+
+    model: str
+    rank: int
+    score: float
+    exceedances: int
+    zone: Literal["green", "yellow", "red"] | None
+    diebold_mariano: TestResult
+    procyclicality: Procyclicality
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    confidence: float
+    observations: int
+    benchmark: str
+    models: tuple[RankedModel, ...]
+
+
+def compare_margins(
+    pnl: ArrayLike,
+    margins: Mapping[str, ArrayLike],
+    confidence: float = 0.99,
+    horizon: int = 1,
+    simulations: int = 9999,
+    seed: int = 0,
+    *,
+    benchmark: str | None = None,
+    significance: float = 0.05,
+) -> Comparison:
+    """Rank `margins`, a mapping or a data frame, and test each against `benchmark`, by default the first.
+
+    The null of each test is that the two have the same expected quantile score (Diebold and Mariano).
+    """
+    parameters = Parameters(
+        confidence=confidence, horizon=horizon, simulations=simulations, seed=seed, significance=significance
+    )
+    days = daily_series("pnl", pnl)
+    cases = {str(name): Case(days, series_beside("margins", m, pnl), parameters) for name, m in margins.items()}
+    benchmark = next(iter(cases), "") if benchmark is None else benchmark
+    if benchmark not in cases:
+        raise InputError("benchmark", "It names none of the margins.", f"Choose among {listed(list(cases), 20)}.")
+    scores = {name: (case.hits - parameters.alpha) * -(case.pnl + case.margin) for name, case in cases.items()}
+
+    def ranked(rank: int, name: str) -> RankedModel:
+        either = int(np.count_nonzero(cases[name].hits | cases[benchmark].hits))
+        test = TestResult(reason="This is the benchmark.")
+        if name != benchmark:
+            test = diebold_mariano(scores[name] - scores[benchmark], either, parameters)
+        zone: Literal["green", "yellow", "red"] | None = None
+        if test.statistic is not None:
+            zone = "yellow" if not test.reject else "red" if test.statistic > 0 else "green"
+        return RankedModel(
+            model=name,
+            rank=rank,
+            score=float(scores[name].mean()),
+            exceedances=cases[name].count,
+            zone=zone,
+            diebold_mariano=test,
+            procyclicality=procyclicality(cases[name].margin),
+        )
+
+    models = tuple(ranked(rank, name) for rank, name in enumerate(sorted(scores, key=lambda n: scores[n].mean()), 1))
+    return Comparison(confidence=float(confidence), observations=days.size, benchmark=benchmark, models=models)
+
+
+def diebold_mariano(difference: Floats, hits: int, parameters: Parameters) -> TestResult:
+    """Two-sided, with a Newey-West variance, and a p-value from the studentised circular block bootstrap."""
+    days = difference.size
+    width = int(4 * (days / 100) ** (2 / 9)) + 1 + 3 * (parameters.span - 1)
+    # With few exceedances in sight, the lower margin would win merely because its bad days have not yet come.
+    if min(hits, days * parameters.alpha * 2) < FEWEST_HITS or days < 10 * width:
+        return TestResult(reason=f"It takes about {FEWEST_HITS} exceedances to tell margins apart.")
+    if not np.ptp(difference):
+        return TestResult(reason="The two margins score alike on every day.")
+    difference = difference / np.abs(difference).max()
+    centred = difference - difference.mean()
+    lagged = [2 * (1 - lag / width) * (centred[lag:] @ centred[:-lag]) for lag in range(1, width)]
+    statistic = float(difference.sum() / np.sqrt(centred @ centred + sum(lagged)))
+
+    blocks = np.convolve(np.concatenate([centred, centred[: width - 1]]), np.ones(width), "valid")
+    random, count = np.random.default_rng([parameters.seed, 4]), days // width
+    draws = min(parameters.simulations, MOST_DRAWS, max(199, 10_000_000 // count))
+    drawn = blocks[random.integers(days, size=(draws, count))]
+    law = np.abs(drawn.mean(axis=1)) * np.sqrt(count) / np.maximum(drawn.std(axis=1), 1e-15)
+    p_value = simulated_p_value(abs(statistic), law)
+    return TestResult(
+        statistic=statistic,
+        p_value=p_value,
+        p_value_asymptotic=float(2 * ndtr(-abs(statistic))),
+        method="simulated",
+        reject=p_value <= parameters.significance,
+        details={"draws": draws, "lags": width - 1},
+    )

@@ -1,0 +1,161 @@
+"""The members' statistics combined by their mean (eq. 44), by Fisher's sum (eq. 46) and by its standardised form.
+
+Hits are never pooled, so a margin that is too high cannot offset one that is too low.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from marginproof.analyses.backtest.panel import Member, Panel
+from marginproof.core.arrays import Floats, Ints
+from marginproof.core.pvalues import simulated_p_value
+from marginproof.core.results import TestResult
+from marginproof.stats.exceedances import durations, frequency, markov, regression
+from marginproof.stats.exceedances.hits import HitSamples
+from marginproof.stats.margin.battery import dq_arguments
+from marginproof.stats.margin.too_few import for_too_few
+
+MOST_DRAWS, FEWEST_DRAWS = 1999, 199
+CELLS_PER_NULL = 50_000_000  # Draws × members × days; a large panel takes fewer draws.
+CROSS_LAGS = 5
+BASES = ("kupiec", "christoffersen_ind", "cross_member_ind", "christoffersen_cc", "dq", "weibull_cc")
+INDEPENDENCE_BASES = ("christoffersen_ind", "cross_member_ind")
+PRUDENT_SHARE = 0.9
+TOO_FEW_DATES = TestResult(reason="There are too few dates to show how the accounts depend on each other.")
+
+
+@dataclass
+class Combination:
+    """Running sums over members. Element 0 is the data's, and the rest are the draws'."""
+
+    size: int
+    degrees: int = 1
+    sums: Floats = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.sums = np.zeros((3, self.size))
+
+    def add(self, statistic: Floats, degrees: int) -> None:
+        defined = ~np.isnan(statistic)
+        statistic = np.where(defined, statistic, 0.0)
+        # The general χ² tail is many times slower at one degree of freedom.
+        p_values = 2 * ndtr(-np.sqrt(statistic)) if degrees == 1 else chdtrc(degrees, statistic)
+        self.sums += [defined, statistic, -2 * np.log(np.maximum(p_values, 1e-300))]
+        self.degrees = degrees
+
+    def results(self, panel: Panel, textbook: bool) -> Iterator[tuple[str, TestResult]]:
+        members, total, fisher = self.sums
+        count = np.where(members > 0, members, np.nan)
+        mean, fisher_z = total / count, (fisher / 2 - count) / np.sqrt(count)
+        forms = {
+            "mean": (mean, ndtr(-(mean[0] - self.degrees) * np.sqrt(count[0] / (2 * self.degrees)))),
+            "fisher": (np.where(members > 0, fisher, np.nan), chdtrc(2 * count[0], fisher[0])),
+            "fisher_z": (fisher_z, ndtr(-fisher_z[0])),
+        }
+        for form, (values, asymptotic) in forms.items():
+            law = values[1:][~np.isnan(values[1:])]
+            if not members[0] or not law.size:
+                yield form, TestResult(reason="The statistic is defined for too few accounts.")
+                continue
+            p_value = simulated_p_value(values[0], law)
+            result = TestResult(
+                statistic=float(values[0]),
+                p_value=p_value,
+                p_value_asymptotic=float(asymptotic) if textbook else None,
+                method="simulated",
+                reject=p_value <= panel.parameters.significance,
+                details={"draws": law.size, "accounts": int(members[0]), "dates": panel.days},
+            )
+            yield form, result
+
+
+def global_tests(panel: Panel, progress: Callable[[float], None] | None = None) -> dict[str, TestResult]:
+    """Tests of timing use every hth date where periods overlap, since cutting blocks would shorten runs of hits."""
+    cells = sum(member.rows.size for member in panel.members)
+    draws = min(
+        panel.parameters.simulations, MOST_DRAWS, max(FEWEST_DRAWS, CELLS_PER_NULL // max(cells, 10 * panel.days))
+    )
+    random = np.random.default_rng([panel.parameters.seed, 7])
+    combined = {base: Combination(draws + 1) for base in BASES}
+    thinned = panel.without_overlap()
+    passes = [(_count_test, panel), (_joint_tests, thinned), (_independence_tests, thinned)]
+    for done, (add, each) in enumerate(passes):
+        for number, _ in enumerate(add(each, draws, random, combined) if each.members else ()):
+            if progress:
+                progress((done + number / len(each.members)) / len(passes))
+    tests = {}
+    for base, combination in combined.items():
+        tested = panel if base == "kupiec" else thinned
+        for form, result in combination.results(tested, thinned is panel):
+            tests[f"{form}_{base}"] = result if base in INDEPENDENCE_BASES or _resamples(tested) else TOO_FEW_DATES
+    return _mark_too_few(panel, tests)
+
+
+def _resamples(panel: Panel) -> bool:
+    """Whether a draw would usually hold a hit even if every date were some member's worst."""
+    periods = panel.days / panel.parameters.span
+    return panel.parameters.alpha * periods**2 >= 2
+
+
+def _mark_too_few(panel: Panel, tests: dict[str, TestResult]) -> dict[str, TestResult]:
+    """Where prudent members supply most of Kupiec's sum, and that is enough to reject."""
+    cases = [member.case for member in panel.members]
+    ratios = np.array([frequency.kupiec(case.count, case.days, panel.parameters.alpha) for case in cases])
+    prudent = np.array([case.count < case.expected for case in cases])
+    if not tests["mean_kupiec"].reject or ratios[prudent].sum() <= PRUDENT_SHARE * ratios.sum():
+        return tests
+    return {key: test if key.endswith(INDEPENDENCE_BASES) else for_too_few(test) for key, test in tests.items()}
+
+
+def sound_samples(panel: Panel, draws: int, random: np.random.Generator) -> Iterator[tuple[Member, HitSamples]]:
+    """Each member's own hits, followed by those of the draws under the null."""
+    for position, member, redrawn in panel.each_redrawn(panel.resampled(draws, random), random):
+        worst = panel.worst_dates[position]
+        yield member, redrawn.samples(worst, member.case.sample, member.case.expected / worst.size)
+
+
+def _count_test(panel: Panel, draws: int, random: np.random.Generator, to: dict[str, Combination]) -> Iterator[None]:
+    for _, samples in sound_samples(panel, draws, random):
+        to["kupiec"].add(frequency.kupiec(samples.counts, samples.days, panel.parameters.alpha), 1)
+        yield
+
+
+def _joint_tests(panel: Panel, draws: int, random: np.random.Generator, to: dict[str, Combination]) -> Iterator[None]:
+    alpha = panel.parameters.alpha
+    for member, samples in sound_samples(panel, draws, random):
+        to["christoffersen_cc"].add(markov.joint(samples, alpha), 2)
+        to["weibull_cc"].add(durations.weibull_joint(samples, alpha), 2)
+        if arguments := dq_arguments(member.case):
+            to["dq"].add(regression.dq_joint(samples, *arguments), 1 + arguments[1] + len(arguments[2]))
+        yield
+
+
+def _independence_tests(
+    panel: Panel, draws: int, random: np.random.Generator, to: dict[str, Combination]
+) -> Iterator[None]:
+    """The observed hits with their dates shuffled, so that these hold for margins of any prudence."""
+    surprises = [panel.on_calendar(m, m.case.hits - m.case.count / m.case.days) for m in panel.members]
+    total = np.sum(surprises, axis=0)
+    for position, member, redrawn in panel.each_redrawn(panel.shuffled(draws, random), random):
+        samples = redrawn.samples(member.rows[member.case.hits], member.case.sample)
+        to["christoffersen_ind"].add(markov.independence(samples), 1)
+        to["cross_member_ind"].add(_follows_others(member, total - surprises[position], samples, redrawn.dates), 1)
+        yield
+
+
+def _follows_others(member: Member, others: Floats, samples: HitSamples, drawn_dates: Ints) -> Floats:
+    """A score test of whether other members' hits on the five dates before foretell this member's; about χ²(1).
+
+    Only the member's own dates count, since on the others a different number of members was present.
+    """
+    case, others = member.case, others - others[member.rows].mean()
+    variance = CROSS_LAGS * case.count * (1 - case.count / case.days) * others[member.rows].var()
+    if variance < 1e-12:
+        return np.full(samples.size, np.nan)
+    before = samples.day.reshape(samples.size, -1, 1) - np.arange(1, CROSS_LAGS + 1)
+    days = np.maximum(before, 0).reshape(samples.size, -1)
+    dates = np.vstack([member.rows[days[0]], np.take_along_axis(drawn_dates, days[1:], axis=1)])
+    return (others[dates] * (before >= 0).reshape(dates.shape)).sum(axis=1) ** 2 / variance

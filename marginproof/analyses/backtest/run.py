@@ -1,0 +1,80 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from marginproof.core.arrays import daily_series, series_beside
+from marginproof.stats.margin.case import Case, Parameters
+from marginproof.stats.margin.result import BacktestResult
+from marginproof.stats.margin.run import examine, row_dates
+
+
+def backtest(
+    pnl: ArrayLike,
+    margin: ArrayLike,
+    confidence: float = 0.99,
+    horizon: int = 1,
+    simulations: int = 9999,
+    seed: int = 0,
+    *,
+    overlapping: bool = True,
+    worst_loss: bool = False,
+    dates: ArrayLike | None = None,
+    super_margin: ArrayLike | None = None,
+    super_confidence: float = 0.998,
+    es: ArrayLike | None = None,
+    pit: ArrayLike | None = None,
+    significance: float = 0.05,
+    dq_lags: int = 4,
+    dq_regressors: Sequence[str] = ("margin",),
+    ljung_box_lags: int = 5,
+    gmm_polynomials: int = 3,
+    progress: Callable[[float], None] | None = None,
+) -> BacktestResult:
+    """Test whether `margin` covers `pnl` at `confidence` (Hurlin and Pérignon, "Margin Backtesting").
+
+    The verdict's null is that, on every day and given the past, the chance of an exceedance, `pnl < -margin`, is at
+    most 1 − confidence. A margin that meets it gets the verdict "fail" with probability `significance` at most.
+
+    Args:
+        pnl: One value a day, oldest first, losses negative.
+        margin: The positive amount set beforehand against each day's P&L, or one amount for all days.
+        confidence: The share of days that the margin claims to cover.
+        horizon: The days that each P&L and margin cover.
+        simulations: Draws behind each simulated p-value.
+        seed: Fixes those draws.
+        overlapping: Whether there is a row for each day, so that periods share days, or one for each period.
+        worst_loss: Whether each P&L is the worst loss within its period, and not the change from end to end.
+        dates: Each row's date, for the 12-month disclosure. By default the index of `pnl`, if it holds dates.
+        super_margin: The same model's margin at `super_confidence`, for the Risk Map and the severity finding.
+        es: The model's expected shortfall at `confidence`, for the shortfall tests and the severity finding.
+        pit: The probability that the model gave to a P&L at or below the realised one, for the PIT tests.
+        significance: The verdict's error budget, and the level at which each test rejects.
+        dq_lags: Lagged exceedances in the dynamic quantile test.
+        dq_regressors: Its further regressors, among "margin" and the day before's "pnl" and "squared_pnl".
+        ljung_box_lags: Autocorrelations in the Ljung-Box test.
+        gmm_polynomials: Moment conditions in the GMM duration tests.
+        progress: Called with the share of the work done.
+
+    Raises:
+        InputError: An argument cannot be used. Nothing is dropped or filled in silently.
+    """
+    parameters = Parameters(
+        confidence=confidence,
+        super_confidence=super_confidence,
+        significance=significance,
+        horizon=horizon,
+        simulations=simulations,
+        seed=seed,
+        dq_lags=dq_lags,
+        dq_regressors=dq_regressors,
+        ljung_box_lags=ljung_box_lags,
+        gmm_polynomials=gmm_polynomials,
+        overlapping=overlapping,
+        worst_loss=worst_loss,
+    )
+    days = daily_series("pnl", pnl)
+    given = {"super_margin": super_margin, "es": es, "pit": pit}
+    extras: dict[str, Any] = {name: series_beside(name, x, pnl) for name, x in given.items() if x is not None}
+    case = Case(days, series_beside("margin", margin, pnl), parameters, **extras)
+    return examine(case, row_dates(dates, pnl), progress)

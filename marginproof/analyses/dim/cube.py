@@ -1,0 +1,83 @@
+"""A cube of simulated values, checked, with each date paired to its close-out date."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from marginproof.core.arrays import Floats, Ints
+from marginproof.core.errors import InputError
+from marginproof.core.im_arguments import finite_array
+
+ByClass = ArrayLike | Mapping[str, ArrayLike]
+
+FEWEST_PATHS = 30
+PATHS_PER_COEFFICIENT = 5
+MOST_REGRESSORS = 8
+LARGEST_VALUE = 1e50
+
+
+@dataclass(frozen=True)
+class Cube:
+    values: dict[str, Floats]  # By asset class, dates × paths.
+    regressors: dict[str, Floats]  # By asset class, regressors × dates × paths.
+    days: Floats
+
+    @classmethod
+    def checked(cls, values: ByClass, days: ArrayLike, regressors: ByClass | None) -> "Cube":
+        classes = {name: finite_array("values", part, "dates × paths") for name, part in by_class(values).items()}
+        if len({part.shape for part in classes.values()}) != 1:
+            raise InputError("values", "The asset classes differ in shape.", "Give each the same dates and paths.")
+        if any(max(part.max(), -part.min()) > LARGEST_VALUE for part in classes.values()):
+            raise InputError("values", f"Some are beyond {LARGEST_VALUE:g}.", "Correct them.")
+        dates, paths = next(iter(classes.values())).shape
+        grid = finite_array("days", days, "dates")
+        if dates < 2:
+            raise InputError("values", "One date has no change in value.", "Give today and at least one later date.")
+        if grid.size != dates or grid[0] != 0 or (np.diff(grid) <= 0).any():
+            cause = f"It should rise from 0, with one value for each of the {dates} dates."
+            raise InputError("days", cause, "Count business days from today.")
+        extras = regressors_by_class(regressors, list(classes), "regressors × dates × paths", (dates, paths))
+        most = max(map(len, extras.values()))
+        if most > MOST_REGRESSORS:
+            raise InputError("regressors", f"There are {most}.", f"Keep the {MOST_REGRESSORS} that matter most.")
+        if paths < (needed := paths_needed(most)):
+            raise InputError("values", f"{paths} paths are too few.", f"Simulate {needed} at least; 1,000 is better.")
+        return cls(classes, extras, grid)
+
+    @property
+    def paths(self) -> int:
+        return next(iter(self.values.values())).shape[1]
+
+    def close_outs(self, mpor: int) -> Ints:
+        """For each date but the last, the later date that is nearest to `mpor` days on."""
+        starts = np.arange(self.days.size - 1)
+        target = self.days[:-1] + mpor
+        above = np.minimum(np.searchsorted(self.days, target), self.days.size - 1)
+        below = np.maximum(above - 1, starts + 1)
+        return np.where(np.abs(self.days[below] - target) < np.abs(self.days[above] - target), below, above)
+
+
+def paths_needed(regressors: int) -> int:
+    return max(FEWEST_PATHS, PATHS_PER_COEFFICIENT * (regressors + 2) * (regressors + 3) // 2)
+
+
+def by_class(values: ByClass) -> Mapping[str, ArrayLike]:
+    return values if isinstance(values, Mapping) else {"": values}
+
+
+def regressors_by_class(
+    regressors: ByClass | None, classes: list[str], axes: str, shape: tuple[int, ...]
+) -> dict[str, Floats]:
+    """One array serves every class; a mapping may leave some classes without."""
+    given = regressors if isinstance(regressors, Mapping) else dict.fromkeys(classes, regressors)
+    if unknown := set(given) - set(classes):
+        raise InputError("regressors", f"There is no asset class {min(unknown)!r}.", "Use the keys of values.")
+    arrays = {}
+    for name in classes:
+        part = given.get(name)
+        arrays[name] = np.empty((0, *shape)) if part is None else finite_array("regressors", part, axes)
+        if arrays[name].shape[1:] != shape:
+            raise InputError("regressors", f"Its shape is {arrays[name].shape}.", f"Pass {axes}, to match values.")
+    return arrays

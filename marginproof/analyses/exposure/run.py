@@ -1,0 +1,170 @@
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from marginproof.analyses.exposure.buffer import capital_buffer, p_value_weight
+from marginproof.analyses.exposure.conservative import OVERSTATED, UNDERSTATED, WORDING, portfolio_measure
+from marginproof.analyses.exposure.profiles import Profiles, expected_exposures, mean_of
+from marginproof.analyses.exposure.result import Buffer, CounterpartyResult, ExposureResult
+from marginproof.core.errors import InputError
+from marginproof.core.wording import listed
+from marginproof.stats.horizons.checks import (
+    LONGEST_HORIZON,
+    LONGEST_MPOR,
+    YEAR,
+    check_draws,
+    horizon_weights,
+    whole,
+    within,
+)
+from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
+from marginproof.stats.horizons.null import stage
+from marginproof.stats.horizons.overall import overall_verdict
+from marginproof.stats.horizons.series_test import Trial
+from marginproof.stats.horizons.study import ARCHETYPE, Simulator
+
+MONEYNESS_RANGE = (-2.0, 10.0)
+BOUND_RANGE = (0.5, 0.9999)
+
+
+def backtest_exposure(
+    origin: ArrayLike,
+    horizon: ArrayLike,
+    scenarios: ArrayLike,
+    realised: ArrayLike,
+    counterparty: ArrayLike = "portfolio",
+    *,
+    mpor: int | Mapping[str, int | None] | None = None,
+    weights: Sequence[float] | None = None,
+    moneyness: float = 0.0,
+    capital_horizon: int = YEAR,
+    buffer_lower: float = 0.95,
+    buffer_upper: float = 0.99,
+    regulatory_eepe: float | None = None,
+    significance: float = 0.05,
+    simulations: int = 9999,
+    seed: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> ExposureResult:
+    """Test whether forecasts of portfolio value understate exposure, and size a capital buffer if they do.
+
+    The method is that of Anfuso, Karyampas and Nawroth. The null is that no forecast understates a quantile that adds
+    to expected exposure. Such forecasts get the verdict "fail" with probability `significance` at most, so long as
+    their PITs depend on each other no more than those of the archetype, a Brownian motion.
+
+    Args:
+        origin: The date of each forecast, or its day counted in trading days.
+        horizon: Its horizon in trading days, or one for all.
+        scenarios: Forecasts × equally likely values of the portfolio, positive when the counterparty owes. For a
+            collateralised one, changes in value over the `mpor` days after the horizon. NaN pads a short row.
+        realised: Each forecast's outcome, or NaN if there is none yet.
+        counterparty: The name of each forecast's counterparty, or one for all.
+        mpor: The margin period of risk in trading days, for all counterparties or by name. None is uncollateralised.
+        weights: Each distinct horizon's weight in the aggregated test, shortest first. By default they are equal.
+        moneyness: The mean over the standard deviation of the normal value that sets the exposure weight.
+        capital_horizon: EEPE and the buffer use each counterparty's horizon nearest to this.
+        buffer_lower: The quantile of the test, 1 − p, above which a counterparty's error starts to count.
+        buffer_upper: The quantile from which it counts in full.
+        regulatory_eepe: The same book's EEPE under the standard rules, which caps the buffered EEPE.
+        significance: The verdict's error budget, and the level at which each test rejects.
+        simulations: Paths behind each p-value.
+        seed: Fixes those paths, and the place of each PIT within its rank.
+        progress: Called with the share of the work done.
+
+    Raises:
+        InputError: An argument cannot be used. A horizon that is too long for the history gets a `reason` instead.
+    """
+    check_draws(simulations, significance, seed, 1)
+    bounds = checked_bounds(buffer_lower, buffer_upper, simulations)
+    target = whole("capital_horizon", capital_horizon, 1, LONGEST_HORIZON)
+    cap = None if regulatory_eepe is None else within("regulatory_eepe", regulatory_eepe, 1e-12, 1e18)
+    table, outcomes = scenario_table(scenarios, realised)
+    pits = scenario_pits(table, outcomes, int(seed))
+    forecasts = Forecasts.checked(pits, origin, horizon, counterparty, "counterparty")
+    series = dict(forecasts.by_series())
+    check_draws(simulations, significance, seed, len(series))
+    periods, by_horizon = _periods(mpor, list(series)), horizon_weights(forecasts.horizons, weights)
+    simulator = Simulator(
+        measure=portfolio_measure(within("moneyness", moneyness, *MONEYNESS_RANGE)),
+        distance=UNDERSTATED,
+        significance=significance,
+        simulations=int(simulations),
+        seed=int(seed),
+    )
+    expected, exposure = expected_exposures(table), np.maximum(outcomes, 0)
+    results, profiles, samples = [], {}, {}
+    for done, (name, rows) in enumerate(series.items()):
+        observed = forecasts.observed(name, rows, periods[name], by_horizon)
+        study = simulator.study_archetype(
+            observed.design, stage(progress, done / len(series), (done + 1) / len(series))
+        )
+        trial = Trial(observed, study.null, (UNDERSTATED, OVERSTATED), significance)
+        when = forecasts.origin[rows], forecasts.day[rows], forecasts.horizon[rows]
+        profiles[name], samples[name] = Profiles(*when, expected[rows], exposure[rows], target), trial.samples()
+        results.append(_counterparty(trial, study.detection, profiles[name], bounds))
+    buffer, counterparties, history = capital_buffer(results, profiles, cap)
+    verdict = overall_verdict(counterparties, significance, "counterparties")
+    return ExposureResult(
+        verdict=replace(verdict, summary=f"{verdict.summary} {_sentence(buffer)}"),
+        archetype=ARCHETYPE,
+        buffer=buffer,
+        counterparties=counterparties,
+        samples=samples,
+        forecasts={name: one.by_forecast for name, one in profiles.items()},
+        origins={name: {k: v for k, v in one.by_origin.items() if k != "day"} for name, one in profiles.items()},
+        history=history,
+    )
+
+
+def checked_bounds(lower: Any, upper: Any, simulations: int) -> tuple[float, float]:
+    if within("buffer_lower", lower, *BOUND_RANGE) >= within("buffer_upper", upper, *BOUND_RANGE):
+        raise InputError("buffer_lower", "It is not below buffer_upper.", "Give bounds such as 0.95 and 0.99.")
+    if simulations + 1 < (needed := round(1 / (1 - upper))):
+        cause = f"With {simulations:,} draws no quantile can reach buffer_upper, {upper}."
+        raise InputError("simulations", cause, f"Use at least {needed:,}.")
+    return float(lower), float(upper)
+
+
+def _periods(mpor: Any, names: list[str]) -> dict[str, int | None]:
+    given = (
+        {str(name): days for name, days in mpor.items()} if isinstance(mpor, Mapping) else dict.fromkeys(names, mpor)
+    )
+    if unknown := [name for name in given if name not in names]:
+        raise InputError("mpor", f"No counterparty is called {listed(unknown)}.", f"Choose among {listed(names, 30)}.")
+    return {name: None if given.get(name) is None else whole("mpor", given[name], 1, LONGEST_MPOR) for name in names}
+
+
+def _counterparty(
+    trial: Trial, detection: float | None, profiles: Profiles, bounds: tuple[float, float]
+) -> CounterpartyResult:
+    # A model that is prudent at one horizon and understates at another is not called conservative.
+    prudent = bool(trial.tests[OVERSTATED].reject) and not any(h.tests[UNDERSTATED].reject for h in trial.horizons)
+    verdict = trial.verdict(UNDERSTATED, WORDING, detection, prudent=prudent)
+    test = next(one.tests[UNDERSTATED] for one in trial.horizons if one.horizon == profiles.capital_horizon)
+    quantile, reason = None if test.p_value is None else round(1 - test.p_value, 12), test.reason
+    if not reason and not profiles.settled["error"].size:
+        reason = f"No origin has every outcome up to {profiles.capital_horizon} days."
+    return CounterpartyResult(
+        **trial.fields(verdict, detection),
+        mpor=trial.observed.design.mpor,
+        profile=profiles.points(),
+        capital_horizon=profiles.capital_horizon,
+        eepe=mean_of(profiles.settled["eepe"]),
+        latest_eepe=float(profiles.by_origin["eepe"][-1]),
+        error=mean_of(profiles.settled["error"]),
+        quantile=quantile,
+        weight=None if reason or quantile is None else p_value_weight(quantile, *bounds),
+        reason=reason,
+    )
+
+
+def _sentence(buffer: Buffer) -> str:
+    if buffer.value is None:
+        return "No capital buffer can be computed."
+    if not buffer.uncapped:
+        return "The capital buffer is zero."
+    size = "below 0.1%" if 0 < buffer.value < 0.001 else f"{buffer.value:.1%}"
+    return f"The capital buffer is {size} of EEPE{', after the regulatory cap' if buffer.capped else ''}."

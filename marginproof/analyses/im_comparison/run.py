@@ -1,0 +1,127 @@
+import numpy as np
+from numpy.typing import ArrayLike
+
+from marginproof.analyses.im_comparison.result import ImComparisonResult
+from marginproof.analyses.im_comparison.verdict import reach_verdict
+from marginproof.analyses.im_comparison.worlds import Laws, distances_from, many_origins, one_origin
+from marginproof.core.arrays import Flags
+from marginproof.core.errors import InputError
+from marginproof.core.im_arguments import SIDES, Progress, Side, check_choice, check_ranges, finite_array, part_of
+from marginproof.core.pvalues import simulated_p_value
+from marginproof.core.results import TestResult
+
+FEWEST_PATHS = 20
+
+
+def im_comparison(
+    forecast: ArrayLike,
+    pnl: ArrayLike,
+    realised: ArrayLike,
+    realised_pnl: ArrayLike,
+    *,
+    days: ArrayLike | None = None,
+    observed: ArrayLike | None = None,
+    side: Side = "received",
+    mpor: int = 10,
+    significance: float = 0.05,
+    simulations: int = 9999,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> ImComparisonResult:
+    """Test whether forecast margin covers simulated P&L as well as real margin covers real P&L.
+
+    After Chorniy and Arkhypov, section 8. The null is that the real world is one more path. A model that meets it gets
+    the verdict "fail" with probability `significance` at most.
+
+    Args:
+        forecast: The forecast margin, portfolios × observations × paths. A path is one scenario for all portfolios.
+        pnl: The P&L over the following margin period of risk on each path, in the same shape.
+        realised: The real margin, portfolios × observations.
+        realised_pnl: The real P&L over the following margin period of risk.
+        days: For many origins and one horizon, the business day of each origin. Without it, the observations are the
+            horizons of one origin.
+        observed: Portfolios × observations, false where a portfolio has none. All are true by default.
+        side: Received margin is breached by a gain larger than it, as in the paper; posted margin by such a loss.
+        mpor: Business days that each P&L covers, which decides how far those of many origins overlap.
+        significance: The verdict's error budget, and the level at which each test rejects.
+        simulations: Draws behind each p-value of many origins.
+        seed: Fixes those draws.
+        progress: Called with the share of the work done.
+
+    Raises:
+        InputError: An argument cannot be used.
+    """
+    check_choice("side", side, SIDES)
+    check_ranges(mpor=mpor, significance=significance, simulations=simulations, seed=seed)
+    simulated = _breaches(("forecast", forecast), ("pnl", pnl), side, "portfolios × observations × paths")
+    real = _breaches(("realised", realised), ("realised_pnl", realised_pnl), side, "portfolios × observations")
+    present = np.ones_like(real) if observed is None else np.asarray(observed, dtype=bool)
+    if real.shape != simulated.shape[:2]:
+        cause = f"Its shape is {real.shape} and that of forecast {simulated.shape}."
+        raise InputError("realised", cause, "Give both the same portfolios and observations.")
+    if present.shape != real.shape or not present.any(axis=1).all():
+        raise InputError("observed", "It does not give each portfolio an observation.", "Match the shape of realised.")
+    if simulated.shape[2] < FEWEST_PATHS:
+        raise InputError("forecast", f"{simulated.shape[2]} paths are too few.", f"Give {FEWEST_PATHS} at least.")
+
+    breaches = np.concatenate([real[..., None], simulated], axis=2) & present[..., None]
+    if days is None:
+        laws = one_origin(breaches)
+    else:
+        origins = finite_array("days", days, "observations")
+        if origins.size != real.shape[1] or (np.diff(origins) <= 0).any():
+            raise InputError("days", "It should rise, with a value for each observation.", "Put the oldest first.")
+        laws = many_origins(breaches, origins, mpor, simulations, seed, part_of(progress, 0, 1))
+
+    counts, sizes = breaches.sum(axis=1).T, present.sum(axis=1)
+    tests, total = _tests(laws, len(real), significance), int(sizes.sum())
+    low, high = np.quantile(laws.totals, [significance / 2, 1 - significance / 2], method="inverted_cdf")
+    return ImComparisonResult(
+        verdict=reach_verdict(laws, tests, significance),
+        side=side,
+        portfolios=len(real),
+        paths=simulated.shape[2],
+        observations=total,
+        realised_breaches=laws.total,
+        simulated_breaches=float(counts[1:].sum(axis=1).mean()),
+        simulated_range=(int(low), int(high)),
+        realised_coverage=1 - laws.total / total,
+        simulated_coverage=1 - float(counts[1:].sum(axis=1).mean()) / total,
+        tests=tests,
+        observed=sizes,
+        realised_covered=sizes - counts[0],
+        simulated_covered=sizes - counts[1:],
+        path_distances=distances_from(counts[1:], counts[:1]),
+        worst_paths=np.argsort(-counts[1:].sum(axis=1), kind="stable"),
+        null_totals=laws.totals,
+    )
+
+
+def _breaches(margin: tuple[str, ArrayLike], pnl: tuple[str, ArrayLike], side: Side, axes: str) -> Flags:
+    amounts, changes = finite_array(*margin, axes), finite_array(*pnl, axes)
+    if amounts.shape != changes.shape:
+        raise InputError(pnl[0], f"Its shape is {changes.shape}, not {amounts.shape}.", "Give each margin its P&L.")
+    if amounts.min() < 0:
+        cause = f"It is negative at position {np.argwhere(amounts < 0)[0].tolist()}."
+        raise InputError(margin[0], cause, "Give margin as a positive amount.")
+    return changes > amounts if side == "received" else changes < -amounts
+
+
+def _tests(laws: Laws, portfolios: int, significance: float) -> dict[str, TestResult]:
+    def ranked(statistic: float, sign: int, draws: np.ndarray) -> TestResult:
+        p_value = simulated_p_value(sign * statistic, sign * draws.astype(float))
+        details = {"draws": draws.size} if laws.method == "simulated" else {}
+        return TestResult(
+            statistic=float(statistic),
+            p_value=p_value,
+            method=laws.method,
+            reject=p_value <= significance,
+            details=details,
+        )
+
+    alone = TestResult(reason="It takes two portfolios to make a distribution.")
+    return {
+        "covers_more": ranked(laws.total, 1, laws.totals),
+        "covers_less": ranked(laws.total, -1, laws.totals),
+        "distribution": ranked(laws.distance, 1, laws.distances) if portfolios > 1 else alone,
+    }

@@ -1,0 +1,45 @@
+"""The paper asks the two margins to be equally good, so a difference either way is a fault."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from marginproof.analyses.im_comparison.worlds import Laws
+from marginproof.core.im_arguments import TOO_OFTEN
+from marginproof.core.pvalues import simulated_p_value
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.wording import counted, short_number
+
+SHARES = {"covers_more": 0.4, "covers_less": 0.4, "distribution": 0.2}
+MEANINGS = {
+    "covers_more": "The forecast margin covers more than the real one, so the model overstates the protection.",
+    "covers_less": "The forecast margin covers less than the real one, so the model understates the protection.",
+    "distribution": "The breaches are spread over the portfolios differently from those on the paths.",
+}
+
+
+def reach_verdict(laws: Laws, tests: Mapping[str, TestResult], significance: float) -> Verdict:
+    typical = float(laws.totals.mean())
+    tally = f"The real margin was breached {counted(laws.total, 'time')}, and the forecast {short_number(typical)}"
+    tally += " times on the average path."
+    summaries = {
+        "covers_more": f"{np.mean(laws.totals >= laws.total):.1%} of simulated histories have that many or more.",
+        "covers_less": f"{np.mean(laws.totals <= laws.total):.1%} of simulated histories have that few or fewer.",
+        "distribution": tests["distribution"].reason
+        or f"The real counts by portfolio lie {laws.distance:.2f} from the simulated ones, on a scale of 0 to 1.",
+    }
+    checks = [
+        Finding(code=code, summary=summaries[code], p_value=tests[code].p_value, level=significance * share)
+        for code, share in SHARES.items()
+    ]
+    findings = tuple(check for check in checks if check.found)
+    outcome: Outcome
+    if findings:
+        outcome, meaning = "fail", MEANINGS[findings[0].code]
+    elif simulated_p_value(TOO_OFTEN * typical, laws.totals.astype(float)) > checks[0].level:
+        outcome = "inconclusive"
+        meaning = "There are too few paths, portfolios or dates to tell: three times as many breaches would pass too."
+    else:
+        outcome, meaning = "pass", "The forecast margin is as good as the real one, as far as this sample can show."
+    cleared = tuple(check for check in checks if not check.found)
+    return Verdict(outcome=outcome, summary=f"{tally} {meaning}", findings=findings, cleared=cleared)

@@ -1,0 +1,72 @@
+"""Breach counts in the real world and on each path, and how they would vary if the two were alike.
+
+Under the null the real world is one more path. Ranking it among the paths is therefore valid for counts, ties and all,
+and keeps the dependence between portfolios, since a path is one scenario for all of them.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from marginproof.core.arrays import Flags, Floats, Ints
+from marginproof.core.im_arguments import Progress
+from marginproof.stats.pit.brownian import batch_sizes
+
+
+@dataclass(frozen=True)
+class Laws:
+    """The real world's two statistics, and their draws under the null."""
+
+    method: Literal["exact", "simulated"]
+    total: int
+    totals: Ints
+    distance: float
+    distances: Floats
+
+
+def one_origin(breaches: Flags) -> Laws:
+    """`breaches` is portfolios × observations × worlds, the real one first. Its horizons may overlap freely."""
+    counts = breaches.sum(axis=1).T
+    totals, distances = counts.sum(axis=1), distances_from(counts, counts)
+    return Laws("exact", int(totals[0]), totals[1:], float(distances[0]), distances[1:])
+
+
+def many_origins(breaches: Flags, days: Floats, mpor: int, simulations: int, seed: int, progress: Progress) -> Laws:
+    """Each origin has its own simulation, so a path's P&Ls do not overlap as the real ones do.
+
+    A draw of the total therefore takes one world from each origin, at one rank throughout each stretch of `mpor` days.
+    That is overlap at its worst, as when one crash breaches every window that holds it. Normal overlap is milder, and
+    fails sound models whose P&L has fat tails. The distance uses only the first origin of each stretch.
+    """
+    random, worlds, firsts = np.random.default_rng(seed), breaches.shape[2], _first_of_each_stretch(days, mpor)
+    by_origin = breaches.sum(axis=0)
+    totals = np.zeros(simulations, dtype=np.int64)
+    for stretch in np.add.reduceat(np.sort(by_origin, axis=1), firsts):
+        totals += random.choice(stretch, simulations)
+
+    apart = np.ascontiguousarray(breaches[:, firsts].transpose(1, 2, 0))
+    counts = [apart[None, :, 0].sum(axis=1, dtype=np.int32)]
+    for size in batch_sizes(simulations, apart[:, 0].size, progress):
+        picks = random.integers(worlds, size=(size, len(apart)))
+        counts.append(apart[np.arange(len(apart)), picks].sum(axis=1, dtype=np.int32))
+    every = np.concatenate(counts)
+    distances = distances_from(every, every)
+    total = int(by_origin[:, 0].sum())
+    return Laws("simulated", total, totals, float(distances[0]), distances[1:])
+
+
+def distances_from(counts: Ints, reference: Ints) -> Floats:
+    """The Kolmogorov-Smirnov distance from each row of `counts` to all of `reference`."""
+    distances = np.zeros(len(counts))
+    for level in np.union1d(counts, reference):
+        np.maximum(distances, np.abs(np.mean(counts <= level, axis=1) - np.mean(reference <= level)), out=distances)
+    return distances
+
+
+def _first_of_each_stretch(days: Floats, mpor: int) -> list[int]:
+    firsts = [0]
+    for at in range(1, days.size):
+        if days[at] >= days[firsts[-1]] + mpor:
+            firsts.append(at)
+    return firsts

@@ -1,0 +1,66 @@
+from dataclasses import dataclass
+
+from marginproof.analyses.im_forecast.accuracy import Errors
+from marginproof.analyses.im_forecast.exceptions import Exceptions
+from marginproof.analyses.im_forecast.verdict import Basis
+from marginproof.core.arrays import Floats
+from marginproof.core.im_arguments import Side
+from marginproof.core.printing import printed
+from marginproof.core.results import TestResult
+from marginproof.stats.pit.bands import Band
+from marginproof.stats.zones import Bounds, ZonedVerdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """The tests of one horizon, or of all together if `horizon` is None.
+
+    `independent` is the most forecasts that share no day. `signed_interval` needs five forecasts, and `band`, for
+    the P-P plot, needs paths.
+    """
+
+    horizon: int | None
+    verdict: ZonedVerdict
+    forecasts: int
+    independent: int
+    errors: Errors
+    signed_interval: tuple[float, float] | None
+    exceptions: dict[Side, Exceptions]
+    tests: dict[str, TestResult]
+    band: Band | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForecastFigures:
+    """`basis` is what the verdict rests on. `paths` is None for point forecasts."""
+
+    verdict: ZonedVerdict
+    side: Side | None
+    basis: Basis
+    paths: int | None
+    bounds: Bounds
+    horizons: tuple[Errors, ...]
+    assessments: tuple[Assessment, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImForecastResult(ForecastFigures):
+    """One portfolio's forecasts, tested.
+
+    `each` has a value for each forecast, in the order given: `forecast` (the mean, if by path), `error`, `pit` if by
+    path, and `posted_limit` or `received_limit`, beyond which the outcome is an exception.
+    """
+
+    each: dict[str, Floats]
+
+    def __str__(self) -> str:
+        figures = [
+            f"Horizon {one.horizon}: error {one.signed:+.1%} signed, {one.absolute:.1%} absolute ({one.zone})"
+            for one in self.horizons
+        ]
+        tests = {
+            f"{key} at {one.horizon or 'all horizons'}": test
+            for one in self.assessments
+            for key, test in one.tests.items()
+        }
+        return printed(self.verdict, figures, tests)

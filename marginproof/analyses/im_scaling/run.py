@@ -1,0 +1,108 @@
+import numpy as np
+from numpy.typing import ArrayLike
+
+from marginproof.analyses.im_scaling.feasibility import exposure_backtest
+from marginproof.analyses.im_scaling.jumps import find_jumps, without_jumps
+from marginproof.analyses.im_scaling.replication import likeness
+from marginproof.analyses.im_scaling.result import ImScalingResult, RollingVariation
+from marginproof.analyses.im_scaling.tails import fat_tail_test
+from marginproof.analyses.im_scaling.variation import coefficient_of_variation, rolling_variation, variation_test
+from marginproof.analyses.im_scaling.verdict import reach_verdict
+from marginproof.core.arrays import Floats
+from marginproof.core.errors import InputError
+from marginproof.core.im_arguments import Progress, check_aligned, check_ranges, part_of, positive_series
+from marginproof.stats.zones import Bounds, Replication
+
+
+def im_scaling(
+    im: ArrayLike,
+    var: ArrayLike,
+    *,
+    replication: Replication = "generic",
+    green: float | None = None,
+    red: float | None = None,
+    window: int = 250,
+    jump_threshold: float = 5.0,
+    confidence: float = 0.99,
+    mpor: int = 5,
+    backtest_years: float = 3.0,
+    significance: float = 0.05,
+    simulations: int = 1999,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> ImScalingResult:
+    """Test whether IM / VaR is stable (Chorniy and Arkhypov, "Dissecting Initial Margin Forecasts", section 6).
+
+    The null is a ratio whose true coefficient of variation is within the green bound. It gets the verdict "fail"
+    with probability `significance` at most.
+
+    Args:
+        im: The margin that was called on one portfolio, a positive value a day, oldest first.
+        var: The bank's own VaR on the same days.
+        replication: How closely the VaR claims to copy the margin model. It sets the zones.
+        green: The green zone's upper bound, in place of the class's.
+        red: The red zone's lower bound, in place of the class's.
+        window: Days in the rolling coefficient of variation.
+        jump_threshold: Robust standard deviations beyond which a daily change is a jump.
+        confidence: The level of the VaR.
+        mpor: Days in the margin period of risk of an exposure backtest.
+        backtest_years: The history that such a backtest would have.
+        significance: The verdict's error budget, and the level at which each test rejects.
+        simulations: Draws behind the fat-tail test.
+        seed: Fixes those draws.
+        progress: Called with the share of the work done.
+
+    Raises:
+        InputError: An argument cannot be used.
+    """
+    bounds = Bounds.chosen(replication, green, red)
+    check_ranges(window=window, jump_threshold=jump_threshold, confidence=confidence, mpor=mpor)
+    check_ranges(backtest_years=backtest_years, significance=significance, simulations=simulations, seed=seed)
+    margin, risk = positive_series("im", im), positive_series("var", var)
+    check_aligned("var", var, "im", im)
+    if margin.size < 2:
+        raise InputError("im", "One day has no variation.", "Pass at least two days; a year is usual.")
+    if np.abs(np.log10(margin) - np.log10(risk)).max() > 30:
+        raise InputError("var", "On some day it is over 30 orders of magnitude from im.", "Give both in one unit.")
+
+    ratio = margin / risk
+    jumps = find_jumps(ratio, jump_threshold)
+    filtered = without_jumps(ratio, jumps)
+    variation, filtered_variation = coefficient_of_variation(ratio), coefficient_of_variation(filtered)
+    rolling, rolling_filtered = rolling_variation(ratio, window), rolling_variation(filtered, window)
+    tests = {
+        "variation": variation_test(ratio, bounds.green, significance),
+        "fat_tails": fat_tail_test(ratio, significance, simulations, seed, part_of(progress, 0, 1)),
+    }
+    return ImScalingResult(
+        verdict=reach_verdict(tests["variation"], variation, filtered_variation, ratio.size, bounds, significance),
+        observations=ratio.size,
+        bounds=bounds,
+        coefficient_of_variation=variation,
+        zone=bounds.zone(variation),
+        filtered_coefficient_of_variation=filtered_variation,
+        filtered_zone=bounds.zone(filtered_variation),
+        rolling=_summarised(rolling[window - 1 :], rolling_filtered[window - 1 :], window, bounds),
+        long_run_scaling=float(ratio.mean()),
+        filtered_long_run_scaling=float(filtered.mean()),
+        latest_scaling=float(ratio[-1]),
+        jumps=jumps,
+        fat_tail_alert=tests["fat_tails"].reject,
+        replication=likeness(margin, risk),
+        exposure_backtest=exposure_backtest(float(np.median(ratio)), confidence, mpor, backtest_years, significance),
+        tests=tests,
+        daily={"ratio": ratio, "filtered": filtered, "rolling": rolling, "rolling_filtered": rolling_filtered},
+    )
+
+
+def _summarised(raw: Floats, filtered: Floats, window: int, bounds: Bounds) -> RollingVariation | None:
+    if not raw.size:
+        return None
+    return RollingVariation(
+        window=window,
+        latest=float(raw[-1]),
+        highest=float(raw.max()),
+        latest_filtered=float(filtered[-1]),
+        highest_filtered=float(filtered.max()),
+        share_red=float(np.mean(raw > bounds.red)),
+    )

@@ -1,0 +1,101 @@
+"""From a caller's arguments to the model's specification."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from marginproof.analyses.risk_factor.gbm import Calibration
+from marginproof.analyses.risk_factor.history import Specification
+from marginproof.core.arrays import Floats
+from marginproof.core.errors import InputError
+from marginproof.core.wording import listed
+from marginproof.stats.horizons.checks import (
+    LONGEST_HORIZON,
+    LONGEST_MPOR,
+    each_within,
+    horizon_weights,
+    numbers,
+    whole,
+)
+
+HORIZONS = (21, 63, 252)
+MOST_HORIZONS = 20
+WINDOW_RANGE = (20, 5000)
+STEP_RANGE = (1, 1260)
+VOLATILITY_RANGE = (0.0001, 5.0)
+DRIFT_RANGE = (-1.0, 1.0)
+
+
+def specify(
+    names: Sequence[str],
+    *,
+    horizons: Any,
+    weights: Any,
+    mpor: Any,
+    calibration: Calibration | None,
+    window: Any,
+    step: Any,
+    drift: Any,
+    volatility: Any,
+    correlation: Any,
+) -> Specification:
+    days = [whole("horizons", one, 1, LONGEST_HORIZON) for one in numbers("horizons", horizons).ravel().tolist()]
+    if not 1 <= len(set(days)) == len(days) <= MOST_HORIZONS:
+        raise InputError("horizons", f"It is {days}.", f"Give from 1 to {MOST_HORIZONS} different horizons.")
+    return Specification(
+        weights=horizon_weights(days, weights),
+        mpor=None if mpor is None else whole("mpor", mpor, 1, LONGEST_MPOR),
+        calibration=settle_calibration(calibration, given=volatility is not None or correlation is not None),
+        window=whole("window", window, *WINDOW_RANGE),
+        step=whole("step", step, *STEP_RANGE),
+        drift=_for_each("drift", drift, names, DRIFT_RANGE),
+        volatility=None if volatility is None else _for_each("volatility", volatility, names, VOLATILITY_RANGE),
+        correlation=None if correlation is None else _matrix(correlation, len(names)),
+    )
+
+
+def settle_calibration(calibration: Calibration | None, *, given: bool) -> Calibration:
+    if calibration not in (None, "rolling", "fixed"):
+        raise InputError("calibration", f"It is {calibration!r}.", "Choose rolling or fixed.")
+    if given and calibration == "rolling":
+        cause = "A rolling calibration estimates its own volatility and correlation, yet one is given."
+        raise InputError("calibration", cause, "Choose fixed, or leave out volatility and correlation.")
+    return calibration or ("fixed" if given else "rolling")
+
+
+def checked_classes(classes: Any, names: Sequence[str]) -> dict[str, str]:
+    if not isinstance(classes, Mapping | None):
+        raise InputError("asset_classes", "It is not a mapping.", "Map each series' name to its class.")
+    if unknown := [str(name) for name in classes or {} if name not in names]:
+        remedy = f"Choose among {listed(list(names), 30)}."
+        raise InputError("asset_classes", f"No series is called {listed(unknown)}.", remedy)
+    return {name: str(label) for name, label in (classes or {}).items()}
+
+
+def _for_each(name: str, values: Any, names: Sequence[str], limits: tuple[float, float]) -> Floats:
+    found = each_within(name, values, *limits)
+    if len(found) not in (1, len(names)):
+        cause = f"It has {len(found)} values, and the series are {listed(list(names), 30)}."
+        raise InputError(name, cause, "Give one value for all, or one for each in that order.")
+    return np.broadcast_to(found, len(names))
+
+
+def _matrix(correlation: Any, count: int) -> Floats:
+    """From a matrix, its upper triangle row by row, or one value for every pair."""
+    values, upper = np.array(each_within("correlation", correlation, -1, 1)), np.triu_indices(count, 1)
+    matrix = np.eye(count)
+    if count > 1 and values.size == count**2:
+        matrix = values.reshape(count, count)
+    elif count > 1 and values.size in (1, upper[0].size):
+        matrix[upper] = matrix[upper[::-1]] = values
+    else:
+        cause = f"It has {values.size} values for {count} series."
+        raise InputError("correlation", cause, "With several series, give one value for all pairs, or one for each.")
+    if (
+        not (np.allclose(matrix, matrix.T) and np.allclose(matrix.diagonal(), 1))
+        or np.linalg.eigvalsh(matrix)[0] < -1e-8
+    ):
+        remedy = "Give a symmetric, positive semidefinite matrix with ones on its diagonal."
+        raise InputError("correlation", "No set of series can have these correlations.", remedy)
+    return matrix

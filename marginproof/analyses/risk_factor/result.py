@@ -1,0 +1,68 @@
+from dataclasses import dataclass, field
+
+from marginproof.core.results import TestResult, Verdict
+from marginproof.stats.horizons.power import Power
+from marginproof.stats.horizons.result import Sample, SeriesOfForecasts, as_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class FactorResult(SeriesOfForecasts):
+    power: Power | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HorizonTests:
+    horizon: int
+    tests: dict[str, TestResult]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairResult:
+    """`adjusted_p_value` allows for the number of pairs. With `failing_factors`, a rejection says little of ρ.
+
+    `correlation` is the mean of those that the model used.
+    """
+
+    factors: tuple[str, str]
+    failing_factors: tuple[str, ...]
+    correlation: float | None
+    adjusted_p_value: float | None
+    tests: dict[str, TestResult]
+    horizons: tuple[HorizonTests, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockResult:
+    """The pooled PITs of the pairs between two asset classes; of every pair, if `classes` is None."""
+
+    classes: tuple[str, str] | None
+    pairs: int
+    flagged_pairs: int
+    tests: dict[str, TestResult]
+    horizons: tuple[HorizonTests, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correlations:
+    """`alignment` says how the series' calendars were brought together."""
+
+    verdict: Verdict
+    alignment: str
+    detection: float | None = None
+    pairs: tuple[PairResult, ...] = ()
+    blocks: tuple[BlockResult, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskFactorResult:
+    """`null` says where the p-values come from. `samples` holds the PITs, by factor and horizon."""
+
+    verdict: Verdict
+    null: str
+    factors: tuple[FactorResult, ...]
+    correlations: Correlations | None
+    samples: dict[str, dict[int, Sample]] = field(repr=False, compare=False)
+
+    def __str__(self) -> str:
+        notes = [f"Correlations: {self.correlations.verdict.summary}"] if self.correlations else []
+        return as_text(self.verdict, self.factors, *notes)

@@ -1,0 +1,144 @@
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from marginproof.analyses.risk_factor.arguments import HORIZONS, checked_classes, specify
+from marginproof.analyses.risk_factor.correlations import MOST_FACTORS, judge_correlations, pair_draws
+from marginproof.analyses.risk_factor.gbm import Calibration
+from marginproof.analyses.risk_factor.history import Prices, Specification
+from marginproof.analyses.risk_factor.result import FactorResult, RiskFactorResult
+from marginproof.analyses.risk_factor.single import (
+    POWER_DRIFTS,
+    POWER_VOLATILITIES,
+    Distance,
+    judge_factor,
+    simulator_for,
+)
+from marginproof.core.errors import InputError
+from marginproof.stats.horizons.checks import YEAR, check_draws
+from marginproof.stats.horizons.null import Progress, stage
+from marginproof.stats.horizons.overall import overall_verdict
+from marginproof.stats.horizons.result import Sample
+from marginproof.stats.horizons.series_test import Observed
+from marginproof.stats.horizons.study import Simulator, Study
+
+NULL = (
+    "geometric Brownian motion with constant volatility and correlation, put through the same sampling, overlap and "
+    "calibration"
+)
+
+
+def backtest_risk_factors(
+    prices: ArrayLike,
+    horizons: Sequence[int] = HORIZONS,
+    *,
+    weights: Sequence[float] | None = None,
+    mpor: int | None = None,
+    calibration: Calibration | None = None,
+    window: int = YEAR,
+    step: int = 10,
+    drift: float | Sequence[float] = 0.0,
+    volatility: float | Sequence[float] | None = None,
+    correlation: ArrayLike | None = None,
+    pairs: bool = True,
+    asset_classes: Mapping[str, str] | None = None,
+    distance: Distance = "anderson_darling",
+    power_volatilities: Sequence[float] = POWER_VOLATILITIES,
+    power_drifts: Sequence[float] = POWER_DRIFTS,
+    significance: float = 0.05,
+    simulations: int = 9999,
+    seed: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> RiskFactorResult:
+    """Test geometric Brownian motion as a forecast of `prices` (Anfuso, Karyampas and Nawroth).
+
+    The null is that the prices follow it, with constant volatilities and correlations. Such prices get the verdict
+    "fail" with probability `significance` at most, however much the forecasts overlap.
+
+    Args:
+        prices: One series, or days × series, oldest first. NaN marks a day on which that market was closed.
+        horizons: In trading days.
+        weights: Each horizon's weight in the aggregated test. By default they are equal.
+        mpor: The margin period of risk. If given, each forecast is of the move over the `mpor` days after its horizon.
+        calibration: "rolling" estimates from the `window` days before each origin. "fixed" uses `volatility` and
+            `correlation`, or else the first `window` days. By default it is rolling, unless one of those is given.
+        window: Daily returns in a calibration.
+        step: Trading days between origins.
+        drift: A year's drift, as a fraction: one for all the series, or one for each.
+        volatility: A year's volatility, likewise.
+        correlation: A matrix, its upper triangle row by row, or one value for every pair.
+        pairs: Whether to test the correlations of several series.
+        asset_classes: Each series' class, by name, for the tests of blocks of pairs.
+        distance: The test that decides the verdict. Both are reported.
+        power_volatilities: The wrong volatilities in the power table, as multiples. Empty for no table.
+        power_drifts: Its wrong drifts, as errors in a year's log change, in units of a year's volatility.
+        significance: The verdict's error budget, and the level at which each test rejects.
+        simulations: Paths behind each factor's p-values. Pairs may use fewer, and say how many.
+        seed: Fixes those paths.
+        progress: Called with the share of the work done.
+
+    Raises:
+        InputError: An argument cannot be used. A horizon that is too long for the history gets a `reason` instead.
+    """
+    history = Prices.checked(prices)
+    count = len(history.names)
+    paired = pairs and count > 1
+    if paired and count > MOST_FACTORS:
+        cause = f"There are {count:,} series, and correlations can be tested among {MOST_FACTORS} at most."
+        raise InputError("pairs", cause, "Test fewer series at a time, or set pairs to false.")
+    check_draws(simulations, significance, seed, count + paired)
+    simulator = simulator_for(distance, significance, simulations, seed, power_volatilities, power_drifts)
+    classes = checked_classes(asset_classes, history.names)
+    specification = specify(
+        history.names,
+        horizons=horizons,
+        weights=weights,
+        mpor=mpor,
+        calibration=calibration,
+        window=window,
+        step=step,
+        drift=drift,
+        volatility=volatility,
+        correlation=correlation,
+    )
+    pair_work = paired * count * (count + 1) / 2 * pair_draws(simulations, significance, count) / simulations / 2
+    share = 1 / (count + pair_work)
+    judged = [
+        _one_factor(history, factor, specification, simulator, stage(progress, factor * share, (factor + 1) * share))
+        for factor in range(count)
+    ]
+    factors = tuple(result for result, _ in judged)
+    others, correlations = [], None
+    if paired:
+        tested = [position for position, one in enumerate(factors) if one.detection is not None]
+        failing = {one.name for one in factors if one.verdict.outcome == "fail"}
+        rest = stage(progress, count * share, 1)
+        correlations = judge_correlations(history, tested, specification, classes, failing, simulator, rest)
+        others.append((_unused("Correlations", history.names), correlations.verdict))
+    return RiskFactorResult(
+        verdict=overall_verdict(factors, significance, "parts of the model" if paired else "factors", *others),
+        null=NULL,
+        factors=factors,
+        correlations=correlations,
+        samples={result.name: samples for result, samples in judged},
+    )
+
+
+def _one_factor(
+    prices: Prices, factor: int, specification: Specification, simulator: Simulator, progress: Progress
+) -> tuple[FactorResult, dict[int, Sample]]:
+    rows = prices.shared_rows([factor])
+    schedule = specification.schedule(rows.size, estimated=specification.volatility is None)
+    design, pits, study = schedule.design, {}, Study()
+    if design.windows:
+        model, shocks = specification.fit(prices, [factor], schedule)
+        pits = {horizon: special.ndtr(scores[0]) for horizon, scores in model.scores(shocks).items()}
+        study = simulator.study(design, model.paths, progress)
+    origins = {horizon: np.take(prices.labels[rows], design.origins[horizon]) for horizon in pits}
+    return judge_factor(Observed(prices.names[factor], design, pits, origins), study, simulator)
+
+
+def _unused(label: str, names: Sequence[str]) -> str:
+    return _unused(f"{label}*", names) if label in names else label

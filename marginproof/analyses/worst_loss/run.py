@@ -1,0 +1,166 @@
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from marginproof.analyses.worst_loss.distribution import worst_loss_law
+from marginproof.analyses.worst_loss.result import Common, Law, WorstLossResult
+from marginproof.analyses.worst_loss.settings import ARCH_ALPHAS, DECAYS, HALF_LIVES, MODELS, MOST_VALUES, Settings
+from marginproof.analyses.worst_loss.study import study, sweeps_of
+from marginproof.analyses.worst_loss.verdict import verdict_on_all
+from marginproof.core.errors import InputError
+from marginproof.core.progress import stages
+from marginproof.volatility.checks import distinct
+from marginproof.volatility.history import History, Returns
+
+Columns = ArrayLike | Mapping[str, ArrayLike]
+
+
+def worst_loss(
+    prices: Columns,
+    volatility: Columns | None = None,
+    *,
+    horizon: int = 10,
+    models: Sequence[str] | None = None,
+    window: int | None = None,
+    forward: int = 0,
+    returns: Returns = "log",
+    contracts: Columns | None = None,
+    decays: Sequence[float] = DECAYS,
+    half_lives: Sequence[float] = HALF_LIVES,
+    arch_alphas: Sequence[float] = ARCH_ALPHAS,
+    arch_omega: float | None = None,
+    garch_parameters: Sequence[float] | None = None,
+    filter_centre: float | None = None,
+    low_pass_centre: float | None = None,
+    filter_width: float = 3.0,
+    volatility_scale: float = 1.0,
+    test: Literal["chi_square", "berkowitz"] = "chi_square",
+    bins: int | None = None,
+    paths: int = 999,
+    significance: float = 0.01,
+    simulations: int = 9999,
+    seed: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> WorstLossResult:
+    """Test volatility models on the worst loss within a margin period of risk (Houllier and Murphy, 2017).
+
+    The null, for each model, is that the worst losses of a long position in periods that do not overlap follow the
+    law that the model gave them beforehand. If `volatility`, or without it any one of the models, meets it, the
+    verdict is "fail" with probability `significance` at most.
+
+    Args:
+        prices: One close a day, oldest first; or several series, as a data frame or a mapping by name.
+        volatility: Your own estimate, at each close, of a daily return's standard deviation. NaN may lead or trail.
+        horizon: The days in a period.
+        models: The estimators to try. By default all, or none beside `volatility`.
+        window: The returns behind each estimate, and before the first period: 512, or none if there are no `models`.
+        forward: The days from an estimate to the start of its period.
+        returns: "log", or "difference" for prices that reach zero or below.
+        contracts: The futures contract of each price. The jump at each change is left out.
+        decays: The values to sweep for "ewma", "blended" and "fhs".
+        half_lives: Those for "half_kernel" and the two Fourier filters, in days.
+        arch_alphas: Those for "arch" and "arch_constant".
+        arch_omega: Their intercept. By default it is fitted to each window.
+        garch_parameters: omega, alpha and beta of "garch_fixed". By default they are fitted to the first window.
+        filter_centre: The DFT index at which "fourier_printed" halves the signal; by default window − 3.
+        low_pass_centre: The same for "fourier_symmetric"; by default window / 2 − 3.
+        filter_width: The indices on each side of a centre over which the filter falls.
+        volatility_scale: A factor on every model's volatility.
+        test: The test that decides what is acceptable. Both are reported.
+        bins: Of the χ² test: 26, or fewer so that each expects five periods.
+        paths: Simulated paths for each period of "hs", "fhs" and "arch".
+        significance: The verdict's error budget, and the level at which each test rejects.
+        simulations: Draws behind each p-value.
+        seed: Fixes all draws.
+        progress: Called with the share of the work done. An exception from it ends the study.
+
+    Raises:
+        InputError: An argument cannot be used. Nothing is dropped or filled in silently.
+    """
+    settings = Settings(
+        horizon=horizon,
+        forward=forward,
+        window=window,
+        models=chosen_models(models, volatility is not None),
+        decays=distinct("decays", decays, MOST_VALUES),
+        half_lives=distinct("half_lives", half_lives, MOST_VALUES),
+        arch_alphas=distinct("arch_alphas", arch_alphas, MOST_VALUES),
+        arch_omega=arch_omega,
+        garch_parameters=None if garch_parameters is None else tuple(np.ravel(garch_parameters).tolist()),
+        filter_centre=filter_centre,
+        low_pass_centre=low_pass_centre,
+        filter_width=filter_width,
+        volatility_scale=volatility_scale,
+        test=test,
+        bins=bins,
+        paths=paths,
+        significance=significance,
+        simulations=simulations,
+        seed=seed,
+    )
+    columns = _by_name(prices) or {str(getattr(prices, "name", None) or "prices"): prices}
+    settings.check_resolution(len(columns))
+    volatilities, contracts_of = (
+        _for_each("volatility", volatility, columns),
+        _for_each("contracts", contracts, columns),
+    )
+    inputs = []
+    for name, column in columns.items():
+        try:
+            history = History.of(column, returns, contracts_of.get(name))
+            if volatility is not None and name not in volatilities:
+                raise InputError("volatility", "There is none for this series.", "Give one under each name of prices.")
+            own = None if volatility is None else history.beside("volatility", volatilities[name])
+            settings.span(history, own)
+        except InputError as error:
+            if len(columns) == 1:
+                raise
+            raise InputError(error.argument, f"{name}: {error.cause}", error.remedy) from error
+        inputs.append((name, history, own))
+
+    reporters = stages(progress, [history.returns.size for _, history, _ in inputs])
+    studies, series = zip(
+        *(study(*one, settings, report) for one, report in zip(inputs, reporters, strict=True)), strict=True
+    )
+    candidates, law = [one.candidates for one in studies], worst_loss_law(int(horizon))
+    suits_all = [key for key in candidates[0] if all(each[key].acceptable for each in candidates)]
+    return WorstLossResult(
+        verdict=verdict_on_all(studies, settings),
+        horizon=int(horizon),
+        test=test,
+        law=Law(no_loss=law.no_loss, percentile_99=-100 * math.expm1(-0.01 * law.quantile(0.99))),
+        studies=list(studies),
+        common=Common(candidates=suits_all, sweeps=sweeps_of(candidates, test)) if len(studies) > 1 else None,
+        series={str(position): table for position, table in enumerate(series)},
+    )
+
+
+def chosen_models(models: Sequence[str] | None, has_own: bool) -> tuple[str, ...]:
+    if has_own and (models is None or len(models) == 0):
+        return ()
+    return MODELS if models is None else distinct("models", models, len(MODELS))
+
+
+def _by_name(values: Any) -> dict[str, Any]:
+    """Empty unless `values` holds several series."""
+    if isinstance(values, Mapping) or hasattr(values, "columns"):
+        named = {str(name): column for name, column in values.items()}
+        if len(named) < len(values.keys()):
+            raise InputError("prices", "Two series have the same name.", "Rename one.")
+        return named
+    if isinstance(values, np.ndarray) and values.ndim == 2:
+        return {str(position): column for position, column in enumerate(values.T)}
+    return {}
+
+
+def _for_each(argument: str, values: Columns | None, columns: Mapping[str, Any]) -> dict[str, Any]:
+    if values is None:
+        return {}
+    if named := _by_name(values):
+        return dict.fromkeys(columns, *named.values()) if len(named) == len(columns) == 1 else named
+    if len(columns) > 1:
+        raise InputError(argument, "It is one series, and prices are several.", "Give one under each name of prices.")
+    return dict.fromkeys(columns, values)

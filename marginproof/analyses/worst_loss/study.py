@@ -1,0 +1,119 @@
+"""Every model tried on one price series."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from marginproof.analyses.worst_loss.distribution import worst_loss_law
+from marginproof.analyses.worst_loss.models import Forecast, Forecaster
+from marginproof.analyses.worst_loss.periods import Periods
+from marginproof.analyses.worst_loss.result import Candidate, PriceStudy, Sweep
+from marginproof.analyses.worst_loss.settings import OWN, TESTS, TITLES, Settings
+from marginproof.analyses.worst_loss.uniformity import Uniformity, tail_test
+from marginproof.analyses.worst_loss.verdict import leading, verdict_on_series
+from marginproof.core.arrays import Floats
+from marginproof.core.progress import Progress, stages
+from marginproof.stats.margin.disclosure import procyclicality
+from marginproof.volatility.history import History
+
+# The calmest of the models that are not rejected tends to be one that barely covers, so a doubt takes less evidence.
+TAIL_DOUBT = 0.05
+# Rough times for one value of the parameter, against 1 for the others, so that progress is even.
+COSTS = {"hs": 6, "fhs": 6, "arch": 12, "garch_rolling": 50, "gjr": 50}
+
+
+def study(
+    name: str, history: History, own: Floats | None, settings: Settings, progress: Progress
+) -> tuple[PriceStudy, dict[str, Any]]:
+    """The findings, and the first grid's periods as columns."""
+    periods = Periods.of(history, own, settings)
+    models = [*([] if own is None else [OWN]), *settings.models]
+    costs = [COSTS.get(model, 1) * len(settings.values_of(model)) for model in models]
+    simulating, *reporters = stages(progress, [20, *costs])
+    uniformity, forecaster = Uniformity.of(periods.count, settings, simulating), Forecaster(periods, settings, own)
+
+    grid = np.arange(0, periods.count, settings.horizon)
+    dates = history.labels_at(history.origins[periods.first + grid])
+    opening = history.prices[history.origins[periods.first + settings.forward + grid]]
+    series = {"date": dates, "price": opening, "worst_loss": 0.0 - history.price_move(opening, -periods.losses[grid])}
+    by_key, fits = {}, {}
+    for model, report in zip(models, reporters, strict=True):
+        for value, forecast in zip(settings.values_of(model), forecaster.sweep(model, report), strict=True):
+            key = model if value is None else f"{model} {value:.12g}"
+            by_key[key] = _candidate(model, value, forecast, uniformity)
+            series |= {f"{key} volatility": forecast.volatility[grid], f"{key} pit": forecast.pits[grid]}
+            if forecast.fits:
+                fits[model] = forecast.fits.counts()
+                if fits[model].fits > 1:
+                    series |= {f"{key} {column}": values[grid] for column, values in forecast.fits.columns().items()}
+
+    ranking = sorted((key for key in by_key if by_key[key].acceptable), key=lambda key: by_key[key].swing)
+    by_key |= {key: replace(by_key[key], rank=rank) for rank, key in enumerate(ranking, start=1)}
+    power = min(uniformity.power(0.7), uniformity.power(1.3))
+    findings = PriceStudy(
+        name=name,
+        verdict=verdict_on_series(by_key, power, settings),
+        periods=grid.size,
+        first_date=dates[0],
+        last_date=dates[-1],
+        rolls=history.rolls,
+        bin_edges=uniformity.edges.tolist(),
+        critical_values={test: uniformity.critical_value(test) for test in TESTS},
+        critical_values_asymptotic={test: uniformity.textbook_critical_value(test) for test in TESTS},
+        power=power,
+        sweeps=sweeps_of([by_key], settings.test),
+        leading=leading(by_key, settings),
+        ranking=ranking,
+        candidates=by_key,
+        fits=fits,
+    )
+    return findings, series
+
+
+def _candidate(model: str, value: float | None, forecast: Forecast, uniformity: Uniformity) -> Candidate:
+    settings = uniformity.settings
+    pits, by_offset = forecast.pits[:: settings.horizon], uniformity.tests(forecast.pits)
+    tests = {name: results[0] for name, results in by_offset.items()} | {"tail": tail_test(pits, settings.significance)}
+    rejecting = [bool(test.reject) for test in by_offset[settings.test]]
+    doubts = [name for name, test in tests.items() if test.reject and name != settings.test]
+    if "tail" not in doubts and (tests["tail"].p_value or 0) <= TAIL_DOUBT:
+        doubts.append("tail")
+    title, parameter = TITLES[model]
+    return Candidate(
+        name=title if value is None else f"{title}, {parameter} {value:g}",
+        model=model,
+        parameter=value,
+        acceptable=not rejecting[0],
+        doubts=doubts + ["offsets"] * (2 * sum(rejecting) > len(rejecting)),
+        tests=tests,
+        offsets={name: [test.statistic or 0.0 for test in results] for name, results in by_offset.items()},
+        offsets_rejecting=sum(rejecting),
+        histogram=uniformity.histogram(pits).tolist(),
+        mean_pit=float(pits.mean()),
+        beyond_99=int(tests["tail"].statistic or 0),
+        mean_volatility=float(forecast.volatility.mean()),
+        latest_volatility=float(forecast.volatility[-1]),
+        procyclicality=procyclicality(forecast.volatility * worst_loss_law(settings.horizon).quantile(0.99)),
+        rank=None,
+    )
+
+
+def sweeps_of(studies: Sequence[Mapping[str, Candidate]], test: str) -> dict[str, Sweep]:
+    """Of the candidates of one or more price series. A value is acceptable if it is so for each."""
+    first, sweeps = studies[0], {}
+    for model, of_model in groupby(first, key=lambda key: first[key].model):
+        accepted = {key: all(each[key].acceptable for each in studies) for key in of_model}
+        runs = [[first[key].parameter for key in run] for good, run in groupby(accepted, accepted.get) if good]
+        best = min(accepted, key=lambda key: max(sum(each[key].offsets[test]) for each in studies))
+        sweeps[model] = Sweep(
+            model=model,
+            title=TITLES[model][0],
+            parameter=TITLES[model][1],
+            acceptable=bool(runs),
+            ranges=[(run[0], run[-1]) for run in runs if run[0] is not None and run[-1] is not None],
+            best=first[best].parameter,
+        )
+    return sweeps

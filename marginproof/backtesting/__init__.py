@@ -1,1 +1,0 @@
-"""Backtests of a margin against realised P&L, after Hurlin and Pérignon, "Margin Backtesting"."""

@@ -1,1 +1,0 @@
-"""Forecasts of initial margin: building them, and testing them."""

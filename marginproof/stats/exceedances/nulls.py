@@ -1,0 +1,129 @@
+"""Null hypotheses, and the simulated laws of statistics under them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from marginproof.core.arrays import Floats
+from marginproof.stats.exceedances.hits import HitSamples
+from marginproof.stats.exceedances.overlap import OverlappingHits, ScatteredEpisodes
+
+HITS_PER_BATCH = 250_000
+# Past this many simulated hits a null uses fewer draws, though never fewer than FEWEST_DRAWS.
+HITS_PER_NULL = 20_000_000
+FEWEST_DRAWS = 999
+
+
+@dataclass(frozen=True)
+class BernoulliHits:
+    """Each day is a hit with probability `rate`, independently."""
+
+    days: int
+    rate: float
+
+    @property
+    def mean_count(self) -> float:
+        return self.days * self.rate
+
+    def draw(self, size: int, random: np.random.Generator) -> HitSamples:
+        # The samples, laid end to end, are one Bernoulli stream whose gaps are geometric.
+        length = size * self.days
+        stream = np.array([-1])
+        while stream[-1] < length:
+            gaps = random.geometric(self.rate, int(1.02 * size * self.mean_count) + 100)
+            stream = np.concatenate([stream, stream[-1] + np.cumsum(gaps)])
+        sample, day = np.divmod(stream[1 : np.searchsorted(stream, length)], self.days)
+        return HitSamples(self.days, size, sample, day, 1 - random.random(day.size))
+
+
+@dataclass(frozen=True)
+class ScatteredHits:
+    """Exactly `count` hits, every placing equally likely."""
+
+    days: int
+    count: int
+
+    @property
+    def mean_count(self) -> float:
+        return self.count
+
+    def draw(self, size: int, random: np.random.Generator) -> HitSamples:
+        # The calm days around uniformly placed hits are Dirichlet-multinomial with unit weights.
+        calm = random.multinomial(self.days - self.count, random.dirichlet(np.ones(self.count + 1), size))
+        day = np.cumsum(calm[:, :-1] + 1, axis=1) - 1
+        sample = np.repeat(np.arange(size), self.count)
+        return HitSamples(self.days, size, sample, day.ravel(), 1 - random.random(day.size))
+
+
+Null = BernoulliHits | ScatteredHits | OverlappingHits | ScatteredEpisodes
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A function of hit samples, with its further arguments."""
+
+    function: Callable[..., Floats]
+    arguments: tuple[Any, ...] = ()
+    most_draws: int | None = None
+    costly: bool = False  # Among many accounts, it stops short of the full number of draws.
+
+    def __call__(self, samples: HitSamples) -> Floats:
+        return self.function(samples, *self.arguments)
+
+    @property
+    def reusable(self) -> bool:
+        """Whether its law is the same for every series, because no series is among its arguments."""
+        return all(isinstance(argument, int | float) for argument in self.arguments)
+
+
+_lock = Lock()
+_laws: LRUCache[tuple[Null, Statistic, int, int], Floats] = LRUCache(4_000_000, getsizeof=len)
+_batches: LRUCache[Any, HitSamples] = LRUCache(6 * HITS_PER_BATCH, getsizeof=lambda batch: batch.day.size + batch.size)
+
+
+def clear_caches() -> None:
+    with _lock:
+        _laws.clear()
+        _batches.clear()
+
+
+@cached(_batches, lock=_lock)
+def _batch(null: Null, size: int, seed: int, index: int) -> HitSamples:
+    return null.draw(size, np.random.default_rng([seed, isinstance(null, ScatteredHits | ScatteredEpisodes), index]))
+
+
+def simulate(
+    null: Null,
+    statistics: Mapping[str, Statistic],
+    draws: int,
+    seed: int,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Floats]:
+    """Each statistic's values on shared draws from `null`, without the draws on which it is undefined."""
+    hits_per_draw = null.mean_count + 10  # The 10 stands for what a draw costs when it has no hits.
+    draws = min(draws, max(FEWEST_DRAWS, int(HITS_PER_NULL / hits_per_draw)))
+    keys = {name: (null, statistic, draws, seed) for name, statistic in statistics.items() if statistic.reusable}
+    with _lock:
+        laws = {name: _laws[key] for name, key in keys.items() if key in _laws}
+    parts: dict[str, list[Floats]] = {name: [] for name in statistics if name not in laws}
+
+    size = max(1, int(HITS_PER_BATCH / hits_per_draw))
+    for index, done in enumerate(range(0, draws if parts else 0, size)):
+        batch = _batch(null, min(size, draws - done), seed, index)
+        for name, values in parts.items():
+            wanted = (statistics[name].most_draws or draws) - done
+            if wanted > 0 and batch.size:
+                values.append(statistics[name](batch.first(wanted)))
+        if progress:
+            progress(min(1.0, (done + size) / draws))
+
+    for name, values in parts.items():
+        law = np.concatenate([np.empty(0), *values])
+        laws[name] = law[~np.isnan(law)]
+    with _lock:
+        _laws.update({key: laws[name] for name, key in keys.items()})
+    return laws

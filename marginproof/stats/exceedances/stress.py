@@ -1,0 +1,60 @@
+"""The days that could be seen beforehand to be stressed, and how much a hit on each counts against the margin.
+
+Validity needs only that a day's weight is known when its margin is set. The forecast's quality decides the power.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from marginproof.core.arrays import Flags, Floats, Ints
+from marginproof.volatility.estimators import ewma_variance
+
+DECAYS = (0.8, 0.94)
+SHOCK_DEGREES = 5
+# A placeholder margin near zero would otherwise mark a year of days as stressed.
+MAX_MOVE_IN_MARGINS = 10
+# Whole-number weights let the statistic's distribution be counted.
+STEPS_PER_UNIT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """`chance` is each day's forecast chance of a hit, and `alpha` the chance that the margin promises."""
+
+    chance: Floats
+    alpha: float
+
+    @cached_property
+    def weights(self) -> Ints:
+        """ln(chance / alpha) in steps, rounded up; zero on days that are not stressed."""
+        log_ratio = np.log(np.maximum(self.chance / self.alpha, 1.0))
+        return np.ceil((STEPS_PER_UNIT * log_ratio).round(6)).astype(np.int64)
+
+    @property
+    def days(self) -> Flags:
+        return self.weights > 0
+
+
+def forecast_stress(pnl: Floats, margin: Floats, alpha: float, span: int = 1) -> Stress:
+    """From EWMAs of earlier (P&L / margin)², which a change in the position's size leaves as they are.
+
+    Where each P&L spans `span` rows, only completed periods are used. Days without a margin tell nothing.
+    """
+    margined = margin > 0
+    quantile = -stdtrit(SHOCK_DEGREES, alpha)
+    with np.errstate(over="ignore"):
+        moves = np.minimum(np.abs(pnl[margined] / margin[margined]), MAX_MOVE_IN_MARGINS)
+    # Scaled to unit variance for a margin that is exactly right, which is where the averages start.
+    scaled = np.append(1.0, moves * quantile * np.sqrt((SHOCK_DEGREES - 2) / SHOCK_DEGREES))
+    completed = np.concatenate([np.zeros(span, dtype=np.int64), np.cumsum(margined)])[: pnl.size]
+    variances = np.array([ewma_variance(scaled, 1, decay)[1:][completed] for decay in DECAYS])
+
+    # The t distribution is slow to compute, and no use of the forecast looks below alpha.
+    possible = margined & (variances.max(axis=0) > 1)
+    volatilities = np.sqrt(np.maximum(variances[:, possible], 1e-12))
+    chance = np.full(pnl.size, alpha)
+    chance[possible] = np.maximum(stdtr(SHOCK_DEGREES, -quantile / volatilities).mean(axis=0), alpha)
+    return Stress(chance, alpha)

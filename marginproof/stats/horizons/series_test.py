@@ -1,0 +1,152 @@
+"""One series' PITs set against their null, and the verdict on them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from marginproof.core.arrays import Floats
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.wording import counted, listed
+from marginproof.stats.horizons.design import Design
+from marginproof.stats.horizons.null import Distances, Null, measure_horizons
+from marginproof.stats.horizons.power import TELLING_FAULT
+from marginproof.stats.horizons.result import HorizonResult, Sample
+from marginproof.stats.pit.brownian import simulated_test
+from marginproof.stats.pit.distances import NEAREST_TO_EDGE
+from marginproof.stats.pit.textbook import textbook_p_value
+
+NO_HORIZON = "The history is too short to test any horizon."
+
+
+@dataclass(frozen=True)
+class Observed:
+    """By horizon, the PITs and the caller's own labels for their origins."""
+
+    name: str
+    design: Design
+    pits: Mapping[int, Floats]
+    origins: Mapping[int, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How a verdict speaks of its finding."""
+
+    code: str
+    failed: str
+    passed: str
+    prudent: str = ""
+
+
+@dataclass(frozen=True)
+class Trial:
+    observed: Observed
+    null: Null | None  # None if no horizon can be tested.
+    names: Sequence[str]
+    significance: float
+
+    @cached_property
+    def tests(self) -> dict[str, TestResult]:
+        return self._tests(None, None if self.null else NO_HORIZON)
+
+    @cached_property
+    def horizons(self) -> tuple[HorizonResult, ...]:
+        return tuple(map(self._horizon, self.observed.design.origins))
+
+    def samples(self) -> dict[int, Sample]:
+        bands = self.null.bands if self.null else {}
+        return {h: Sample(self.observed.origins[h], self.observed.pits[h], band) for h, band in bands.items()}
+
+    def fields(self, verdict: Verdict, detection: float | None) -> dict[str, Any]:
+        """Those of a SeriesOfForecasts."""
+        origins = [self.observed.origins[horizon] for horizon in self.observed.design.windows]
+        return {
+            "name": self.observed.name,
+            "verdict": verdict,
+            "first_origin": str(min(days[0] for days in origins)) if origins else None,
+            "last_origin": str(max(days[-1] for days in origins)) if origins else None,
+            "detection": detection,
+            "tests": self.tests,
+            "horizons": self.horizons,
+        }
+
+    def verdict(self, distance: str, wording: Wording, detection: float | None, *, prudent: bool = False) -> Verdict:
+        """The whole error budget goes to one test: `distance`, aggregated over the horizons."""
+        tested = [one for one in self.horizons if not one.reason]
+        evidence = _describe(min(tested, key=lambda one: one.tests[distance].p_value or 0)) if tested else NO_HORIZON
+        check = Finding(
+            code=wording.code, summary=evidence, p_value=self.tests[distance].p_value, level=self.significance
+        )
+        if not tested:
+            return Verdict(outcome="inconclusive", summary=NO_HORIZON, findings=(), cleared=(check,))
+        outcome: Outcome
+        if check.found:
+            outcome, meaning = "fail", wording.failed
+        elif prudent:
+            outcome, meaning = "conservative", wording.prudent
+        elif (detection or 0) < 0.5:
+            outcome = "inconclusive"
+            meaning = f"The history is too short to tell: it would usually miss {TELLING_FAULT}."
+        else:
+            outcome, meaning = "pass", wording.passed
+        sentences = [f"{counted(sum(one.forecasts for one in tested), 'forecast')} at {_days(tested)}.", meaning]
+        if not check.found and (alone := [one for one in tested if one.tests[distance].reject]):
+            sentences.append(f"Tested alone, the forecasts at {_days(alone)} would be rejected.")
+        if untested := [one for one in self.horizons if one.reason and self.observed.design.length(one.horizon)]:
+            sentences.append(f"The history is too short for {_days(untested)}.")
+        findings, cleared = ((check,), ()) if check.found else ((), (check,))
+        return Verdict(outcome=outcome, summary=" ".join(sentences), findings=findings, cleared=cleared)
+
+    @cached_property
+    def _distances(self) -> Distances:
+        return measure_horizons(self.observed.design, self.null.measure, self.observed.pits) if self.null else {}
+
+    def _tests(self, horizon: int | None, reason: str | None) -> dict[str, TestResult]:
+        if reason or not self.null:
+            return {name: TestResult(reason=reason) for name in self.names}
+        return {
+            name: simulated_test(value, self.null.laws[horizon][name], self.significance, self._textbook(horizon, name))
+            for name, value in self._distances[horizon].items()
+        }
+
+    def _textbook(self, horizon: int | None, name: str) -> float | None:
+        if horizon is None or self.observed.design.windows[horizon].overlapping:
+            return None
+        return textbook_p_value(name, self.observed.pits[horizon])
+
+    def _horizon(self, horizon: int) -> HorizonResult:
+        design = self.observed.design
+        figures: dict[str, Any] = {"reason": design.reason(horizon)}
+        if not figures["reason"]:
+            # Quantiles, since the PIT of an outcome beyond the last scenario does not say how far beyond.
+            pits = np.quantile(self.observed.pits[horizon], special.ndtr([-1, 0, 1]))
+            low, middle, high = special.ndtri(np.clip(pits, NEAREST_TO_EDGE, 1 - NEAREST_TO_EDGE)).tolist()
+            figures |= {"weight": design.weights[horizon], "bias": middle, "spread": (high - low) / 2}
+        return HorizonResult(
+            horizon=horizon,
+            forecasts=design.origins[horizon].size,
+            independent=design.independent[horizon],
+            tests=self._tests(horizon, figures["reason"]),
+            **figures,
+        )
+
+
+def _days(horizons: Sequence[HorizonResult]) -> str:
+    if len(horizons) > 5:
+        days = [one.horizon for one in horizons]
+        return f"{len(days)} horizons from {min(days)} to {max(days)} days"
+    return listed([*(str(one.horizon) for one in horizons[:-1]), counted(horizons[-1].horizon, "day")])
+
+
+def _describe(worst: HorizonResult) -> str:
+    bias = worst.bias or 0.0
+    return (
+        f"At {counted(worst.horizon, 'day')}, the weakest horizon, the middle two thirds of outcomes were spread "
+        f"{worst.spread:.2f} times as widely as forecast, and centred {abs(bias):.2f} standard deviations "
+        f"{'above' if bias > 0 else 'below'} it."
+    )

@@ -1,0 +1,70 @@
+"""The simulations behind one series' tests: its null, and its power against wrong models."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from marginproof.stats.horizons.design import Design
+from marginproof.stats.horizons.null import Measure, Null, Progress, Scores, stage
+from marginproof.stats.horizons.power import POWER_PATHS, Power, detection, discriminatory_power
+from marginproof.stats.pit.brownian import null_scores
+
+ARCHETYPE = (
+    "a value that follows Brownian motion with constant volatility, forecast correctly from the same origins over the "
+    "same days"
+)
+KEPT_STUDIES = 16
+
+# Batches of a correct model's scores, from the number of draws, their source and where to report progress.
+Paths = Callable[[int, np.random.Generator, Progress], Iterator[Scores]]
+
+
+@dataclass(frozen=True)
+class Study:
+    """All that is known before the outcomes are seen. It is empty if no horizon can be tested."""
+
+    null: Null | None = None
+    detection: float | None = None
+    power: Power | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulator:
+    """`distance` is the one that decides the verdict."""
+
+    measure: Measure
+    distance: str
+    significance: float
+    simulations: int
+    seed: int
+    volatilities: tuple[float, ...] = ()
+    drifts: tuple[float, ...] = ()
+    _kept: dict[Hashable, Study] = field(default_factory=dict)
+    _tables: dict[Hashable, Power] = field(default_factory=dict)
+
+    def study(self, design: Design, paths: Paths, progress: Progress) -> Study:
+        if not design.windows:
+            return Study()
+
+        def draw(count: int, stream: int, start: float, stop: float) -> Iterator[Scores]:
+            return paths(count, np.random.default_rng([self.seed, stream]), stage(progress, start, stop))
+
+        # The table is in units of the volatility, so one serves every series that is forecast on the same days.
+        tabled = bool(self.volatilities and self.drifts) and design.key not in self._tables
+        middle, fresh = 0.5 if tabled else 0.85, min(POWER_PATHS, self.simulations)
+        null = Null.simulate(design, self.measure, draw(self.simulations, 1, 0, middle))
+        caught = detection(null, draw(fresh, 2, middle, middle + 0.15), self.distance, self.significance)
+        if tabled:
+            wrong = self.volatilities, self.drifts, self.significance
+            self._tables[design.key] = discriminatory_power(null, draw(fresh, 2, middle + 0.15, 1), *wrong)
+        return Study(null, caught, self._tables.get(design.key))
+
+    def study_archetype(self, design: Design, progress: Progress) -> Study:
+        """Series forecast on the same days share one study."""
+        if design.key not in self._kept:
+            if len(self._kept) >= KEPT_STUDIES:
+                del self._kept[next(iter(self._kept))]
+            self._kept[design.key] = self.study(design, lambda *how: null_scores(design.windows, *how), progress)
+        progress(1)
+        return self._kept[design.key]

@@ -1,0 +1,196 @@
+"""The validated input of one backtest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+
+import numpy as np
+
+from marginproof.core.arrays import Flags, Floats
+from marginproof.core.errors import InputError
+from marginproof.stats.exceedances.counts import CountLaw, count_law
+from marginproof.stats.exceedances.hits import HitSamples
+from marginproof.stats.exceedances.nulls import BernoulliHits, ScatteredHits
+from marginproof.stats.exceedances.overlap import Overlap, OverlappingHits, ScatteredEpisodes
+from marginproof.stats.exceedances.stress import Stress, forecast_stress
+from marginproof.stats.margin.tally import Tally
+
+DQ_REGRESSORS = ("margin", "pnl", "squared_pnl")
+WHOLE_NUMBER_RANGES = {
+    "horizon": (1, 60),
+    "simulations": (99, 999_999),
+    "seed": (0, 2**32 - 1),
+    "dq_lags": (1, 10),
+    "ljung_box_lags": (1, 50),
+    "gmm_polynomials": (2, 10),
+}
+LEVEL_RANGES = {"confidence": (0.5, 0.99999), "super_confidence": (0.5, 0.999999), "significance": (0.001, 0.2)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    confidence: float = 0.99
+    super_confidence: float = 0.998
+    significance: float = 0.05
+    horizon: int = 1
+    overlapping: bool = True
+    worst_loss: bool = False
+    simulations: int = 9999
+    seed: int = 0
+    dq_lags: int = 4
+    dq_regressors: Sequence[str] = ("margin",)
+    ljung_box_lags: int = 5
+    gmm_polynomials: int = 3
+
+    def __post_init__(self) -> None:
+        for name, (least, most) in WHOLE_NUMBER_RANGES.items():
+            value = getattr(self, name)
+            if not isinstance(value, Integral) or not least <= int(value) <= most:
+                raise InputError(name, f"It is {value!r}.", f"Give a whole number from {least:,} to {most:,}.")
+        for name, (low, high) in LEVEL_RANGES.items():
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not low <= float(value) <= high:
+                raise InputError(name, f"It is {value!r}.", f"Give a fraction from {low} to {high}.")
+        names = [self.dq_regressors] if isinstance(self.dq_regressors, str) else self.dq_regressors
+        object.__setattr__(self, "dq_regressors", tuple(dict.fromkeys(names)))
+        if not set(self.dq_regressors) <= set(DQ_REGRESSORS):
+            remedy = f"Choose among {', '.join(DQ_REGRESSORS)}."
+            raise InputError("dq_regressors", f"It is {self.dq_regressors!r}.", remedy)
+        # A quarter of the budget is the least that a finding gets, and simulated p-values must be able to reach it.
+        if (self.simulations + 1) * self.significance < 4:
+            cause = f"{self.simulations} draws cannot resolve a significance of {self.significance}."
+            raise InputError("simulations", cause, f"Use at least {int(4 / self.significance)}.")
+
+    @property
+    def alpha(self) -> float:
+        return tail_probability(self.confidence)
+
+    @property
+    def span(self) -> int:
+        """The rows that share shocks."""
+        return int(self.horizon) if self.overlapping else 1
+
+    @property
+    def overlap(self) -> Overlap | None:
+        return Overlap(self.span, bool(self.worst_loss)) if self.span > 1 else None
+
+    @property
+    def super_alpha(self) -> float:
+        return tail_probability(self.super_confidence)
+
+    def count_law(self, days: int) -> CountLaw:
+        return count_law(days, self.alpha, self.overlap, self.seed if self.overlap else 0)
+
+
+def tail_probability(confidence: float) -> float:
+    """1 − confidence, without the binary error that would make 10% of 1,000 days come to less than 100."""
+    return round(1 - float(confidence), 12)
+
+
+def exceeded(pnl: Floats, margin: Floats) -> Flags:
+    return pnl < -margin
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    pnl: Floats
+    margin: Floats
+    parameters: Parameters
+    super_margin: Floats | None = None
+    es: Floats | None = None
+    pit: Floats | None = None
+    among_many: bool = False  # Whether to spare draws on tests that are clearly not significant.
+
+    def __post_init__(self) -> None:
+        for name in ("margin", "super_margin", "es"):
+            values = getattr(self, name)
+            if values is not None and np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
+                raise InputError(name, "It is mostly negative.", "Give it as a positive amount: change its sign.")
+        if self.pit is not None and (outside := np.flatnonzero((self.pit < 0) | (self.pit > 1))).size:
+            cause = f"It is {self.pit[outside[0]]:g} at position {outside[0]}, outside [0, 1]."
+            raise InputError("pit", cause, "Give the forecast probability of a P&L at or below the realised one.")
+        if self.super_margin is not None and self.parameters.super_confidence <= self.parameters.confidence:
+            cause = f"It is {self.parameters.super_confidence}, and confidence is {self.parameters.confidence}."
+            raise InputError("super_confidence", cause, "Give the super margin's own, higher, confidence.")
+
+    @property
+    def days(self) -> int:
+        return self.pnl.size
+
+    @cached_property
+    def hits(self) -> Flags:
+        return exceeded(self.pnl, self.margin)
+
+    @cached_property
+    def count(self) -> int:
+        return int(np.count_nonzero(self.hits))
+
+    @property
+    def expected(self) -> float:
+        return round(self.days * self.parameters.alpha, 9)
+
+    @property
+    def tally(self) -> Tally:
+        return Tally(exceedances=self.count, observations=self.days, confidence=float(self.parameters.confidence))
+
+    @cached_property
+    def significantly_few(self) -> bool:
+        return self.count_law.at_most(self.count) <= self.parameters.significance
+
+    @cached_property
+    def stress(self) -> Stress:
+        return forecast_stress(self.pnl, self.margin, self.parameters.alpha, self.parameters.span)
+
+    @property
+    def stress_at_hits(self) -> Floats:
+        return np.where(self.hits, self.stress.weights, 0.0)
+
+    @cached_property
+    def sample(self) -> HitSamples:
+        return HitSamples.observed(self.hits)
+
+    @property
+    def sound_null(self) -> BernoulliHits | OverlappingHits:
+        """The hits of a margin that is right."""
+        overlap, alpha = self.parameters.overlap, self.parameters.alpha
+        return OverlappingHits(self.days, alpha, overlap) if overlap else BernoulliHits(self.days, alpha)
+
+    @property
+    def scattered_null(self) -> ScatteredHits | ScatteredEpisodes:
+        """As many hits as were seen, at unrelated times."""
+        overlap, alpha = self.parameters.overlap, self.parameters.alpha
+        return (
+            ScatteredEpisodes(self.days, self.count, alpha, overlap)
+            if overlap
+            else ScatteredHits(self.days, self.count)
+        )
+
+    @property
+    def count_law(self) -> CountLaw:
+        return self.parameters.count_law(self.days)
+
+    @property
+    def super_hits(self) -> Flags | None:
+        return None if self.super_margin is None else exceeded(self.pnl, self.super_margin)
+
+    @cached_property
+    def super_count(self) -> int | None:
+        return None if self.super_hits is None else int(np.count_nonzero(self.super_hits))
+
+    @cached_property
+    def super_margin_fault(self) -> str | None:
+        """Why super exceedances cannot be tested, if they cannot."""
+        if self.super_margin is None:
+            return "No super margin was supplied."
+        below = np.count_nonzero(self.super_margin < self.margin)
+        return f"The super margin is below the margin on {below:,} of the days." if below else None
+
+    @cached_property
+    def shortfall_fault(self) -> str | None:
+        """Why the expected shortfall cannot be tested, if it cannot."""
+        if self.es is None:
+            return "No expected shortfall was supplied."
+        if np.any(self.es < self.margin) or np.any(self.es <= 0) or np.all(self.es == self.margin):
+            return "The expected shortfall is not above the margin, and above zero, every day."
+        return None

@@ -1,0 +1,75 @@
+"""The figures that clearing houses disclose, and the measures of procyclicality."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from marginproof.core.arrays import Flags, Floats
+from marginproof.stats.margin.case import Case
+
+YEAR_ROWS = 250
+
+
+@dataclass(frozen=True, kw_only=True)
+class Disclosure:
+    """The last 12 months; without dates, the last 250 rows. `full_year` is false if the data are shorter."""
+
+    full_year: bool
+    observations: int
+    exceedances: int
+    coverage_achieved: float
+    largest_uncovered_loss: float | None
+    average_uncovered_loss: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procyclicality:
+    """A rise is relative, from one row to the nth after it. Ratios are None unless the margin is always positive."""
+
+    average_margin: float
+    peak_to_trough: float | None
+    largest_rise_1_day: float | None
+    largest_rise_5_days: float | None
+    largest_rise_30_days: float | None
+
+
+def disclosure(case: Case, dates: NDArray[np.datetime64] | None) -> Disclosure:
+    if dates is None:
+        start, full_year = max(case.days - YEAR_ROWS, 0), case.days >= YEAR_ROWS
+    else:
+        last = dates[-1].astype("M8[D]")
+        month = last.astype("M8[M]")
+        # The same day a year before, or the end of that month if it has no such day.
+        year_before = min((month - 12).astype("M8[D]") + (last - month), (month - 11).astype("M8[D]") - 1)
+        start, full_year = int(np.searchsorted(dates, year_before + 1)), bool(dates[0] <= year_before + 7)
+    uncovered = -(case.pnl + case.margin)[start:][case.hits[start:]]
+    return Disclosure(
+        full_year=full_year,
+        observations=case.days - start,
+        exceedances=uncovered.size,
+        coverage_achieved=1 - uncovered.size / (case.days - start),
+        largest_uncovered_loss=float(uncovered.max()) if uncovered.size else None,
+        average_uncovered_loss=float(uncovered.mean()) if uncovered.size else None,
+    )
+
+
+def procyclicality(margin: Floats) -> Procyclicality:
+    positive = bool(margin.min() > 1e-100 * margin.max() and margin.min() > 0)
+
+    def rise(rows: int) -> float | None:
+        return max(float((margin[rows:] / margin[:-rows]).max()) - 1, 0.0) if positive and margin.size > rows else None
+
+    return Procyclicality(
+        average_margin=float(margin.mean()),
+        peak_to_trough=float(margin.max() / margin.min()) if positive else None,
+        largest_rise_1_day=rise(1),
+        largest_rise_5_days=rise(5),
+        largest_rise_30_days=rise(30),
+    )
+
+
+def rolling_coverage(hits: Flags) -> Floats:
+    """The share covered of the 250 rows that end with each; NaN until there are that many."""
+    totals = np.concatenate([np.full(YEAR_ROWS - 1, np.nan), [0], np.cumsum(hits)])
+    return 1 - (totals[YEAR_ROWS:] - totals[: hits.size]) / YEAR_ROWS
