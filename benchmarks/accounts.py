@@ -9,7 +9,7 @@ from scipy import stats
 from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
 from benchmarks.verdicts import house_verdict_of
 from marginproof import horizon_pnl
-from marginproof.analyses.backtest.global_tests import BASES, global_tests
+from marginproof.analyses.backtest.global_tests import GLOBAL_TESTS, global_tests
 from marginproof.analyses.backtest.panel import Member, Panel
 from marginproof.stats.margin.case import Case, Parameters
 
@@ -84,7 +84,7 @@ def row(cells: dict[str, dict[str, float]], base: str) -> list[str]:
 
 def show(cells: dict[str, dict[str, float]], rows: list[str]) -> None:
     figures = [[name, *(f"{100 * cell[name]:.1f}" for cell in cells.values())] for name in rows]
-    print_table(["Rejected, %", *cells], [*figures, *(row(cells, base) for base in BASES)])
+    print_table(["Rejected, %", *cells], [*figures, *(row(cells, base) for base in GLOBAL_TESTS)])
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from scipy import stats
 from benchmarks.harness import conclude, print_table, sample_count
 from benchmarks.markets import Market
 from marginproof import horizon_pnl
-from marginproof.stats.e_processes import days_between_false_alarms, watch
+from marginproof.stats.e_processes import days_between_false_alarms, e_process
 from marginproof.stats.margin.case import Case, Parameters
 
 YEAR = 250
@@ -23,8 +23,8 @@ GARCH_MARGINS = {
 
 def first_alarms(case: Case, start: int = 0) -> tuple[float, float]:
     """The days from `start` to each form's first alarm."""
-    watched = watch(case.hits, case.stress, case.parameters.overlap)
-    alarms = (np.flatnonzero(watched.log_evidence >= np.log(20)), watched.restarting_alarms)
+    process = e_process(case.hits, case.stress, case.parameters.overlap)
+    alarms = (np.flatnonzero(process.log_evidence >= np.log(20)), process.restarting_alarms)
     first, restarting = (next(iter(each[each >= start] - start + 1), np.inf) for each in alarms)
     return first, restarting
 

@@ -17,18 +17,18 @@ ROOT = Path(__file__).parent.parent
 
 
 def unavailable(reason):
-    """Skip, except under .ci/run, where everything must be present."""
+    """Skip, except under .ci/run, which installs every program that the tests need."""
     if os.environ.get("MARGINPROOF_TESTS_MUST_RUN"):
         pytest.fail(reason)
     pytest.skip(reason)
 
 
 def shared(relative):
-    """A file of the test data that is kept beside the checkout."""
-    path = ROOT.parent / "shared" / relative
-    if not path.exists():
-        unavailable("the test data in ../shared is absent")
-    return path
+    """A real market file. Those may not be redistributed, so they are kept beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("the real market files in ../shared are absent")
+    return folder / relative
 
 
 def as_uploads(files):

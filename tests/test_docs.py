@@ -1,3 +1,4 @@
+import inspect
 import re
 
 import pytest
@@ -6,6 +7,9 @@ import marginproof
 from app.core.options import Options
 from app.core.settings import Settings
 from app.kinds import KINDS
+from app.kinds.backtest.layout_warnings import raise_layout_doubts
+from marginproof.core.warnings import FAULTS
+from marginproof.stats.margin.warnings import CHECKS
 from tests.support import ROOT
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
@@ -47,3 +51,17 @@ def test_links_lead_somewhere(page):
 def test_the_library_example_runs(capsys):
     exec(re.search(r"```python\n(.*?)```", text_of("backtest"), re.S)[1], {})
     assert "('2',)" in capsys.readouterr().out
+
+
+def warning_codes_in_source():
+    """Those given to `warn` or DataWarning by name, and the keys of the two tables of checks."""
+    source = "".join(file.read_text() for package in ("app", "marginproof") for file in (ROOT / package).rglob("*.py"))
+    named = re.findall(r'(?:\.warn|DataWarning|warning_for_some)\(\s*"(\w+)"', source)
+    layout = re.findall(r'"(\w+)": \(', inspect.getsource(raise_layout_doubts))
+    return {*named, *layout, *CHECKS}
+
+
+def test_the_list_of_warnings_is_exactly_those_that_can_be_raised():
+    rows = [line.split("|") for line in text_of("warnings").splitlines() if line.startswith("| `")]
+    assert {code for row in rows for code in re.findall(r"`(\w+)`", row[1])} == warning_codes_in_source()
+    assert {code for row in rows if row[2] == " wrong " for code in re.findall(r"`(\w+)`", row[1])} == set(FAULTS)

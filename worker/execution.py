@@ -14,13 +14,13 @@ from app.core import logs
 from app.core.problems import ProblemError
 from app.core.settings import Settings
 from app.kinds import KINDS
-from app.kinds.kind import Progress
 from app.monitors.evaluations import look_at, take_snapshot
 from app.runs.analysis import analyse
 from app.storage import leases, monitors, runs
 from app.storage.database import Database
 from app.storage.documents import Conclusion
 from app.storage.leases import Lease
+from marginproof.core.progress import Progress
 
 BEAT_SECONDS = 0.3
 OUR_FAULT = ProblemError(

@@ -14,7 +14,7 @@ import marginproof
 from app.cli.text import as_text
 from app.core.limits import Limits
 from app.core.options import describe_options
-from app.core.problems import ProblemError, printable
+from app.core.problems import ProblemError
 from app.core.settings import Settings
 from app.kinds import KINDS
 from app.kinds.kind import Kind
@@ -23,6 +23,7 @@ from app.reports import exports
 from app.runs.analysis import analyse
 from app.runs.rendering import render_report, stored_view
 from app.storage.documents import Conclusion, new_id, now, run_json
+from marginproof.core.wording import printable
 
 commands = typer.Typer(help="Analyse files without a server. Exits with 2 on bad input.", no_args_is_help=True)
 

@@ -9,9 +9,9 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from app.core.documents import Json
-from app.core.problems import printable
 from app.kinds.kind import Kind
 from app.reports.stored import Sheet, Stored
+from marginproof.core.wording import printable
 
 MOST_ROWS = 40
 SHOWN_TABLES = 2

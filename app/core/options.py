@@ -2,17 +2,26 @@
 
 import codecs
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from app.core.problems import ProblemError, printable, quoted
+from app.core.problems import ProblemError
 from marginproof import InputError
-from marginproof.core.wording import listed
+from marginproof.core.arguments import (
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    SHARED_RANGES,
+    Distinct,
+    Range,
+    Rule,
+    declaration_of,
+)
+from marginproof.core.wording import listed, printable, quoted
 
 GROUPS = ("Main", "Meaning", "Tests", "Columns", "File")
 
@@ -49,8 +58,10 @@ def _known_encoding(name: str) -> str:
 
 
 Confidence = BeforeValidator(as_confidence)
-Share = BeforeValidator(lambda value: _level(value, percent_above=0.999))
+Share = BeforeValidator(lambda value: _level(value, percent_above=MAX_SHARE))
 CommaSeparated = BeforeValidator(_as_list)
+# A stored 1.5 would be read as 1.5% when the run starts.
+MAX_SHARE = 0.999
 Text = Annotated[str, Field(max_length=20_000), AfterValidator(lambda text: printable(text, 20_000))]
 ColumnNames = Annotated[Text, BeforeValidator(_as_names)]
 
@@ -60,13 +71,33 @@ def option(default: Any, title: str, description: str, *, group: str = "Tests", 
     return Field(default, title=title, description=description, json_schema_extra={"x-group": group}, **limits)
 
 
+def limits_of(rule: Rule | None) -> dict[str, Any]:
+    if isinstance(rule, Distinct) and not rule.min_length:
+        return {"max_length": rule.max_length} if isinstance(rule.each, Range) else {}
+    return {"ge": rule.low, "le": rule.high} if isinstance(rule, Range) else {}
+
+
+def library_option(function: Callable[..., Any], name: str, title: str, description: str, **changes: Any) -> Any:
+    """An option that is an argument of `function`, and has the default and the range that are declared there."""
+    declaration = declaration_of(function)
+    default = declaration.defaults[name]
+    declared: dict[str, Any] = {"default": list(default) if isinstance(default, tuple) else default}
+    return option(title=title, description=description, **declared | limits_of(declaration.rules.get(name)) | changes)
+
+
 class Options(BaseModel):
+    function: ClassVar[Callable[..., Any] | None] = (
+        None  # The library's, which takes the options that it has names for.
+    )
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
     significance: Annotated[float, Share] = option(
-        0.05, "Significance", "The greatest chance of failing a sound model.", group="Tests", ge=0.001, le=0.2
+        DEFAULT_SIGNIFICANCE,
+        "Significance",
+        "The greatest chance of failing a sound model.",
+        **limits_of(SHARED_RANGES["significance"]),
     )
-    seed: int = option(0, "Seed", "Fixes the simulated draws.", group="Tests", ge=0, le=2**32 - 1)
+    seed: int = option(DEFAULT_SEED, "Seed", "Fixes the simulated draws.", **limits_of(SHARED_RANGES["seed"]))
 
     sheet: Text | None = option(
         None, "Sheet", "The workbook's sheet, by name or number; or several, as in PnL + Margin.", group="File"
@@ -83,6 +114,23 @@ class Options(BaseModel):
     decimal: Literal["point", "comma"] | None = option(None, "Decimal mark", "Settles 1.234 and 1,234.", group="File")
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "Date order", "Settles 01/02/2024.", group="File")
     ignore_columns: ColumnNames | None = option(None, "Ignore", "Columns to leave unread.", group="Columns")
+
+    def arguments(self, function: Callable[..., Any] | None = None) -> dict[str, Any]:
+        """The options that the library function takes, checked as it would. One left open has its default."""
+        function = function or type(self).function
+        if not function:
+            return {}
+        declaration = declaration_of(function)
+        taken = {name: value for name, value in self if name in declaration.defaults}
+        return declaration.check({name: declaration.defaults[name] if v is None else v for name, v in taken.items()})
+
+    @model_validator(mode="after")
+    def _suits_the_library(self) -> Self:
+        self.arguments()
+        start, end = getattr(self, "start", None), getattr(self, "end", None)
+        if start and end and start > end:
+            raise InputError("start", "It is after end.", "Swap the two, or leave one out.")
+        return self
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:

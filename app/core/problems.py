@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-JOINERS = "\u200c\u200d"  # Invisible, but part of how some scripts are spelt.
+from marginproof.core.wording import printable, quoted
 
 
 class Problem(BaseModel):
@@ -42,21 +42,3 @@ class ProblemError(Exception):
     def __reduce__(self) -> tuple[Any, ...]:
         place = self.problem.model_dump(include={"status", "file", "row", "column", "option"})
         return partial(ProblemError, **place), (self.problem.cause, self.problem.remedy)
-
-
-class Caution(BaseModel):
-    """A warning. A prominent one casts doubt on the verdict; the others say what was left out or assumed."""
-
-    code: str
-    message: str
-    prominent: bool = False
-
-
-def printable(text: str, longest: int = 200) -> str:
-    """Users' text without what a database, terminal or log would refuse or obey."""
-    shown = text if len(text) <= longest else text[: longest - 1] + "…"
-    return "".join(c if c.isprintable() or c in JOINERS else " " if c.isspace() else "\ufffd" for c in shown)
-
-
-def quoted(text: str) -> str:
-    return f"“{printable(text, 60)}”"

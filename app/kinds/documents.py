@@ -4,7 +4,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, create_model
 
 from app.core.documents import Json
-from marginproof.stats.horizons.result import Sample
+from marginproof.stats.horizons import Sample
 
 
 def document_model(name: str, summary: Any) -> type[BaseModel]:

@@ -13,8 +13,7 @@ from app.reading.intake import Intake
 from app.reading.roles import Role
 from app.reading.upload import Upload
 from app.reports.stored import Sheet, Stored
-
-Progress = Callable[[float], None]  # Takes the share done. It raises to cancel the run, so call it often.
+from marginproof.core.progress import Progress
 
 
 @dataclass(frozen=True)

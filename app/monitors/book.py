@@ -7,8 +7,8 @@ from sqlalchemy import Connection, RowMapping
 from app.core.access import Caller
 from app.core.documents import Json
 from app.core.options import describe_options
-from app.core.problems import ProblemError, quoted
-from app.kinds.backtest.options import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE, BacktestOptions
+from app.core.problems import ProblemError
+from app.kinds.backtest.options import BacktestOptions
 from app.monitors.documents import Appended, Appending, MonitorOptions, MonitorPage, Status
 from app.monitors.rows import read_rows
 from app.reading.upload import Upload
@@ -16,6 +16,8 @@ from app.runs.service import Service
 from app.storage import audit, monitors, runs
 from app.storage.documents import UNFINISHED
 from app.storage.schema import FIGURES
+from marginproof.core.arguments import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE
+from marginproof.core.wording import quoted
 
 # These describe the files that are appended. The stored rows need none of them.
 READING_OPTIONS = {field.name for field in describe_options(BacktestOptions) if field.group in ("Columns", "File")}

@@ -6,9 +6,11 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from app.core.options import Text, option
-from app.core.problems import Caution, Problem
+from app.core.problems import Problem
 from app.kinds.backtest.options import BacktestOptions
+from marginproof.analyses.backtest import Alarm
 from marginproof.core.results import Outcome
+from marginproof.core.warnings import DataWarning
 
 Zone = Literal["green", "yellow", "red"]
 
@@ -31,7 +33,7 @@ class Appended(BaseModel):
     unchanged: int
     restated: int
     revision: int = Field(description="The status is up to date when its `latest.revision` reaches this.")
-    warnings: list[Caution]
+    warnings: list[DataWarning]
 
 
 class LatestVerdict(BaseModel):
@@ -46,26 +48,6 @@ class Light(BaseModel):
     accounts: dict[Zone, int]
 
 
-class RestartingAlarm(BaseModel):
-    """It forgets calm years, and so has false alarms at a steady, stated rate in each account."""
-
-    evidence: float
-    last_raised_on: str | None
-    accounts_raised_in_last_250_days: int
-    mean_days_between_false_alarms: float | None
-
-
-class Alarm(BaseModel):
-    """Sound margins ever raise it with probability 1 / `threshold` at most, however many accounts there are."""
-
-    raised: bool
-    raised_on: str | None
-    evidence: float
-    threshold: float
-    leading_accounts: list[str]
-    restarting: RestartingAlarm
-
-
 class Look(BaseModel):
     revision: int
     at: datetime
@@ -77,7 +59,7 @@ class Look(BaseModel):
     verdict: LatestVerdict
     traffic_light: Light
     alarm: Alarm
-    warnings: list[Caution]
+    warnings: list[DataWarning]
 
 
 class Status(BaseModel):

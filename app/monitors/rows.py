@@ -6,7 +6,7 @@ import numpy as np
 
 from app.core.documents import Json
 from app.core.limits import Limits
-from app.core.problems import Caution, ProblemError
+from app.core.problems import ProblemError
 from app.kinds.backtest.columns import LOSS, PIT, ROLES
 from app.kinds.backtest.layout_warnings import raise_layout_doubts
 from app.kinds.backtest.levels import confidence_levels
@@ -19,9 +19,12 @@ from app.reading.ordering import Rows, ordered_rows
 from app.reading.roles import ACCOUNT, DATE, MARGIN, PRICE
 from app.reading.upload import Upload
 from app.storage.schema import FIGURES
+from marginproof.core.warnings import DataWarning
 
 
-def read_rows(uploads: Sequence[Upload], options: BacktestOptions, limits: Limits) -> tuple[list[Json], list[Caution]]:
+def read_rows(
+    uploads: Sequence[Upload], options: BacktestOptions, limits: Limits
+) -> tuple[list[Json], list[DataWarning]]:
     intake = Intake(uploads, ROLES, options, limits)
     intake.read()
     if len(intake.tables) > 1:
@@ -34,10 +37,10 @@ def read_rows(uploads: Sequence[Upload], options: BacktestOptions, limits: Limit
     confidence_levels(intake, options, [model for pairing in pairings for model in pairing.models])
     raise_layout_doubts(intake, options, pairings)
     # A run shows these beside its verdict. Stored rows would no longer show the fault, so here it must stop them.
-    for caution in intake.cautions:
-        if caution.code == "confidence_conflict":
+    for warning in intake.warned:
+        if warning.code == "confidence_conflict":
             remedy = "Send margins at the monitor's level, or create a monitor for this one."
-            raise ProblemError(caution.message.partition(" It was tested")[0], remedy, file=date.file)
+            raise ProblemError(warning.message.partition(" It was tested")[0], remedy, file=date.file)
     groups = ordered_rows(intake, intake.tables[0], ACCOUNT)
     return [row for pairing in pairings for row in _rows(intake, options, pairing, groups)], intake.warnings()
 

@@ -12,9 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from app.core.limits import Limits
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.reading.vocabulary import CURRENCY, MISSING, MONTHS, WEEKDAYS, fold
 from marginproof.core.arrays import Flags, Ints
+from marginproof.core.wording import quoted
 
 Strings = Any  # A pyarrow array of large_string, without nulls.
 

@@ -1,7 +1,7 @@
 """A run's files: their tables, the role of each column, and the record of how they were read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from app.core.limits import Limits
 from app.core.options import Options
-from app.core.problems import Caution, ProblemError, printable, quoted
+from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.dates import Times, counts_rows, parse_dates
 from app.reading.formats import read_grid
@@ -21,7 +21,8 @@ from app.reading.table import Table, find_table
 from app.reading.upload import Upload
 from app.reading.vocabulary import FALSE_WORDS, TRUE_WORDS
 from marginproof.core.arrays import Floats
-from marginproof.core.wording import counted, listed
+from marginproof.core.warnings import DataWarning
+from marginproof.core.wording import counted, listed, printable, quoted
 
 
 class Intake:
@@ -32,7 +33,7 @@ class Intake:
         self.tables: list[Table] = []
         self.role_of: dict[Column, Role | None] = {}  # None marks a column that the user set aside.
         self.read_as: dict[Column, str] = {}
-        self.cautions: list[Caution] = []
+        self.warned: list[DataWarning] = []
         self.left_out: dict[str, int] = {}
         self._numbers: dict[Column, Floats] = {}
         self._labels: dict[Column, pd.Categorical] = {}
@@ -55,9 +56,9 @@ class Intake:
                 raise ProblemError(problem.cause, problem.remedy, file=upload.name, **place) from error
             self.tables.append(table)
             for assumption in grid.assumptions:
-                self.caution("assumed", f"{upload.name}: {assumption}")
+                self.warn("assumed", f"{upload.name}: {assumption}")
             for doubt in grid.doubts:
-                self.caution("unread_cells", f"{upload.name}: {doubt}", prominent=True)
+                self.warn("unread_cells", f"{upload.name}: {doubt}", prominent=True)
         self._assign_chosen()
         for table in self.tables:
             self._assign_by_name(table)
@@ -157,21 +158,24 @@ class Intake:
         self.read_as[column] = "yes or no"
         return np.where(words.isin(TRUE_WORDS), 1.0, np.where(words.isin(FALSE_WORDS), 0.0, np.nan))
 
-    def caution(self, code: str, message: str, *, prominent: bool = False) -> None:
-        caution = Caution(code=code, message=message, prominent=prominent)
-        if caution not in self.cautions:
-            self.cautions.append(caution)
+    def warn(self, code: str, message: str, *, prominent: bool = False) -> None:
+        self.add_warnings([DataWarning(code, message, prominent)])
+
+    def add_warnings(self, warnings: Iterable[DataWarning]) -> None:
+        for warning in warnings:
+            if warning not in self.warned:
+                self.warned.append(warning)
 
     def leave_out(self, count: int | np.integer, reason: str) -> None:
         if count:
             self.left_out[reason] = self.left_out.get(reason, 0) + int(count)
 
-    def warnings(self) -> list[Caution]:
+    def warnings(self) -> list[DataWarning]:
         left_out = [
-            Caution(code="left_out", message=f"{counted(count, 'row')} left out: {reason}.")
+            DataWarning("left_out", f"{counted(count, 'row')} left out: {reason}.")
             for reason, count in self.left_out.items()
         ]
-        return sorted(self.cautions + left_out, key=lambda caution: not caution.prominent)
+        return sorted(self.warned + left_out, key=lambda warning: not warning.prominent)
 
     def record(self) -> InputRecord:
         files = [FileRecord.of(upload) for upload in self.uploads]

@@ -110,7 +110,7 @@ class Records:
         if faulty.all():
             raise self.problem(index, name, f"No row is left, because of {reason}", "Give rows without that fault.")
         self.intake.leave_out(index.size, reason)
-        self.intake.caution("rows_left_out", f"Left out for {reason}: {self.named(index)}.", prominent=prominent)
+        self.intake.warn("rows_left_out", f"Left out for {reason}: {self.named(index)}.", prominent=prominent)
         self.frame = self.frame[~faulty]
 
     def leave_out_unless_positive(self, name: str, what: str) -> None:

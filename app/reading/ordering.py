@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.dates import Times, date_labels
 from app.reading.intake import Intake
 from app.reading.roles import DATE, Role
 from app.reading.table import Table
 from marginproof.core.arrays import Ints
-from marginproof.core.wording import listed
+from marginproof.core.wording import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def ordered_rows(
     if dates is not None:
         at = _dated(intake, table, dates, at)
     else:
-        intake.caution("no_dates", f"{table.file} has no dates, so its rows are taken as oldest first.")
+        intake.warn("no_dates", f"{table.file} has no dates, so its rows are taken as oldest first.")
         at = _without_unlabelled_total(intake, table, at)
 
     codes, names = np.zeros(table.rows.size, dtype=np.int64), [None]
@@ -59,10 +59,10 @@ def _dated(intake: Intake, table: Table, dates: Times, rows: Ints) -> Ints:
     intake.leave_out(undated.size, "no date")
     if undated.size > 1:
         message = f"{table.file} has {undated.size:,} rows without a date, from row {table.rows[undated[0]]}."
-        intake.caution("undated_rows", f"{message} If one date stands for several, fill it down.", prominent=True)
+        intake.warn("undated_rows", f"{message} If one date stands for several, fill it down.", prominent=True)
     known = dates[at]
     if (known.view(np.int64) % 86400).any():
-        intake.caution("intraday", f"{table.file} has several rows a day. Each row counts as one period.")
+        intake.warn("intraday", f"{table.file} has several rows a day. Each row counts as one period.")
     if known.size > 1 and (known[1:] <= known[:-1]).all():
         table.notes.append("The rows run newest first, and were turned round.")
     return at[np.argsort(known, kind="stable")]

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from app.core.problems import ProblemError, printable, quoted
+from app.core.problems import ProblemError
 from app.reading.cells import Column, Grid, flags, is_missing, looks_like_value, non_empty
 from app.reading.vocabulary import TOTALS, fold
 from marginproof.core.arrays import Ints
-from marginproof.core.wording import counted
+from marginproof.core.wording import counted, printable, quoted
 
 HEAD_ROWS = 150
 FOOT_ROWS = 20

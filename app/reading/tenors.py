@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from app.reading.vocabulary import fold, words_of
-from marginproof.stats.horizons.checks import YEAR
+from marginproof.core.periods import YEAR
 
 Unit = Literal["business-days", "calendar-days", "weeks", "months", "years"]
 UNIT_DAYS: dict[Unit, float] = {

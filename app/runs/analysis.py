@@ -6,12 +6,13 @@ from typing import Any
 from app.core.limits import Limits
 from app.core.options import Options
 from app.core.problems import ProblemError
-from app.kinds.kind import Kind, Prepared, Progress
+from app.kinds.kind import Kind, Prepared
 from app.reading.intake import Intake
 from app.reading.upload import Upload
 from app.reports.stored import encode
 from app.storage.documents import Conclusion
 from marginproof import InputError
+from marginproof.core.progress import Progress
 from marginproof.core.warnings import unless_implausible
 
 
@@ -44,7 +45,7 @@ def analyse(kind: Kind, uploads: Sequence[Upload], options: Options, limits: Lim
     except (InputError, ProblemError) as error:
         problem = _as_problem(error, intake) if isinstance(error, InputError) else error
         ending = {"error": problem.problem.model_dump()}
-    warnings = [caution.model_dump() for caution in intake.warnings()]
+    warnings = [vars(warning) for warning in intake.warnings()]
     return Conclusion(options.model_dump(mode="json"), intake.record().model_dump(), warnings, **ending)
 
 

@@ -6,12 +6,14 @@ from pydantic import BaseModel, Field
 
 from app.core.limits import Limits
 from app.core.options import Options
-from app.core.problems import Caution, Problem, ProblemError, printable
+from app.core.problems import Problem, ProblemError
 from app.kinds import KINDS
 from app.reading.intake import Intake
 from app.reading.record import InputRecord
 from app.reading.upload import Upload
 from app.runs.analysis import prepare
+from marginproof.core.warnings import DataWarning
+from marginproof.core.wording import printable
 
 SHOWN_ROWS = 6
 
@@ -20,7 +22,7 @@ class Preview(BaseModel):
     input: InputRecord
     cells: list[list[list[str]]] = Field(description="For each file that could be opened, its first rows as written.")
     description: str | None = Field(description="What a run would analyse.")
-    warnings: list[Caution]
+    warnings: list[DataWarning]
     error: Problem | None = Field(description="What would make a run fail. The table is shown all the same.")
 
 

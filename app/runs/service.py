@@ -10,7 +10,7 @@ from sqlalchemy.exc import IntegrityError, OperationalError
 from app.core import logs
 from app.core.access import Caller
 from app.core.options import Options
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.core.settings import Settings
 from app.kinds.kind import Kind
 from app.reading.upload import Upload
@@ -19,6 +19,7 @@ from app.runs.isolation import IsolatedReader
 from app.runs.processes import EmbeddedWorker
 from app.storage import audit, leases, retention, runs
 from app.storage.database import Database
+from marginproof.core.wording import quoted
 
 RECOVERY_SECONDS = 4
 

@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 from sqlalchemy import Connection, Row, RowMapping, bindparam, delete, insert, select, update
 
 from app.core.access import Caller
-from app.core.problems import printable
 from app.storage.documents import now
 from app.storage.schema import api_keys, runs, sessions, shares
+from marginproof.core.wording import printable
 
 SESSION_LENGTH = timedelta(hours=12)
 

@@ -10,9 +10,10 @@ import msgspec
 from pydantic import BaseModel, Field
 
 from app.core.documents import Json
-from app.core.problems import Caution, Problem
+from app.core.problems import Problem
 from app.reading.record import InputRecord
 from marginproof.core.results import Outcome
+from marginproof.core.warnings import DataWarning
 
 Status = Literal["queued", "running", "succeeded", "failed"]
 UNFINISHED = ("queued", "running")
@@ -40,7 +41,7 @@ class RunPage(BaseModel):
 class Run(RunBase):
     options: dict[str, Any] = Field(description="Every option, with defaults and the seed.")
     input: InputRecord
-    warnings: list[Caution]
+    warnings: list[DataWarning]
     result: Any
     error: Problem | None
     version: str

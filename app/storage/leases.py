@@ -8,9 +8,10 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, insert, select, update
 
 import marginproof
-from app.core.problems import Problem, ProblemError, printable
+from app.core.problems import Problem, ProblemError
 from app.storage.documents import Conclusion, new_id, now
 from app.storage.schema import runs, series
+from marginproof.core.wording import printable
 
 MOST_ATTEMPTS = 3
 MOST_RESENT = 200

@@ -10,11 +10,11 @@ from typing import Any
 from sqlalchemy import Connection, RowMapping, bindparam, delete, func, insert, select, tuple_
 
 import marginproof
-from app.core.problems import printable
 from app.reading.record import FileRecord, InputRecord
 from app.reading.upload import Upload
 from app.storage.documents import UNFINISHED, Run, RunSummary, new_id, now
 from app.storage.schema import runs, series, uploads
+from marginproof.core.wording import printable
 
 _ONE = (runs.c.id == bindparam("id")) & (runs.c.workspace == bindparam("workspace"))
 _WHOLE = select(*(runs.c[name] for name in (*Run.model_fields, "revision", "monitor_id"))).where(_ONE)

@@ -12,14 +12,14 @@ from fastapi.security import HTTPBearer
 from starlette.concurrency import run_in_threadpool
 
 from app.core.access import LOCAL, PUBLIC, Caller
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.core.settings import Settings
 from app.kinds import KINDS
 from app.kinds.kind import Kind
 from app.runs.service import Service
 from app.storage import credentials
 from app.web.submissions import form_of
-from marginproof.core.wording import listed
+from marginproof.core.wording import listed, quoted
 
 SESSION_COOKIE = "marginproof_session"
 

@@ -2,6 +2,7 @@
 
 import json
 import operator
+import re
 from functools import cache, reduce
 from typing import Annotated, Any, Literal
 
@@ -26,6 +27,10 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
     503: {"description": "The database cannot be reached.", "content": _PROBLEM},
 }
 NOT_MODIFIED: dict[int | str, dict[str, Any]] = {304: {"description": "Unchanged since the ETag in If-None-Match."}}
+
+
+# Generated clients name their classes after the schemas, so these keep the names under which they were released.
+RELEASED_NAMES = {"DataWarning": "Caution", "Evaluation": "Look"}
 
 
 def file_response(media_type: str) -> dict[str, Any]:
@@ -70,9 +75,13 @@ def upload_body(options: type[Options | BaseModel], example: dict[str, Any]) -> 
 def describe(application: FastAPI) -> None:
     generate = application.openapi
 
+    @cache
     def with_problem() -> dict[str, Any]:
         schema = generate()
         schema["components"]["schemas"].setdefault("Problem", Problem.model_json_schema())
-        return schema
+        text = json.dumps(schema)
+        for name, released in RELEASED_NAMES.items():
+            text = re.sub(rf'(?<=["/]){name}(?=")', released, text)
+        return json.loads(text)
 
     application.openapi = with_problem  # type: ignore[method-assign]

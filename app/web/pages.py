@@ -7,7 +7,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
 from app.core.options import describe_options
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.kinds import KINDS
 from app.reports.html import render
 from app.runs.rendering import render_report
@@ -17,6 +17,7 @@ from app.storage.documents import run_json
 from app.web.dependencies import Anyone, Reader, TheService, Writer, kind_named
 from app.web.results import attachment
 from app.web.submissions import read_submission
+from marginproof.core.wording import quoted
 
 router = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.kinds import KINDS
 from app.reports import exports
 from app.reports.stored import Sheet
@@ -14,7 +14,7 @@ from app.runs.service import Service
 from app.storage import runs
 from app.web.dependencies import Reader, TheService
 from app.web.openapi import PROBLEMS, file_response
-from marginproof.core.wording import listed
+from marginproof.core.wording import listed, quoted
 
 router = APIRouter(prefix="/api/v1/runs/{run_id}", tags=["results"], responses=PROBLEMS)
 

@@ -12,9 +12,10 @@ from starlette.datastructures import FormData, UploadFile
 
 from app.core.limits import Limits
 from app.core.options import Options
-from app.core.problems import ProblemError, printable
+from app.core.problems import ProblemError
 from app.kinds.kind import Kind
 from app.reading.upload import Upload
+from marginproof.core.wording import printable
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -6,36 +6,65 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from marginproof.core.errors import InputError
+from marginproof.core.wording import listed
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
 
 
-def daily_series(name: str, values: ArrayLike) -> Floats:
+def as_numbers(name: str, values: Any, *shapes: str, missing: bool = False) -> Floats:
+    """Each of `shapes` names the axes of one that is allowed, as in "dates × paths". NaN passes only if `missing`."""
+    remedy = f"Pass an array of numbers: {' or '.join(shapes)}."
     try:
-        series = np.asarray(values, dtype=np.float64)
+        array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(name, "It holds values that are not numbers.", "Pass one number a day.") from error
-    if series.ndim != 1 or series.size == 0:
-        raise InputError(name, f"Its shape is {series.shape}.", "Pass one number a day, for at least one day.")
-    bad = np.flatnonzero(~np.isfinite(series))
-    if bad.size:
-        cause = f"It is missing or infinite at position {bad[0]} ({bad.size} in all)."
-        raise InputError(name, cause, "Leave those days out of every series.")
+        raise InputError(name, "It is ragged, or holds values that are not numbers.", remedy) from error
+    if array.ndim not in [shape.count("×") + 1 for shape in shapes] or not array.size:
+        raise InputError(name, f"Its shape is {array.shape}.", remedy)
+    if missing:
+        refuse(name, np.isinf(array), "It is infinite", "Pass NaN for a missing value.")
+    else:
+        refuse(name, ~np.isfinite(array), "It is missing or infinite", "Leave those rows out of every argument.")
+    return array
+
+
+def positive_series(name: str, values: ArrayLike) -> Floats:
+    series = as_numbers(name, values, "days")
+    refuse(name, series <= 0, "It is zero or negative", "Give positive amounts, and leave out the days that have none.")
     return series
 
 
-def series_beside(name: str, values: ArrayLike, pnl: ArrayLike) -> Floats:
-    """A series that must cover the same days as `pnl`; a single number stands for every day."""
-    days = np.shape(pnl)[0]
-    series = daily_series(name, [values] * days if np.isscalar(values) else values)  # type: ignore[arg-type]
-    if series.size != days:
-        raise InputError(name, f"It has {series.size} values and pnl has {days}.", "Pass one for each day of pnl.")
-    own, other = pandas_index(values), pandas_index(pnl)
-    if own is not None and other is not None and not own.equals(other):
-        raise InputError(name, "Its index differs from that of pnl.", "Align the two, so that each row is one day.")
+def series_beside(name: str, values: Any, other_name: str, other: ArrayLike, *, missing: bool = False) -> Floats:
+    """A series for the same days as `other`. A single number stands for every day."""
+    daily = [values] * np.shape(other)[0] if np.isscalar(values) or getattr(values, "ndim", 1) == 0 else values
+    series = as_numbers(name, daily, "days", missing=missing)
+    check_aligned(name, daily, other_name, other)
     return series
+
+
+def check_aligned(name: str, values: ArrayLike, other_name: str, other: ArrayLike) -> None:
+    own, theirs = np.shape(values)[0], np.shape(other)[0]
+    if own != theirs:
+        raise InputError(name, f"It has {own} rows and {other_name} has {theirs}.", "Pass the same days in both.")
+    index, other_index = pandas_index(values), pandas_index(other)
+    if index is not None and other_index is not None and not index.equals(other_index):
+        raise InputError(
+            name, f"Its index differs from that of {other_name}.", "Align the two, so that a row is one day."
+        )
+
+
+def check_ascending(name: str, dates: Dates) -> None:
+    if np.isnat(dates).any() or not np.all(dates[1:] > dates[:-1]):
+        raise InputError(name, "Its dates are missing, repeat or are out of order.", "Pass one a row, oldest first.")
+
+
+def refuse(name: str, faulty: Flags, fault: str, remedy: str) -> None:
+    """Raise if any row is faulty, naming the first few."""
+    if faulty.any():
+        rows = np.flatnonzero(faulty.reshape(len(faulty), -1).any(axis=1))
+        raise InputError(name, f"{fault} at position {listed([str(row) for row in rows], 5)}.", remedy)
 
 
 def pandas_index(values: object) -> Any:

@@ -5,9 +5,11 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
+from marginproof.core.arguments import Range, checked
 from marginproof.core.arrays import Floats
-from marginproof.core.errors import InputError
 
+YEAR = 252  # In trading days.
+MAX_HORIZON = 30_000
 _LEVELS_AND_DAYS = {
     "emir-etd": (0.99, 2),  # Regulation (EU) 153/2013, Art. 24 and 26
     "emir-otc": (0.995, 5),
@@ -20,13 +22,12 @@ PRESETS = MappingProxyType(
 )
 
 
+@checked(horizon=Range(1, MAX_HORIZON))
 def horizon_pnl(pnl: ArrayLike, horizon: int, *, worst_loss: bool = False) -> Floats:
     """For each day, the P&L of the `horizon` days that begin with it, or the lowest that its running total falls.
 
     `pnl` is daily, with days along the first axis. The result is NaN where a period holds a NaN or passes the end.
     """
-    if not isinstance(horizon, int | np.integer) or horizon < 1:
-        raise InputError("horizon", f"It is {horizon!r}.", "Give a whole number of days, 1 or more.")
     daily = np.asarray(pnl, dtype=np.float64)
     padded = np.concatenate([daily, np.full((horizon - 1, *daily.shape[1:]), np.nan)])
     total, lowest = daily.copy(), daily.copy()

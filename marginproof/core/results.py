@@ -1,7 +1,11 @@
 """The shapes that every analysis returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
+
+from marginproof.core.arrays import Floats
+from marginproof.core.pvalues import simulated_p_value
 
 Outcome = Literal["fail", "conservative", "inconclusive", "pass"]
 
@@ -47,3 +51,39 @@ class Verdict:
     findings: tuple[Finding, ...]
     cleared: tuple[Finding, ...]
     remarks: tuple[str, ...] = ()
+
+
+def make_test(
+    statistic: float,
+    p_value: float,
+    significance: float,
+    *,
+    textbook: float | None = None,
+    draws: int | None = None,
+    **details: Any,
+) -> TestResult:
+    """It is exact unless `draws` are behind its p-value."""
+    return TestResult(
+        statistic=float(statistic),
+        p_value=float(p_value),
+        p_value_asymptotic=None if textbook is None else float(textbook),
+        method="simulated" if draws else "exact",
+        reject=bool(p_value <= significance),
+        details=details | ({"draws": draws} if draws else {}),
+    )
+
+
+def simulated_test(observed: Any, null: Floats, significance: float, **others: Any) -> TestResult:
+    """The test that rejects when `observed` is large among the draws in `null`."""
+    return make_test(observed, simulated_p_value(float(observed), null), significance, draws=null.size, **others)
+
+
+def make_verdict(outcome: Outcome, summary: str, checks: Sequence[Finding], remarks: Sequence[str] = ()) -> Verdict:
+    """`checks` are all the faults that were looked for."""
+    return Verdict(
+        outcome=outcome,
+        summary=summary,
+        findings=tuple(check for check in checks if check.found),
+        cleared=tuple(check for check in checks if not check.found),
+        remarks=tuple(remarks),
+    )

@@ -1,10 +1,10 @@
-"""A verdict on data that a warning shows to be wrong must not reassure."""
+"""Warnings about data, whose codes docs/warnings.md lists, and what they do to a verdict."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from marginproof import Verdict
+from marginproof.core.results import Verdict
 from marginproof.core.wording import listed
 
 AnyVerdict = TypeVar("AnyVerdict", bound=Verdict)
@@ -21,8 +21,17 @@ FAULTS = {
 }
 
 
+@dataclass(frozen=True)
+class DataWarning:
+    """A warning. A prominent one casts doubt on the verdict; the others say what was left out or assumed."""
+
+    code: str
+    message: str
+    prominent: bool = False
+
+
 def unless_implausible(verdict: AnyVerdict, warning_codes: Iterable[str], counts: str = "") -> AnyVerdict:
-    """`counts` is a sentence of bare figures, to stand in for the summary that is withheld."""
+    """A verdict on data that cannot be right must not reassure. `counts`, a sentence, stands in for its summary."""
     faults = [FAULTS[code] for code in dict.fromkeys(warning_codes) if code in FAULTS]
     if not faults:
         return verdict
@@ -32,3 +41,9 @@ def unless_implausible(verdict: AnyVerdict, warning_codes: Iterable[str], counts
     return replace(
         verdict, outcome="inconclusive", summary=f"{summary} As read: {counts}" if counts else summary, remarks=()
     )
+
+
+def warning_for_some(code: str, messages: Mapping[str, str], total: int) -> DataWarning:
+    """The first of the `messages`, which are by series, after their names unless all `total` series have one."""
+    whose = f"{listed(list(messages), 4)}: " if len(messages) < total else ""
+    return DataWarning(code, whose + next(iter(messages.values())), prominent=True)

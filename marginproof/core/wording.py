@@ -24,3 +24,16 @@ def listed(items: list[str], most: int = 8) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+JOINERS = "\u200c\u200d"  # Invisible, but part of how some scripts are spelt.
+
+
+def printable(text: str, longest: int = 200) -> str:
+    """Users' text without what a database, terminal or log would refuse or obey."""
+    shown = text if len(text) <= longest else text[: longest - 1] + "…"
+    return "".join(c if c.isprintable() or c in JOINERS else " " if c.isspace() else "\ufffd" for c in shown)
+
+
+def quoted(text: str) -> str:
+    return f"“{printable(text, 60)}”"

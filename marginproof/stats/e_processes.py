@@ -22,7 +22,7 @@ STRETCH = 5000
 
 
 @dataclass(frozen=True)
-class Watch:
+class EProcess:
     """Logs of the evidence on each day. The restarting form forgets calm days, and begins afresh after an alarm."""
 
     log_evidence: Floats
@@ -30,7 +30,7 @@ class Watch:
     restarting_alarms: Ints
 
 
-def watch(hits: Flags, stress: Stress, overlap: Overlap | None = None, threshold: float = 20) -> Watch:
+def e_process(hits: Flags, stress: Stress, overlap: Overlap | None = None, threshold: float = 20) -> EProcess:
     """Half of the evidence is staked on the recent rate, and half on the stressed days, which calm years do not drain.
 
     Where periods span several rows, the evidence is the mean over the subsamples that do not overlap.
@@ -43,7 +43,7 @@ def watch(hits: Flags, stress: Stress, overlap: Overlap | None = None, threshold
         on_stress[offset, rows] = _log_gains(hits[rows], alpha, _best_stake(stress.chance[rows], alpha))
     log_evidence = np.logaddexp.reduce(np.vstack([on_rate, on_stress]).cumsum(axis=1), axis=0) - np.log(2 * span)
     restarting = np.concatenate(list(_restarting(hits, alpha, overlap, threshold)))
-    return Watch(log_evidence, restarting, np.flatnonzero(restarting >= np.log(threshold)))
+    return EProcess(log_evidence, restarting, np.flatnonzero(restarting >= np.log(threshold)))
 
 
 class HouseEvidence:

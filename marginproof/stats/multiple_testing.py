@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import bdtrc
 
 from marginproof.core.arrays import Floats
-from marginproof.core.results import Finding, Outcome, Verdict
+from marginproof.core.pvalues import simulated_p_value
+from marginproof.core.results import Finding, Outcome, Verdict, make_verdict
 from marginproof.core.wording import listed
 
 # Among many sound series a few fail alone. That leaves doubt only if so many would do so less often than this.
@@ -73,7 +74,7 @@ def combine_verdicts(
         outcome, summary = "pass", f"Each {of_all} holds, as far as this sample can show."
     if doubtful and outcome == "pass":
         summary = f"None {of_all} fails once their number is allowed for. {listed(doubtful)} would if tested alone."
-    return Verdict(outcome=outcome, summary=summary, findings=findings, cleared=(), remarks=_remarks(verdicts))
+    return make_verdict(outcome, summary, findings, _remarks(verdicts))
 
 
 def _remarks(verdicts: Mapping[str, Verdict]) -> tuple[str, ...]:
@@ -91,3 +92,13 @@ def _scaled(finding: Finding, factor: float, significance: float) -> float:
 
 def _verb(subjects: list[str], verb: str) -> str:
     return f"{verb}s" if len(subjects) == 1 else verb
+
+
+def step_down(observed: Floats, null: Floats) -> Floats:
+    """Westfall and Young's adjusted p-values: each pair against the worst, in each draw, of those no worse than it."""
+    order = np.argsort(observed)
+    worst = np.maximum.accumulate(null[:, order], axis=1)
+    p_values = np.array([simulated_p_value(value, law) for value, law in zip(observed[order], worst.T, strict=True)])
+    adjusted = np.empty_like(p_values)
+    adjusted[order] = np.maximum.accumulate(p_values[::-1])[::-1]
+    return adjusted

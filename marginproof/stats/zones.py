@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from marginproof.core.arguments import Range
 from marginproof.core.errors import InputError
-from marginproof.core.im_arguments import check_choice, check_ranges
 from marginproof.core.results import Verdict
 from marginproof.core.wording import listed, percent
 from marginproof.stats.multiple_testing import combine_verdicts
@@ -13,6 +13,9 @@ from marginproof.stats.multiple_testing import combine_verdicts
 Zone = Literal["green", "yellow", "red"]
 ZONES: tuple[Zone, ...] = ("green", "yellow", "red")
 Replication = Literal["generic", "close", "near-perfect"]
+
+DEFAULT_REPLICATION: Replication = "generic"
+BOUND = Range(0.0001, 10.0)
 
 # The paper's Table 1.
 CLASS_BOUNDS: dict[Replication, tuple[float, float]] = {
@@ -37,8 +40,6 @@ class Bounds:
     @classmethod
     def chosen(cls, replication: Replication, green: float | None, red: float | None) -> "Bounds":
         """The class's bounds, with the caller's own in their place where given."""
-        check_choice("replication", replication, CLASS_BOUNDS)
-        check_ranges(green=green, red=red)
         usual_green, usual_red = CLASS_BOUNDS[replication]
         bounds = cls(green=green or usual_green, red=red or usual_red)
         if bounds.green >= bounds.red:
@@ -50,6 +51,10 @@ class Bounds:
         # Rounded, so that a figure on a bound stays on it whatever the currency unit.
         size = round(abs(error), 12)
         return "green" if size <= self.green else "yellow" if size <= self.red else "red"
+
+
+def zoned(verdict: Verdict, zone: Zone | None) -> ZonedVerdict:
+    return ZonedVerdict(**vars(verdict), zone=zone)
 
 
 def worst_zone(zones: Iterable[Zone | None]) -> Zone | None:
@@ -67,4 +72,4 @@ def combine_zoned(verdicts: Mapping[str, ZonedVerdict], significance: float, nou
     summary = f"{combined.summary} Zones: {tally}." if any(zones) else combined.summary
     if combined.outcome in ("pass", "conservative") and worst_zone(zones) in ("yellow", "red"):
         summary += " The zones are those of the errors, which a prudent forecast makes on purpose."
-    return ZonedVerdict(**vars(replace(combined, summary=summary)), zone=worst_zone(zones))
+    return zoned(replace(combined, summary=summary), worst_zone(zones))

@@ -2,3 +2,26 @@
 
 The modules under `compiled` load Numba, so import them inside the function that needs them.
 """
+
+from marginproof.volatility.history import DayError, History, Returns, when
+from marginproof.volatility.warnings import (
+    MIN_MOVES_TO_JUDGE,
+    after_a_gap,
+    calendar_warnings,
+    price_warnings,
+    standstill_warnings,
+    wanders,
+)
+
+__all__ = [
+    "MIN_MOVES_TO_JUDGE",
+    "DayError",
+    "History",
+    "Returns",
+    "after_a_gap",
+    "calendar_warnings",
+    "price_warnings",
+    "standstill_warnings",
+    "wanders",
+    "when",
+]

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from marginproof.core.arrays import Floats
-from marginproof.core.progress import Progress
+from marginproof.core.progress import Progress, batches
 
 LONG_RUN_DAYS = 2520
 
@@ -65,14 +65,13 @@ def half_kernels(
     ages = np.arange(window, 0, -1.0)
     weights = 2 ** -((ages / np.array(half_lives)[:, None]) ** 2)
     weights /= weights.sum(axis=1, keepdims=True)
-    windows, batch = sliding_window_view(returns, window), max(1, 250_000 // window)
+    windows = sliding_window_view(returns, window)
     variances = np.empty((len(half_lives), len(windows)))
-    for first in range(0, len(windows), batch):
-        some = windows[first : first + batch]
+    for batch in batches(len(windows), 250_000 // window, progress):
+        some = windows[batch.start : batch.stop]
         if gains is not None:
             some = fft.irfft(fft.rfft(some) * gains, window)
-        variances[:, first : first + batch] = weights @ (some**2).T
-        progress((first + len(some)) / len(windows))
+        variances[:, batch] = weights @ (some**2).T
     return np.sqrt(variances)
 
 

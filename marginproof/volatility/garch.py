@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import Flags, Floats, Ints, daily_series
+from marginproof.core.arguments import checked
+from marginproof.core.arrays import Flags, Floats, Ints, as_numbers
 from marginproof.core.errors import InputError
-from marginproof.volatility.checks import check_choice
+from marginproof.core.progress import batches
 from marginproof.volatility.specification import ALPHA, BETA, GAMMA, INVERSE_NU, MU, OMEGA, PHI, SIZE, Specification
 
 LEAST_WINDOW = 100
@@ -64,9 +65,9 @@ class Fits:
     next_volatility: Floats
 
     @classmethod
-    def joined(cls, batches: Sequence["Fits"]) -> "Fits":
-        columns = list(vars(batches[0]))[1:]
-        return cls(batches[0].specification, *(np.concatenate([vars(b)[name] for b in batches]) for name in columns))
+    def joined(cls, parts: Sequence["Fits"]) -> "Fits":
+        columns = list(vars(parts[0]))[1:]
+        return cls(parts[0].specification, *(np.concatenate([vars(part)[name] for part in parts]) for name in columns))
 
     def at(self, row: int) -> GarchFit:
         theta = self.parameters[row].tolist()
@@ -119,11 +120,10 @@ def rolling_fits(returns: Floats, window: int, specification: Specification) -> 
     series, lags, total = np.array(returns, dtype=np.float64), specification.lags, returns.size - window + 1
     model = (specification.free, specification.directions(), specification.walls(), specification.starts())
     peaks, count = np.zeros((rolling.PEAKS + 1, rolling.COLUMNS)), 0
-    size = max(1, _DAYS_IN_A_BATCH // window)
-    for first in range(0, total, size):
-        rows = min(size, total - first)
+    for batch in batches(total, _DAYS_IN_A_BATCH // window):
+        rows = len(batch)
         table, residuals = np.empty((rows, rolling.COLUMNS)), np.empty((rows, window - lags))
-        count = rolling.refit(series, window, lags, first, model, peaks, count, table, residuals)
+        count = rolling.refit(series, window, lags, batch.start, model, peaks, count, table, residuals)
         likelihood, converged, walls, mean, volatility = table[:, SIZE:].T
         fits = Fits(specification, table[:, :SIZE], likelihood, converged > 0, walls.astype(np.int64), mean, volatility)
         yield fits, residuals
@@ -133,6 +133,7 @@ def single_fit(returns: Floats, specification: Specification) -> Fits:
     return next(rolling_fits(returns, returns.size, specification))[0]
 
 
+@checked()
 def fit_garch(
     returns: ArrayLike,
     *,
@@ -153,9 +154,7 @@ def fit_garch(
     Raises:
         InputError: An argument cannot be used.
     """
-    check_choice("mean", mean, ("zero", "constant", "ar1"))
-    check_choice("shocks", shocks, ("normal", "t"))
-    series = daily_series("returns", returns)
+    series = as_numbers("returns", returns, "days")
     if series.size < LEAST_WINDOW:
         raise InputError("returns", f"There are only {series.size}.", f"Pass at least {LEAST_WINDOW}.")
     largest = np.abs(series).max()

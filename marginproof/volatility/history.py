@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import Floats, Ints, daily_series, pandas_index
+from marginproof.core.arrays import Floats, Ints, as_numbers, check_ascending, pandas_index, series_beside
 from marginproof.core.errors import InputError
 from marginproof.core.wording import counted
-from marginproof.volatility.checks import check_choice
 
 Label = str | int  # A date, or a day's number where there are no dates.
 Returns = Literal["log", "difference"]
@@ -41,8 +41,7 @@ class History:
 
     @classmethod
     def of(cls, prices: ArrayLike, returns: str = "log", contracts: ArrayLike | None = None) -> "History":
-        check_choice("returns", returns, ("log", "difference"))
-        values, index = daily_series("prices", prices), pandas_index(prices)
+        values, index = as_numbers("prices", prices, "days"), pandas_index(prices)
         labels = _labels(index, values.size)
         if returns == "log" and (values <= 0).any():
             day = int((values <= 0).argmax())
@@ -103,17 +102,8 @@ class History:
 
     def beside(self, name: str, values: ArrayLike) -> Floats:
         """A series with a value for each price, NaN where there is none. A single number stands for every day."""
-        try:
-            series = np.asarray(values, dtype=np.float64)
-        except (TypeError, ValueError) as error:
-            raise InputError(name, "It holds values that are not numbers.", "Pass one number a day.") from error
-        if series.ndim and series.shape != self.prices.shape:
-            cause = f"Its shape is {series.shape}, and there are {self.prices.size} prices."
-            raise InputError(name, cause, "Pass one value for each price, and NaN where there is none.")
-        own = pandas_index(values)
-        if own is not None and self.index is not None and not own.equals(self.index):
-            raise InputError(name, "Its index differs from that of prices.", "Align the two, so that a row is one day.")
-        series = series + np.zeros(self.prices.size)
+        prices = self.prices if self.index is None else pd.Series(self.prices, self.index)
+        series = series_beside(name, values, "prices", prices, missing=True)
         if (bad := (series < 0) | (series > 1e100)).any():
             day = int(bad.argmax())
             cause = f"It is {series[day]:g} on {when(self.labels[day])}."
@@ -143,7 +133,6 @@ def _labels(index: object, size: int) -> list[Label]:
     values = np.asarray(index)
     if values.dtype.kind != "M":
         return values.tolist() if values.dtype.kind in "iu" else [str(value) for value in values.tolist()]
-    if not (values[1:] > values[:-1]).all():
-        raise InputError("prices", "Its dates repeat or are out of order.", "Pass one price a day, oldest first.")
+    check_ascending("prices", values)
     days = values.astype("M8[D]")
     return np.datetime_as_string(days if (days == values).all() else values.astype("M8[s]")).tolist()

@@ -9,8 +9,9 @@ import sys
 import pytest
 import yaml
 
+from app.kinds.kind import as_csv
 from tests import faults
-from tests.reference import CASES, assert_matches, load_case
+from tests.reference.peers import CASES, assert_matches, load_case
 from tests.samples import CLEAN, frame
 from tests.servers import COMMAND, Process, Server, clean_environment, eventually, free_port
 from tests.support import ROOT
@@ -52,7 +53,7 @@ def test_the_reference_series_through_the_commands_that_compose_names(tmp_path, 
     with Server(tmp_path, *words(COMPOSE["web"]["command"][1:]), **settings) as web:
         key = web.administer("keys", "create", "--workspace", "team")
         web.client.headers["Authorization"] = f"Bearer {key}"
-        run_ids = [web.submit(path.read_bytes(), confidence=case["confidence"]) for case, path in cases]
+        run_ids = [web.submit(as_csv(table), confidence=case["confidence"]) for case, table in cases]
         assert not healthy("web")
         assert not healthy("worker")
         with Process(tmp_path, *COMPOSE["worker"]["command"][1:], **settings) as worker:

@@ -10,19 +10,15 @@ from pydantic import BaseModel, Field
 
 import marginproof
 from app.core.documents import Json
-from app.kinds.backtest.house import HouseDay, heat_map, worst_days
+from app.kinds.backtest.house import House, HouseDay
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import DailySeries, Side, series_names
-from app.kinds.kind import Analysis, Progress
+from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
-from marginproof import BacktestResult, Comparison, TestResult, Verdict
-from marginproof.analyses.backtest.accounts import MANY, examine_panel
-from marginproof.analyses.backtest.panel import Member, Panel
+from marginproof import AccountsResult, BacktestResult, Comparison, TestResult, Verdict
+from marginproof.analyses.backtest import combine_backtests
+from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.warnings import unless_implausible
-from marginproof.stats.margin.case import Case, Parameters
-from marginproof.stats.margin.run import examine
-from marginproof.stats.margin.several import Judged, bare_counts, combine_margins
-from marginproof.stats.margin.tally import Tally
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,45 +63,40 @@ class BacktestDocument(BaseModel):
 
 
 def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progress) -> Analysis:
-    results: dict[DailySeries, SeriesResult] = {}
+    labelled: dict[DailySeries, SeriesResult] = {}
     houses: list[GlobalResult] = []
-    cases: dict[DailySeries, Case] = {}
+    results: list[BacktestResult | AccountsResult] = []
+    stored = {str(position): _days(one) for position, one in enumerate(series)}
     groups = _grouped(series, lambda one: (one.model, one.side, one.confidence))
-    heat_maps, parts = {}, []
-    for group in groups:
-
-        def report(share: float, done: int = len(results), size: int = len(group)) -> None:
-            progress(0.97 * (done + share * size) / len(series))
-
-        cases |= {one: _case(one, options, among_many=len(group) > MANY) for one in group}
+    testing, comparing = stages(progress, [97, 3])
+    for group, report in zip(groups, stages(testing, [len(group) for group in groups]), strict=True):
+        first = group[0]
+        super_confidence = next(filter(None, (one.super_confidence for one in group)), None)
+        arguments: Json = vars(options.parameters(first.confidence, super_confidence)) | {"progress": report}
         if len(group) == 1:
-            result = examine(cases[group[0]], group[0].dates, report)
-            results[group[0]] = _labelled(result, group[0], None)
-            verdict = result.verdict
-            parts.append(Judged.series(result, options.significance))
-        else:
-            house, members, heat_maps[f"accounts-{len(houses)}"] = _analyse_house(group, cases, report)
-            results |= members
-            verdict, tally = house.verdict, Tally.total([cases[one].tally for one in group])
-            parts.append(Judged(verdict, tally))
-            codes = [code for one in group for code in one.warning_codes]
-            houses.append(house.model_copy(update={"verdict": unless_implausible(verdict, codes, tally.sentence)}))
+            arguments |= first.extras
+            result = marginproof.backtest(first.pnl, first.margin, dates=first.dates, **arguments)
+            labelled[first] = _labelled(result, first, None)
+            results.append(result)
+            continue
+        house = House.of(group)
+        tested = marginproof.backtest_accounts(**house.arguments() | arguments)
+        for one, name in zip(group, house.names, strict=True):
+            labelled[one] = _labelled(tested.accounts[name], one, tested.adjusted_p_values[name])
+        stored[f"accounts-{len(houses)}"] = house.heat_map()
+        houses.append(_global_result(house, tested))
+        results.append(tested)
 
-    names = series_names(
-        [(group[0].account if len(group) == 1 else None, group[0].model, group[0].side) for group in groups]
-    )
-    if len(parts) > 1:
-        verdict = combine_margins(dict(zip(names, parts, strict=True)), options.significance)
+    keys = [(group[0].account if len(group) == 1 else None, group[0].model, group[0].side) for group in groups]
+    verdict, counts = combine_backtests(dict(zip(series_names(keys), results, strict=True)), options.significance)
     document = {
         "verdict": verdict,
-        "series": [results[one] for one in series],
+        "series": [labelled[one] for one in series],
         "global": houses[0] if houses else None,
         "further_globals": houses[1:],
-        "comparisons": _comparisons(series, options, progress),
+        "comparisons": _comparisons(series, options, comparing),
     }
-    days = {str(position): _days(one, cases[one]) for position, one in enumerate(series)}
-    counts = parts[0].tally.sentence if len(parts) == 1 else bare_counts(dict(zip(names, parts, strict=True)))
-    return Analysis(BacktestDocument.model_validate(document), days | heat_maps, counts)
+    return Analysis(BacktestDocument.model_validate(document), stored, counts)
 
 
 def _grouped(series: list[DailySeries], key: Callable[[DailySeries], Hashable]) -> list[list[DailySeries]]:
@@ -115,46 +106,25 @@ def _grouped(series: list[DailySeries], key: Callable[[DailySeries], Hashable]) 
     return list(groups.values())
 
 
-def _case(series: DailySeries, options: BacktestOptions, among_many: bool) -> Case:
-    parameters = Parameters(**options.arguments(series.confidence, series.super_confidence))
-    return Case(series.pnl, series.margin, parameters, among_many=among_many, **series.extras)
-
-
-def _analyse_house(
-    group: list[DailySeries], cases: dict[DailySeries, Case], progress: Progress
-) -> tuple[GlobalResult, dict[DailySeries, SeriesResult], Json]:
-    dated = all(one.dates is not None for one in group)
-    keys = [one.dates if dated and one.dates is not None else one.place + 1 for one in group]
-    calendar: np.ndarray = np.unique(np.concatenate(keys))
-    members = [
-        Member(str(one.account), cases[one], np.searchsorted(calendar, key))
-        for one, key in zip(group, keys, strict=True)
-    ]
-    panel = Panel(members, calendar.size, members[0].case.parameters)
-    result = examine_panel(panel, calendar if dated else None, progress)
-    labels = date_labels(calendar) if dated else list(map(str, calendar))
-    by_count, by_money = worst_days(panel, labels)
-    house = GlobalResult(
-        model=group[0].model,
-        side=group[0].side,
-        confidence=group[0].confidence,
-        accounts=len(group),
-        verdict=result.verdict,
+def _global_result(house: House, result: AccountsResult) -> GlobalResult:
+    first, codes = house.accounts[0], [code for one in house.accounts for code in one.warning_codes]
+    by_count, by_money = house.worst_days()
+    return GlobalResult(
+        model=first.model,
+        side=first.side,
+        confidence=first.confidence,
+        accounts=len(house.accounts),
+        verdict=unless_implausible(result.verdict, codes, result.tally.sentence),
         tests=result.tests,
         failing=list(result.failing),
         most_accounts_uncovered=by_count,
         most_money_uncovered=by_money,
     )
-    labelled = {
-        one: _labelled(result.accounts[member.name], one, result.adjusted_p_values[member.name])
-        for one, member in zip(group, members, strict=True)
-    }
-    return house, labelled, heat_map(panel, labels)
 
 
 def _comparisons(series: list[DailySeries], options: BacktestOptions, progress: Progress) -> list[RivalModels]:
     comparisons = []
-    for rivals in _grouped(series, lambda one: (one.account, one.side, one.confidence)):
+    for rivals, _ in steps(_grouped(series, lambda one: (one.account, one.side, one.confidence)), progress):
         common = reduce(np.intersect1d, (one.place for one in rivals))
         if len(rivals) < 2 or not common.size:
             continue
@@ -170,7 +140,6 @@ def _comparisons(series: list[DailySeries], options: BacktestOptions, progress: 
             significance=options.significance,
         )
         comparisons.append(RivalModels(**vars(comparison), account=first.account, side=first.side))
-        progress(0.98)
     return comparisons
 
 
@@ -182,6 +151,6 @@ def _labelled(result: BacktestResult, series: DailySeries, adjusted_p_value: flo
     return SeriesResult(**vars(result), **identity, first_date=first, last_date=last, adjusted_p_value=adjusted_p_value)
 
 
-def _days(series: DailySeries, case: Case) -> Json:
-    marks = {"exceedance": case.hits.astype(np.int8), "stressed": case.stress.days.astype(np.int8)}
+def _days(series: DailySeries) -> Json:
+    marks = {"exceedance": series.hits.astype(np.int8), "stressed": series.stressed_days.astype(np.int8)}
     return {"date": series.dates, "pnl": series.pnl, "margin": series.margin, **marks, **series.extras}

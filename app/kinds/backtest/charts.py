@@ -8,8 +8,7 @@ from scipy import stats
 from app.core.documents import Json
 from app.kinds.backtest.days import Days
 from app.reports import plot
-from marginproof.stats.margin import risk_map
-from marginproof.stats.margin.case import Parameters, tail_probability
+from marginproof.analyses.backtest import Parameters, risk_map_p_values
 
 MOST_MARKS = 5000
 RISK_MAP_GREYS = ("#eceef1", "#a9b0ba", "#4c5561")
@@ -32,8 +31,8 @@ def pnl_against_margin(days: Days) -> Json:
     return plot.figure(traces, x_title=days.axis_title, y_title="P&L", height=380, zoomable=True)
 
 
-def cumulative_count(days: Days, series: Json, significance: float) -> Json:
-    total, alpha = days.pnl.size, tail_probability(series["confidence"])
+def cumulative_count(days: Days, series: Json, parameters: Parameters) -> Json:
+    total, alpha, significance = days.pnl.size, parameters.alpha, parameters.significance
     grid = np.unique(np.linspace(0, total - 1, 300).astype(int))
     dispersion = series["detection"]["dispersion"]  # Overlap makes exceedances come that many at a time.
     periods, levels = np.ceil((grid + 1) / dispersion), (significance / 2, 1 - significance / 2)
@@ -84,7 +83,7 @@ def risk_map_grid(series: Json, parameters: Parameters) -> Json | None:
     counts = _axis(series["exceedances"], total, alpha)
     super_counts = _axis(series["super_exceedances"], total, super_alpha)
     every, severe = np.meshgrid(counts, super_counts)
-    p_values = risk_map.cell_p_values(every, np.minimum(severe, every), total, parameters)
+    p_values = risk_map_p_values(every, np.minimum(severe, every), total, parameters)
     p_values = np.where(severe <= every, p_values, np.nan)
     cells = {
         "type": "heatmap",

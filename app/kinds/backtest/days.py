@@ -5,8 +5,8 @@ import numpy as np
 
 from app.core.documents import Json
 from app.reports.stored import Stored
+from marginproof.analyses.backtest import rolling_coverage
 from marginproof.core.arrays import Flags, Floats, Ints
-from marginproof.stats.margin.disclosure import rolling_coverage
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.kinds.backtest.layout_warnings import raise_layout_doubts
 from app.kinds.backtest.margins import Margins
 from app.kinds.backtest.moves import pnl_by_side
-from app.kinds.backtest.options import DEFAULT_SUPER_CONFIDENCE, BacktestOptions
+from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Pairing, pair_columns
 from app.kinds.backtest.scenarios import find_scenarios
 from app.kinds.backtest.series import DailySeries
@@ -19,7 +19,8 @@ from app.reading.alignment import Source
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
 from app.reading.roles import PRICE
-from marginproof.core.wording import counted, listed
+from marginproof.core.arguments import DEFAULT_SUPER_CONFIDENCE
+from marginproof.core.wording import counted, listed, quoted
 
 NO_MARGIN = "no margin for that day"
 
@@ -39,7 +40,7 @@ def prepare(intake: Intake, options: BacktestOptions) -> Prepared:
     if options.benchmark and options.benchmark not in models:
         raise ProblemError("It names none of the margins.", f"Choose among {listed(models, 20)}.", option="benchmark")
     raise_layout_doubts(intake, options, pairings)
-    series = raise_doubts(intake, options, series)
+    series = raise_doubts(intake, series)
     levels = {one.confidence for one in series}
     super_levels = {one.super_confidence for one in series} - {None} or {DEFAULT_SUPER_CONFIDENCE}
     inferred: dict[str, Any] = {"confidence": levels.pop()} if len(levels) == 1 else {}
@@ -73,14 +74,14 @@ def _every_series(margins: Margins) -> Iterator[DailySeries]:
             yield from found
     if untested:
         message = f"Not tested, since no day has both a P&L and a margin: {listed(list(map(quoted, untested)))}."
-        margins.intake.caution("untested", message, prominent=True)
+        margins.intake.warn("untested", message, prominent=True)
 
 
 def _of_account(
     margins: Margins, pairing: Pairing, days: Source, label: str | None, account: str | None
 ) -> Iterator[DailySeries]:
     priced = margins.intake.role_of[pairing.value] is PRICE
-    sides = pnl_by_side(margins.intake, margins.options, pairing.value, days)
+    sides = pnl_by_side(margins.intake, margins.options, pairing.value, days, label or pairing.value.name)
     usable, unmargined = ~np.isnan(next(iter(sides.values()))), 0
     for model in pairing.models:
         for side, pnl in sides.items():
@@ -108,6 +109,7 @@ def _of_account(
                 table=days.table,
                 at=days.rows.at[keep],
                 place=np.flatnonzero(keep),
+                span=margins.options.span,
                 from_prices=priced,
                 thinned=margins.options.horizon > 1 and (priced or margins.options.build_pnl),
             )

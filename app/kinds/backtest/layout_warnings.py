@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from app.core.problems import quoted
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Model, Pairing
 from app.reading.cells import Column
@@ -12,6 +11,7 @@ from app.reading.header_figures import horizon_in
 from app.reading.intake import Intake, holds_dates
 from app.reading.roles import CONTRACT, DATE, PRICE
 from app.reading.vocabulary import CURRENCY, CURRENCY_CODES, words_of
+from marginproof.core.wording import quoted
 
 SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
 
@@ -27,7 +27,7 @@ def raise_layout_doubts(intake: Intake, options: BacktestOptions, pairings: list
     }
     for code, messages in found.items():
         if message := next(filter(None, messages), None):
-            intake.caution(code, message, prominent=True)
+            intake.warn(code, message, prominent=True)
 
 
 def _horizon(options: BacktestOptions, model: Model, free: list[Column]) -> str | None:

@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from app.core.problems import quoted
 from app.kinds.backtest.columns import CONFIDENCE
-from app.kinds.backtest.options import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE, BacktestOptions
+from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Model
 from app.reading.cells import Column
 from app.reading.header_figures import confidence_in
 from app.reading.intake import Intake
 from app.reading.vocabulary import words_of
-from marginproof.core.wording import percent
+from marginproof.core.arguments import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE
+from marginproof.core.wording import percent, quoted
 
 _ABOUT_A_LEVEL = re.compile(r"(?i)confiden|konfidenz|confianc|confianz|\bvar\b|quantil|^[^a-z]*%|[a-z]{3} 9[\d.,]+ ?%$")
 
@@ -28,7 +28,7 @@ def confidence_levels(intake: Intake, options: BacktestOptions, models: list[Mod
         header, level = model.header_of(model.margin), levels[model.margin]
         if re.search(r"(?i)var[ _]?5$|[^\d.]9[08]$", header):  # As likely to be days, or a window, as a level.
             message = f"{quoted(model.margin.name)} was tested at {percent(level)}. If that is wrong, set confidence."
-            intake.caution("confidence_unclear", message, prominent=True)
+            intake.warn("confidence_unclear", message, prominent=True)
     return levels | _settle(
         intake, super_stated, "super_confidence", options.super_confidence, DEFAULT_SUPER_CONFIDENCE
     )
@@ -46,7 +46,7 @@ def _settle(
                 f"The file puts {quoted(column.name)} at {percent(level)}, but {option} is {percent(chosen)}. "
                 f"It was tested at {percent(levels[column])}."
             )
-            intake.caution("confidence_conflict", message, prominent=True)
+            intake.warn("confidence_conflict", message, prominent=True)
     return levels
 
 
@@ -72,8 +72,8 @@ def _from_titles(intake: Intake, options: BacktestOptions) -> float | None:
     levels = {level for figure in figures if (level := confidence_in(figure))}
     if len(levels) > 1 and not options.confidence:
         message = "The rows around the header give several levels. Put each in its margin's header, as in VaR_95."
-        intake.caution("confidence_unclear", message, prominent=True)
+        intake.warn("confidence_unclear", message, prominent=True)
     if len(levels) != 1:
         return None
-    intake.caution("assumed", f"The file's title gives a confidence of {percent(min(levels))}.")
+    intake.warn("assumed", f"The file's title gives a confidence of {percent(min(levels))}.")
     return levels.pop()

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.kinds.backtest.columns import LOSS, PIT
 from app.kinds.backtest.levels import confidence_levels
-from app.kinds.backtest.options import DEFAULT_SUPER_CONFIDENCE, BacktestOptions
+from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Model, Pairing
 from app.kinds.backtest.scenarios import Scenarios
 from app.kinds.backtest.series import Side
@@ -20,8 +20,9 @@ from app.reading.ordering import Rows, ordered_rows
 from app.reading.roles import ACCOUNT
 from app.reading.table import Table
 from marginproof import margins_from_scenarios
+from marginproof.core.arguments import DEFAULT_SUPER_CONFIDENCE
 from marginproof.core.arrays import Flags, Floats
-from marginproof.core.wording import percent
+from marginproof.core.wording import percent, quoted
 
 
 @dataclass
@@ -54,7 +55,7 @@ class Margins:
         for name, column in model.extras.items():
             if np.isnan(extras[name]).any():
                 message = f"{quoted(column.name)} is blank on days that have a margin, and went unused."
-                self.intake.caution("incomplete_column", message, prominent=True)
+                self.intake.warn("incomplete_column", message, prominent=True)
                 del extras[name]
             elif name == PIT.name and (side == "short") != self._pit_is_of_losses(column):
                 extras[name] = 1 - extras[name]
@@ -96,7 +97,7 @@ class Margins:
                 f"{percent(round(derived.exceedance_rate, 4))} of days even if they are sound. "
                 "Use more scenarios, or scenario_margin=unbiased."
             )
-            self.intake.caution("few_scenarios", message, prominent=True)
+            self.intake.warn("few_scenarios", message, prominent=True)
         columns = {}
         for name in ("margin", "super_margin", "es", "pit"):
             if (values := getattr(derived, name)) is not None:
@@ -135,7 +136,7 @@ class Margins:
 
     def _note_schedule(self, column: Column, days: Source, margins: Source, usable: Flags) -> None:
         message = f"{column.file} is read as a schedule: each margin stays in force until the next (carry_margin)."
-        self.intake.caution("schedule", message)
+        self.intake.warn("schedule", message)
         if days.rows.dates is not None and margins.rows.dates is not None:
             last = margins.rows.dates[column.present[margins.rows.at]][-1:]
             if last.size and (beyond := np.count_nonzero(usable & (days.rows.dates > last[0]))) > 1:
@@ -144,7 +145,7 @@ class Margins:
                     f"The data run on for {beyond:,} days past the schedule's last row, {day}, whose margin was "
                     f"carried forward. If the schedule is out of date, set end={day}."
                 )
-                self.intake.caution("past_schedule", message, prominent=True)
+                self.intake.warn("past_schedule", message, prominent=True)
 
     def _positive_amounts(self, column: Column) -> Floats:
         """The column with ordinary margins positive. The sign is one decision for all of it."""

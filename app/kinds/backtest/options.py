@@ -1,37 +1,39 @@
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from functools import partial
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from app.core.options import CommaSeparated, Confidence, Text, option
+import marginproof
+from app.core.options import CommaSeparated, Confidence, Text, library_option, option
 from app.kinds.backtest.columns import ROLES
 from app.reading.roles import options_with_columns
 from marginproof import PRESETS, InputError
-from marginproof.stats.margin.case import LEVEL_RANGES, WHOLE_NUMBER_RANGES, Parameters
+from marginproof.analyses.backtest import Parameters
 
-DEFAULT_CONFIDENCE = 0.99
-DEFAULT_SUPER_CONFIDENCE = 0.998
-
-
-def _within(name: str) -> dict[str, Any]:
-    return dict(zip(("ge", "le"), {**LEVEL_RANGES, **WHOLE_NUMBER_RANGES}[name], strict=True))
+argument = partial(library_option, marginproof.backtest)
 
 
 class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
-    confidence: Annotated[float | None, Confidence] = option(
-        None,
+    function: ClassVar = marginproof.backtest
+
+    confidence: Annotated[float | None, Confidence] = argument(
+        "confidence",
         "Confidence",
         "The share of days that the margin should cover: 99%, unless the header says otherwise.",
         group="Main",
-        **_within("confidence"),
+        default=None,
     )
-    horizon: int = option(1, "Horizon", "The days that each P&L and margin cover.", group="Main", **_within("horizon"))
+    horizon: int = argument("horizon", "Horizon", "The days that each P&L and margin cover.", group="Main")
     preset: Literal["emir-etd", "emir-otc", "cftc-futures", "cftc-swaps", "bilateral"] | None = option(
         None, "Regulatory preset", "Sets confidence and horizon where you leave them out.", group="Main"
     )
 
-    overlapping: bool = option(
-        True, "Overlapping", "With a horizon: a row for each day, and not one for each period.", group="Meaning"
+    overlapping: bool = argument(
+        "overlapping",
+        "Overlapping",
+        "With a horizon: a row for each day, and not one for each period.",
+        group="Meaning",
     )
     build_pnl: bool = option(
         False,
@@ -39,8 +41,11 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         "Add up daily moves over the horizon; always done for prices.",
         group="Meaning",
     )
-    worst_loss: bool = option(
-        False, "Worst loss", "A period's P&L is its worst loss, and not the change from end to end.", group="Meaning"
+    worst_loss: bool = argument(
+        "worst_loss",
+        "Worst loss",
+        "A period's P&L is its worst loss, and not the change from end to end.",
+        group="Meaning",
     )
     scenario_margin: Literal["percentile", "unbiased", "worst"] = option(
         "percentile",
@@ -72,38 +77,29 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     start: date | None = option(None, "Start", "The first day to test, such as 2024-01-31.", group="Meaning")
     end: date | None = option(None, "End", "The last day to test, such as 2024-12-31.", group="Meaning")
 
-    super_confidence: Annotated[float | None, Confidence] = option(
-        None,
+    super_confidence: Annotated[float | None, Confidence] = argument(
+        "super_confidence",
         "Super confidence",
         "The super margin's level: 99.8%, unless the header says otherwise.",
-        group="Tests",
-        **_within("super_confidence"),
+        default=None,
     )
-    simulations: int = option(
-        9999, "Simulations", "Draws behind each simulated p-value.", group="Tests", **_within("simulations")
-    )
+    simulations: int = argument("simulations", "Simulations", "Draws behind each simulated p-value.")
     benchmark: Text | None = option(None, "Benchmark", "The margin that rivals are tested against; else the first.")
-    dq_lags: int = option(4, "DQ lags", "Past exceedances in the DQ test.", group="Tests", **_within("dq_lags"))
-    dq_regressors: Annotated[list[Literal["margin", "pnl", "squared_pnl"]], CommaSeparated] = option(
-        ["margin"], "DQ regressors", "Any of margin, pnl and squared_pnl, or none.", group="Tests"
+    dq_lags: int = argument("dq_lags", "DQ lags", "Past exceedances in the DQ test.")
+    dq_regressors: Annotated[list[Literal["margin", "pnl", "squared_pnl"]], CommaSeparated] = argument(
+        "dq_regressors", "DQ regressors", "Any of margin, pnl and squared_pnl, or none."
     )
-    ljung_box_lags: int = option(
-        5, "Ljung-Box lags", "Autocorrelations to test.", group="Tests", **_within("ljung_box_lags")
-    )
-    gmm_polynomials: int = option(
-        3, "GMM polynomials", "Moments of the waits to test.", group="Tests", **_within("gmm_polynomials")
-    )
+    ljung_box_lags: int = argument("ljung_box_lags", "Ljung-Box lags", "Autocorrelations to test.")
+    gmm_polynomials: int = argument("gmm_polynomials", "GMM polynomials", "Moments of the waits to test.")
 
     @property
     def span(self) -> int:
         return self.horizon if self.overlapping else 1
 
-    def arguments(self, confidence: float | None = None, super_confidence: float | None = None) -> dict[str, Any]:
-        """The library's arguments, for a series with these levels."""
-        return {name: getattr(self, name) for name in Parameters.__dataclass_fields__} | {
-            "confidence": confidence or self.confidence or DEFAULT_CONFIDENCE,
-            "super_confidence": super_confidence or self.super_confidence or DEFAULT_SUPER_CONFIDENCE,
-        }
+    def parameters(self, confidence: float | None = None, super_confidence: float | None = None) -> Parameters:
+        """For a series with these levels."""
+        levels = {"confidence": confidence, "super_confidence": super_confidence}
+        return Parameters(**self.arguments() | {name: level for name, level in levels.items() if level})
 
     @model_validator(mode="before")
     @classmethod
@@ -111,10 +107,7 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         return dict(PRESETS.get(str(given.get("preset")), {})) | given if isinstance(given, dict) else given
 
     @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
-        Parameters(**self.arguments())
+    def _levels_are_in_order(self) -> Self:
         if self.confidence and self.super_confidence and self.super_confidence <= self.confidence:
             raise InputError("super_confidence", "It is not above confidence.", "Give the super margin's own level.")
-        if self.start and self.end and self.start > self.end:
-            raise InputError("start", "It is after end.", "Swap the two, or leave one out.")
         return self

@@ -55,7 +55,7 @@ def pair_columns(intake: Intake, scenarios: Scenarios | None = None) -> list[Pai
     if len(tables) == 2:
         infer_from_content(intake)
     if len(tables) > 1 and all(candidates(intake, table) and intake.columns(MARGIN, table) for table in tables):
-        intake.caution("file_per_account", "Each file has its own P&L and margin, so each counts as an account.")
+        intake.warn("file_per_account", "Each file has its own P&L and margin, so each counts as an account.")
         return [pairing for table in tables for pairing in _pair(intake, table, [])]
     pairings = _pair(intake, None, [])
     for table in tables:
@@ -76,7 +76,7 @@ def _pair(intake: Intake, table: Table | None, derived: list[Model]) -> list[Pai
     used = {column for pairing in pairings for model in pairing.models for column in model.extras.values()}
     if spare := [column for extra in EXTRA_ROLES for column in intake.columns(extra, table) if column not in used]:
         message = f"{names_of(spare)} matched no margin by name or level, and went unused. Choose one margin_column."
-        intake.caution("unmatched_column", message)
+        intake.warn("unmatched_column", message)
         intake.release(spare)
     return pairings
 
@@ -95,7 +95,7 @@ def _side_by_side(intake: Intake, values: list[Column], margins: list[Column], t
             continue
         alone = [pairing.value for key, pairing in accounts.items() if key not in margin_of and not pairing.label]
         if alone := alone + [column for key, column in margin_of.items() if key not in accounts]:
-            intake.caution("unmatched_column", f"{names_of(alone)} had no partner, and went untested.", prominent=True)
+            intake.warn("unmatched_column", f"{names_of(alone)} had no partner, and went untested.", prominent=True)
             intake.release(alone)
         extras = {role.name: {name_of(c).casefold(): c for c in intake.columns(role, table)} for role in EXTRA_ROLES}
         models = {
@@ -142,7 +142,7 @@ def _every_margin(
     totals = [margin for margin in margins if {"total", "gesamt", "totale"} & set(words_of(margin.name))]
     if totals and len(totals) < len(margins) and not intake.is_chosen(MARGIN):
         parts = [margin for margin in margins if margin not in totals]
-        intake.caution("margin_parts", f"{names_of(parts)} taken as parts of {names_of(totals)}. See margin_column.")
+        intake.warn("margin_parts", f"{names_of(parts)} taken as parts of {names_of(totals)}. See margin_column.")
         intake.release(parts)
         margins = totals
     models = _rivals(intake, margins, table, priced=role is PRICE) + derived

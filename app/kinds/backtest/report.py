@@ -3,7 +3,6 @@
 from app.core.documents import Json
 from app.kinds.backtest import charts, rival_chart
 from app.kinds.backtest.days import Days
-from app.kinds.backtest.glossary import GLOBAL_TESTS, QUESTIONS
 from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
@@ -11,7 +10,7 @@ from app.reports.findings import finding_titles
 from app.reports.selection import shown, worst_first
 from app.reports.stored import Stored
 from app.reports.superseded import rests_on_old_evidence
-from marginproof.stats.margin.case import Parameters
+from marginproof.analyses.backtest import GLOBAL_TESTS, described_tests
 
 MOST_LISTED = 300
 MOST_COMPARISONS = 6
@@ -36,7 +35,7 @@ def report(run: Stored) -> Json:
         "global_meanings": GLOBAL_TESTS,
         "details": [_detail(run, position, names[position]) for position in _shown(run)],
         "overview": overview,
-        "questions": QUESTIONS,
+        "questions": described_tests(),
         "finding_titles": finding_titles(every),
         "fails_only_alone": [fails_only_alone(run, series) for series in every],
         "superseded": lambda verdict: rests_on_old_evidence(verdict, every),
@@ -76,9 +75,7 @@ def _comparisons(run: Stored) -> list[Json]:
 
 def _detail(run: Stored, position: int, name: str) -> Json:
     series, days = run.result["series"][position], Days.load(run, position)
-    parameters = Parameters(
-        **BacktestOptions(**run.options).arguments(series["confidence"], series["super_confidence"])
-    )
+    parameters = BacktestOptions(**run.options).parameters(series["confidence"], series["super_confidence"])
     exceedances = days.exceedances()
     largest = sorted(range(len(exceedances)), key=lambda index: -exceedances[index]["uncovered"])[:MOST_LISTED]
     return {
@@ -87,7 +84,7 @@ def _detail(run: Stored, position: int, name: str) -> Json:
         "series": series,
         "exceedances": [exceedances[index] for index in sorted(largest)],
         "pnl_chart": charts.pnl_against_margin(days),
-        "count_chart": charts.cumulative_count(days, series, run.options["significance"]),
+        "count_chart": charts.cumulative_count(days, series, parameters),
         "gap_chart": charts.gaps(days, series, parameters.span),
         "rolling_chart": charts.rolling(days, series),
         "span": parameters.span,

@@ -50,7 +50,7 @@ def _unnamed(intake: Intake, table: Table) -> list[Column]:
     signs = np.sign([intake.numbers(column) for column in columns])
     if not 0.1 < np.mean(signs > 0) < 0.9:
         return []
-    intake.caution("role_inferred", f"{len(columns):,} columns of {table.file} taken as scenario P&Ls.")
+    intake.warn("role_inferred", f"{len(columns):,} columns of {table.file} taken as scenario P&Ls.")
     return columns
 
 

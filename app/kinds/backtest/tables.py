@@ -12,7 +12,6 @@ from app.kinds.backtest.report import fails_only_alone, houses_of
 from app.reports.exports import TEST_FIELDS, pick, test_rows
 from app.reports.plot import spells
 from app.reports.stored import Sheet, Stored
-from marginproof.stats.margin.disclosure import YEAR_ROWS, Disclosure, Procyclicality
 
 KEY = ("account", "model", "side")
 SUMMARY = (
@@ -20,14 +19,7 @@ SUMMARY = (
     *("verdict.outcome", "adjusted_p_value", "coverage.achieved", "coverage.lower", "coverage.upper"),
     *("margin_factor", "detection.detectable_rate", "traffic_light.full.zone", "traffic_light.last_250.zone"),
 )
-REGULATORY = (
-    *(f"disclosure.{name}" for name in Disclosure.__dataclass_fields__),
-    *(f"procyclicality.{name}" for name in Procyclicality.__dataclass_fields__),
-)
-RANKING = (
-    *("model", "rank", "score", "exceedances", "zone", "diebold_mariano.statistic", "diebold_mariano.p_value"),
-    *(f"procyclicality.{name}" for name in Procyclicality.__dataclass_fields__),
-)
+RANKING = ("model", "rank", "score", "exceedances", "zone", "diebold_mariano.statistic", "diebold_mariano.p_value")
 EXCEEDANCE = ("date", "loss", "margin", "uncovered", "days_since_last", "super")
 SPELL = ("first_date", "last_date", "days", "exceedances")
 ALONE = "fails only alone: among so many, chance can explain it"
@@ -44,6 +36,10 @@ def tables(run: Stored) -> dict[str, Sheet]:
     exceedance = (*EXCEEDANCE, "stressed") if marks_stress else EXCEEDANCE
     test_fields = (*TEST_FIELDS, "note") if marks_stress else TEST_FIELDS
 
+    first = run.result["series"][0]
+    procyclicality = [f"procyclicality.{name}" for name in first["procyclicality"]]
+    regulatory = [f"disclosure.{name}" for name in first["disclosure"]] + procyclicality
+
     def noted(series: Json) -> Json:
         return series | {"note": ALONE if fails_only_alone(run, series) else None}
 
@@ -53,7 +49,7 @@ def tables(run: Stored) -> dict[str, Sheet]:
         "exceedances": for_each_series(
             exceedance, lambda at, _: (pick(day, exceedance) for day in Days.load(run, at).exceedances())
         ),
-        "disclosure": for_each_series(REGULATORY, lambda _, series: [pick(series, REGULATORY)]),
+        "disclosure": for_each_series(regulatory, lambda _, series: [pick(series, regulatory)]),
         "rolling_coverage": for_each_series(("date", "coverage"), lambda at, _: _rolling(Days.load(run, at))),
     }
     if marks_stress:
@@ -70,15 +66,16 @@ def tables(run: Stored) -> dict[str, Sheet]:
         sheets = {"series": sheets["series"], "global_tests": global_tests} | sheets
         sheets |= {key: days_under(key) for key in ("most_accounts_uncovered", "most_money_uncovered")}
     if comparisons := run.result["comparisons"]:
-        key = ("account", "side", "benchmark")
-        rows = (pick(one, key) + pick(model, RANKING) for one in comparisons for model in one["models"])
-        sheets = {"series": sheets["series"], "rival_models": Sheet([*key, *RANKING], rows)} | sheets
+        key, ranking = ("account", "side", "benchmark"), [*RANKING, *procyclicality]
+        rows = (pick(one, key) + pick(model, ranking) for one in comparisons for model in one["models"])
+        sheets = {"series": sheets["series"], "rival_models": Sheet([*key, *ranking], rows)} | sheets
     return sheets
 
 
 def _rolling(days: Days) -> Iterable[list[Any]]:
     """Only the days on which it changes, which keeps a thousand accounts within one sheet."""
-    coverage, labels = days.rolling_coverage[YEAR_ROWS - 1 :], days.labels[YEAR_ROWS - 1 :]
+    known = ~np.isnan(days.rolling_coverage)
+    coverage, labels = days.rolling_coverage[known], days.labels[known]
     return ([labels[day].item(), coverage[day].item()] for day in np.flatnonzero(np.diff(coverage, prepend=-1)))
 
 

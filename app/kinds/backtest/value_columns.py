@@ -61,13 +61,13 @@ def infer_from_content(intake: Intake) -> None:
         if len(fitting) != 1:
             return
         intake.assign(fitting[0], PNL)
-        intake.caution("role_inferred", f"{names_of(fitting[0])} of {fitting[0][0].file} taken as P&L, by its signs.")
+        intake.warn("role_inferred", f"{names_of(fitting[0])} of {fitting[0][0].file} taken as P&L, by its signs.")
     other = next((table for table in intake.tables if not candidates(intake, table)), None)
     if other and not intake.columns(MARGIN):
         margins = [column for column in intake.free_numbers(other) if not _two_signed(intake, column)]
         if margins:
             intake.assign(margins, MARGIN)
-            intake.caution("role_inferred", f"{names_of(margins)} of {other.file} taken as margin.")
+            intake.warn("role_inferred", f"{names_of(margins)} of {other.file} taken as margin.")
 
 
 def _assign_twin_tables(intake: Intake) -> None:
@@ -94,4 +94,4 @@ def _assign_twin_tables(intake: Intake) -> None:
         intake.assign(pnl, PNL)
         intake.assign(margins, MARGIN)
         message = f"{pnl[0].file} is taken as P&L and {margins[0].file} as margins, with a column for each account."
-        intake.caution("role_inferred", message)
+        intake.warn("role_inferred", message)

@@ -1,11 +1,13 @@
 """The library call, and the result as it is stored."""
 
 import marginproof
+from app.core.documents import Json
 from app.kinds.coverage.inputs import Market
 from app.kinds.coverage.options import CoverageOptions
 from app.kinds.documents import document_model
-from app.kinds.kind import Analysis, Progress
-from marginproof.analyses.coverage.result import CoverageSummary
+from app.kinds.kind import Analysis
+from marginproof.analyses.coverage import CoverageSummary
+from marginproof.core.progress import Progress
 
 CoverageDocument = document_model("CoverageDocument", CoverageSummary)
 
@@ -17,13 +19,7 @@ def work(options: CoverageOptions, observations: int) -> float:
 
 
 def analyse(market: Market, options: CoverageOptions, progress: Progress) -> Analysis:
-    result = marginproof.coverage(
-        market.prices.values,
-        market.margin,
-        returns=market.prices.returns,
-        contracts=market.prices.contracts,
-        open_interest=market.open_interest,
-        progress=progress,
-        **options.arguments(),
-    )
+    prices = market.prices
+    read: Json = {"returns": prices.returns, "contracts": prices.contracts, "open_interest": market.open_interest}
+    result = marginproof.coverage(prices.values, market.margin, progress=progress, **options.arguments() | read)
     return Analysis(CoverageDocument.model_validate(result), result.series)

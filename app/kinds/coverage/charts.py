@@ -6,7 +6,7 @@ from scipy import special
 from app.core.documents import Json
 from app.reports import plot
 from app.reports.fits import numbers, time_chart, time_line
-from marginproof.analyses.coverage.settings import SHOCK_NAMES, SIDES
+from marginproof.analyses.coverage import SHOCK_NAMES, SIDES
 from marginproof.core.arrays import standardised
 from marginproof.core.wording import percent
 

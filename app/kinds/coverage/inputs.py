@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.kinds.coverage.margin_terms import confidence_of, doubt_horizon, in_money
 from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
 from app.kinds.kind import Prepared
@@ -14,13 +14,10 @@ from app.reading.intake import Intake
 from app.reading.prices.columns import RETURN, note_unread, price_columns
 from app.reading.prices.reading import Prices, only_one, read_prices
 from app.reading.roles import DATE, PRICE
-from marginproof.analyses.coverage.run import margins_at_origins
-from marginproof.analyses.coverage.settings import Settings
+from marginproof.analyses.coverage import actual_margin_warnings, margins_at_origins
 from marginproof.core.arrays import Floats
-from marginproof.core.wording import counted
-from marginproof.volatility.history import when
-
-PLAUSIBLE_MARGINS = (0.5, 40)  # In standard deviations of a day's move.
+from marginproof.core.wording import counted, quoted
+from marginproof.volatility import when
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,7 @@ def prepare(intake: Intake, options: CoverageOptions) -> Prepared:
 
     interest: Floats | float | None = options.open_interest
     with prices.placing_faults(margin=margin_column, open_interest=interest_column):
-        Settings(**options.arguments()).check_length(prices.history)
+        options.settings().check_length(prices.history)
         margin = _margin(intake, options, prices, margin_column) if margin_column else None
         if interest_column and interest is None:
             interest = prices.history.beside("open_interest", prices.at_each_close(intake, interest_column, 1, None)[0])
@@ -65,7 +62,7 @@ def _margin_column(intake: Intake) -> Column | None:
     if len(found) == 2 and len(maintenance) == 1 and not intake.is_chosen(MARGIN):
         other = next(column for column in found if column is not maintenance[0])
         message = f"{quoted(maintenance[0].name)} is taken as the margin, since an account may fall to it."
-        intake.caution("margin_chosen", f"{message} For {quoted(other.name)}, set margin_column.")
+        intake.warn("margin_chosen", f"{message} For {quoted(other.name)}, set margin_column.")
         intake.release([other])
     return intake.column(MARGIN)
 
@@ -79,27 +76,20 @@ def _margin(intake: Intake, options: CoverageOptions, prices: Prices, column: Co
     doubt_horizon(intake, column)
     if intake.role_of[prices.column] is RETURN and options.margin_lag == 1 and not carried:
         message = "Each margin is set against the next day's return. If it is for its own day's, set margin_lag=0."
-        intake.caution("margin_timing", message, prominent=True)
+        intake.warn("margin_timing", message, prominent=True)
     against = margins_at_origins(history, margin, options.window)[:-1]
     given = ~np.isnan(against)
     if unmargined := np.count_nonzero(~given):
-        intake.caution("no_margin", f"{counted(int(unmargined), 'day')} without a margin serve only the models.")
+        intake.warn("no_margin", f"{counted(int(unmargined), 'day')} without a margin serve only the models.")
     if (zeros := np.flatnonzero(against == 0)).size:
         first = when(history.labels[history.origins[zeros[0]]])
         message = (
             f"The margin is zero on {counted(zeros.size, 'day')}, from {first}, so any move exceeds it. "
             "If it is only unknown, leave those cells blank."
         )
-        intake.caution("zero_margin", message, prominent=True)
+        intake.warn("zero_margin", message, prominent=True)
     moves = options.multiplier * (history.prices[history.ends] - history.prices[history.ends - 1])[given]
-    if moves.size > 20 and moves.std() > 0:
-        ratio = np.median(against[given]) / moves.std()
-        if not PLAUSIBLE_MARGINS[0] <= ratio <= PLAUSIBLE_MARGINS[1]:
-            message = (
-                f"The usual margin is {ratio:,.3g} times the standard deviation of a day's move, which suggests that "
-                "they are in different units. Give the contract's size as multiplier, or set margin_unit."
-            )
-            intake.caution("margin_units", message, prominent=True)
+    intake.add_warnings(actual_margin_warnings(moves, against[given]))
     if carried:
         _note_schedule(intake, prices, column)
     return margin
@@ -107,7 +97,7 @@ def _margin(intake: Intake, options: CoverageOptions, prices: Prices, column: Co
 
 def _note_schedule(intake: Intake, prices: Prices, column: Column) -> None:
     message = f"{column.file} is read as a schedule: each margin stays in force until the next (carry_margin)."
-    intake.caution("schedule", message)
+    intake.warn("schedule", message)
     date_column = intake.column(DATE, intake.table_of(column))
     if date_column and prices.source.rows.dates is not None:
         listed = intake.dates(date_column)[column.present]
@@ -122,4 +112,4 @@ def _note_schedule(intake: Intake, prices: Prices, column: Column) -> None:
                 f"The prices run on for {beyond:,} days past the schedule's last row, {day}, whose margin was "
                 f"carried forward. If the schedule is out of date, set end={day}."
             )
-            intake.caution("past_schedule", message, prominent=bool(days[-1] - last[0] > usual))
+            intake.warn("past_schedule", message, prominent=bool(days[-1] - last[0] > usual))

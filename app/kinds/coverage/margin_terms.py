@@ -4,16 +4,16 @@ import re
 
 import numpy as np
 
-from app.core.problems import quoted
-from app.kinds.coverage.options import DEFAULT_CONFIDENCE, CoverageOptions
+from app.kinds.coverage.options import CoverageOptions
 from app.reading.cells import Column
 from app.reading.header_figures import confidence_in, horizon_in, without_figures
 from app.reading.intake import Intake
 from app.reading.prices.columns import RETURN
 from app.reading.prices.reading import Prices
 from app.reading.vocabulary import words_of
+from marginproof.core.arguments import DEFAULT_CONFIDENCE
 from marginproof.core.arrays import Floats
-from marginproof.core.wording import percent
+from marginproof.core.wording import percent, quoted
 
 SHARE_WORDS = {"pct", "percent", "percentage", "rate", "fraction"}
 
@@ -30,7 +30,7 @@ def in_money(intake: Intake, options: CoverageOptions, prices: Prices, column: C
         raise column.problem("The header suggests a share of the price.", remedy, option="margin_unit")
     if unit == "money" or not (unit or signed):
         return margin
-    intake.caution("margin_share", f"{quoted(column.name)} is read as a share of the contract's value at each close.")
+    intake.warn("margin_share", f"{quoted(column.name)} is read as a share of the contract's value at each close.")
     # Cells with a percent sign have been divided already.
     share = margin / 100 if unit == "percent" and not signed else margin
     return share * np.abs(prices.history.prices) * options.multiplier
@@ -45,7 +45,7 @@ def confidence_of(intake: Intake, options: CoverageOptions, column: Column | Non
     stated = confidence_in(column.name) if column else None
     if column and stated and options.confidence and stated != options.confidence:
         message = f"The file puts {quoted(column.name)} at {percent(stated)}, but it was tested at the confidence given"
-        intake.caution("confidence_conflict", f"{message}, {percent(options.confidence)}.", prominent=True)
+        intake.warn("confidence_conflict", f"{message}, {percent(options.confidence)}.", prominent=True)
     return options.confidence or stated or DEFAULT_CONFIDENCE
 
 
@@ -55,4 +55,4 @@ def doubt_horizon(intake: Intake, column: Column) -> None:
             f"{quoted(column.name)} seems to be for {days} days, but is set against one day's move, which flatters it. "
             f"To test it over {days} days, use the kind backtest."
         )
-        intake.caution("horizon", message, prominent=True)
+        intake.warn("horizon", message, prominent=True)

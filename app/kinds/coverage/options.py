@@ -1,15 +1,16 @@
 from dataclasses import fields, replace
-from typing import Annotated, Any, Literal, Self
+from functools import partial
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from app.core.options import CommaSeparated, Confidence, Share, option
+import marginproof
+from app.core.options import CommaSeparated, Confidence, Share, library_option, option
 from app.reading.prices.columns import RETURN, SERIES
-from app.reading.prices.options import PriceOptions, within
+from app.reading.prices.options import PriceOptions
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
 from app.reading.roles import MARGIN as BACKTEST_MARGIN
-from marginproof.analyses.coverage.settings import LEVELS, RANGES, SHOCKS, Settings, Shocks
-from marginproof.volatility.checks import distinct
+from marginproof.analyses.coverage import Settings, Shocks
 
 MARGIN = replace(BACKTEST_MARGIN, description="The actual margin on one contract, in money or as a share of its value.")
 OPEN_INTEREST = Role(
@@ -19,20 +20,23 @@ OPEN_INTEREST = Role(
     anywhere="open interest,openinterest,open int,oi,offene kontrakte,position ouverte,открытых позиций контр",
     unless="change,chg",
 )
-DEFAULT_CONFIDENCE = 0.99
 ROLES = (DATE, SERIES, OPEN_INTEREST, MARGIN, RETURN, PRICE, CONTRACT)
+
+argument = partial(library_option, marginproof.coverage)
 
 
 class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignore[misc]
-    confidence: Annotated[float, Confidence] | None = option(
-        None,
+    function: ClassVar = marginproof.coverage
+
+    confidence: Annotated[float, Confidence] | None = argument(
+        "confidence",
         "Confidence",
         "The share of days that a margin should cover, on each side: as in its header, or else 99%.",
         group="Main",
-        **within(RANGES, "confidence"),
+        default=None,
     )
-    multiplier: float = option(
-        1.0, "Contract size", "Money per unit of price, for one contract.", group="Main", **within(RANGES, "multiplier")
+    multiplier: float = argument(
+        "multiplier", "Contract size", "Money per unit of price, for one contract.", group="Main"
     )
     open_interest: float | None = option(
         None, "Open interest", "The contracts open, if no column gives them.", group="Meaning", gt=0, le=1e15
@@ -47,26 +51,25 @@ class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignor
         None, "Carry margin forward", "Whether a margin stays in force until the next one.", group="Meaning"
     )
 
-    window: int = option(500, "Window", "The returns behind each day's fit.", **within(RANGES, "window"))
-    shocks: Annotated[list[Shocks], CommaSeparated] = option(
-        list(SHOCKS), "Shocks", "The laws to try: any of normal, t, historical and evt."
+    window: int = argument("window", "Window", "The returns behind each day's fit.")
+    shocks: Annotated[list[Shocks], CommaSeparated] = argument(
+        "shocks", "Shocks", "The laws to try: any of normal, t, historical and evt."
     )
-    levels: Annotated[list[Annotated[float, Share]], CommaSeparated] = option(
-        list(LEVELS), "Levels", "The chances of an exceedance, in one tail, at which to backtest: 0.01 or 1%."
+    levels: Annotated[list[Annotated[float, Share]], CommaSeparated] = argument(
+        "levels", "Levels", "The chances of an exceedance, in one tail, at which to backtest: 0.01 or 1%."
     )
-    margin_shocks: Shocks | None = option(
-        None, "Shocks for the actual margin", "The law that measures the actual margin: t, if that is fitted."
+    margin_shocks: Shocks | None = argument(
+        "margin_shocks",
+        "Shocks for the actual margin",
+        "The law that measures the actual margin: t, if that is fitted.",
     )
-    simulations: int = option(
-        9999, "Simulations", "Draws behind the backtest of the actual margin.", **within(RANGES, "simulations")
-    )
+    simulations: int = argument("simulations", "Simulations", "Draws behind the backtest of the actual margin.")
 
-    def arguments(self) -> dict[str, Any]:
-        lists = {"shocks": distinct("shocks", self.shocks, len(SHOCKS)), "levels": distinct("levels", self.levels, 8)}
-        given = {field.name: getattr(self, field.name) for field in fields(Settings)}
-        return given | lists | {"confidence": self.confidence or DEFAULT_CONFIDENCE}
+    def settings(self) -> Settings:
+        arguments = self.arguments()
+        return Settings(**{field.name: arguments[field.name] for field in fields(Settings)})
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        Settings(**self.arguments())
+        self.settings()
         return self

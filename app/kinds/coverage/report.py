@@ -6,8 +6,7 @@ from app.reports.findings import FINDINGS, finding_titles
 from app.reports.fits import parameter_chart
 from app.reports.stored import Stored
 from app.reports.superseded import rests_on_old_evidence
-from marginproof.analyses.coverage.forecasts import likelihood_of
-from marginproof.analyses.coverage.settings import SHOCK_NAMES, SIDES
+from marginproof.analyses.coverage import SHOCK_NAMES, SIDES, likelihood_of
 
 MOST_PERIODS = 12
 DESCRIPTIVE_TESTS = {

@@ -10,18 +10,14 @@ from app.core.documents import Json
 from app.kinds.dim.inputs import Book
 from app.kinds.dim.options import DimOptions
 from app.kinds.dim.outcomes import Outcomes, horizons_of
-from app.kinds.kind import Analysis, Progress
+from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
 from app.reading.initial_margin.timing import business_days
 from marginproof import DimResult, TestResult, Verdict
-from marginproof.analyses.dim.models import MODELS
-from marginproof.core.im_arguments import SIDES, Side, part_of
-from marginproof.stats.multiple_testing import combine_verdicts
+from marginproof.analyses.dim import MODELS, combine_verdicts
+from marginproof.core.conventions import SIDES, Side
+from marginproof.core.progress import Progress, steps
 
-ARGUMENTS = {
-    *("model", "estimator", "bandwidth", "confidence", "margin_period", "mpor", "exposure_haircuts", "tolerance"),
-    *("significance", "simulations", "seed"),
-}
 LEAP = 3
 
 
@@ -77,7 +73,7 @@ class DimDocument(BaseModel):
 
 def analyse(books: list[Book], options: DimOptions, progress: Progress) -> Analysis:
     portfolios, series = [], {}
-    for done, book in enumerate(books):
+    for done, (book, report) in enumerate(steps(books, progress)):
         simulation = book.simulation
         days = business_days(simulation.dates, simulation.dates[0])
         result = marginproof.dim(
@@ -86,8 +82,8 @@ def analyse(books: list[Book], options: DimOptions, progress: Progress) -> Analy
             regressors=simulation.regressors,
             posted=options.scaling("posted"),
             received=options.scaling("received"),
-            progress=part_of(progress, done, len(books)),
-            **options.model_dump(include=ARGUMENTS),
+            progress=report,
+            **options.arguments(),
         )
         portfolios.append(_summary(book, result, np.diff(days)))
         series[str(done)] = {"date": simulation.dates[:-1], **_by_date(result)}

@@ -4,8 +4,8 @@ from itertools import cycle
 
 from app.core.documents import Json
 from app.reports import plot
-from marginproof.analyses.dim.models import MODELS
-from marginproof.core.im_arguments import SIDES
+from marginproof.analyses.dim import MODELS
+from marginproof.core.conventions import SIDES
 from marginproof.core.wording import percent
 
 FROM_ZERO = {"rangemode": "tozero"}

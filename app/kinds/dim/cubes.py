@@ -8,7 +8,7 @@ import pandas as pd
 from app.reading.dates import Times
 from app.reading.initial_margin.paths import common_paths
 from app.reading.long_tables import Records
-from marginproof.analyses.dim.cube import paths_needed
+from marginproof.analyses.dim import paths_needed
 from marginproof.core.arrays import Floats
 
 WHOLE = "All"
@@ -56,7 +56,7 @@ def simulation_of(records: Records, rows: pd.DataFrame, regressors: list[str]) -
             f"The first date, {dates[0]:%Y-%m-%d}, is taken as today, but its value differs between paths. "
             "If today is missing from the cube, add a row for it."
         )
-        records.intake.caution("first_date_varies", message, prominent=True)
+        records.intake.warn("first_date_varies", message, prominent=True)
     by_class = dict(zip(classes, extras.swapaxes(0, 1), strict=True)) if regressors else None
     return Simulation(dates.to_numpy(), list(paths), dict(zip(classes, values, strict=True)), by_class)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.kinds.dim.columns import ASSET_CLASS, DEPTH, MARGINS, REGRESSOR, TRADE, VALUE
 from app.kinds.dim.cubes import Simulation, simulation_of
 from app.kinds.dim.options import DimOptions
@@ -16,7 +16,7 @@ from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from app.reading.table import Table
-from marginproof.core.wording import counted, listed
+from marginproof.core.wording import counted, listed, quoted
 
 LABELS = (PORTFOLIO, TRADE, ASSET_CLASS)
 
@@ -71,7 +71,7 @@ def _read(records: Records, headers: Sequence[str], options: DimOptions) -> list
         records.frame = records.frame.rename(columns={"trade": "portfolio"})
         if records.frame["portfolio"].nunique() > 1 and not _has_netting_sets(records.tables[0]):
             message = "Each Id is read as a portfolio. If they are trades, which net, set trade_column to it."
-            records.intake.caution("id_as_portfolio", message, prominent=True)
+            records.intake.warn("id_as_portfolio", message, prominent=True)
         records.intake.release(records.columns.get("portfolio", []))
         records.columns["portfolio"] = records.columns["trade"]
         records.intake.assign(records.columns["portfolio"], PORTFOLIO)
@@ -134,9 +134,9 @@ def _query_haircuts(intake: Intake, options: DimOptions) -> None:
         effect = f"{side}_haircut multiplies the {side} margin by {1 - haircut:g}."
         if haircut * prudent < 0:
             message = f"{effect} That is not prudent: a prudent one has the other sign."
-            intake.caution("imprudent_haircut", message, prominent=True)
+            intake.warn("imprudent_haircut", message, prominent=True)
         elif haircut <= -1:
-            intake.caution("large_haircut", f"{effect} For per cent, write {haircut:g}%.", prominent=True)
+            intake.warn("large_haircut", f"{effect} For per cent, write {haircut:g}%.", prominent=True)
 
 
 def _names(records: Records) -> str:

@@ -1,14 +1,17 @@
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field
 
-from app.core.options import CommaSeparated, Confidence, Share, Text, option
+import marginproof
+from app.core.options import MAX_SHARE, CommaSeparated, Confidence, Share, Text, library_option, limits_of, option
 from app.kinds.dim.columns import ROLES
-from app.kinds.zone_options import share_within, within
 from app.reading.roles import options_with_columns
 from marginproof import MarginScaling
-from marginproof.analyses.dim.models import Estimator, Model
-from marginproof.core.im_arguments import Side
+from marginproof.analyses.dim import EXPOSURE_HAIRCUT, SCALING, Estimator, Model
+from marginproof.core.conventions import Side
+
+argument = partial(library_option, marginproof.dim)
 
 
 def _signed_share(value: Any) -> Any:
@@ -23,42 +26,47 @@ def _signed_share(value: Any) -> Any:
 Haircut = Annotated[float, BeforeValidator(_signed_share)]
 
 
-def _scaling(default: float | None, title: str, description: str, limits: str) -> Any:
-    return option(default, title, description, group="Meaning", **within(limits))
+def _scaling(name: str, title: str, description: str, group: str = "Meaning") -> Any:
+    """An option that is a field of MarginScaling."""
+    return option(SCALING.defaults[name], title, description, group=group, **limits_of(SCALING.rules[name]))
 
 
 class DimOptions(options_with_columns(ROLES)):  # type: ignore[misc]
-    initial_margin: float | None = option(
-        None, "Today's margin", "The margin called today, to scale both sides to.", group="Main", **within("today")
+    function: ClassVar = marginproof.dim
+
+    initial_margin: float | None = _scaling(
+        "today", "Today's margin", "The margin called today, to scale both sides to.", group="Main"
     )
-    confidence: Annotated[float, Confidence] = option(
-        0.99, "Confidence", "The margin's level.", group="Main", **within("confidence")
-    )
-    model: Model = option("regression", "Model", "The model to chart, test and export.", group="Main")
+    confidence: Annotated[float, Confidence] = argument("confidence", "Confidence", "The margin's level.", group="Main")
+    model: Model = argument("model", "Model", "The model to chart, test and export.", group="Main")
 
     portfolio: Text | None = option(None, "Portfolio", "The one netting set to read, of several.", group="Meaning")
-    margin_period: int = _scaling(10, "Margin period", "Business days that the margin covers.", "margin_period")
-    mpor: int | None = _scaling(None, "Margin period of risk", "Business days of exposure, if they differ.", "mpor")
-    posted_margin: float | None = _scaling(None, "Posted today", "Today's posted margin, if the sides differ.", "today")
-    received_margin: float | None = _scaling(None, "Received today", "Today's received margin, likewise.", "today")
-    posted_long_run: float | None = _scaling(None, "Posted long run", "The scaling far ahead, α∞.", "long_run")
-    received_long_run: float | None = _scaling(None, "Received long run", "The scaling far ahead, α∞.", "long_run")
-    posted_speed: float = _scaling(1.0, "Posted reversion", "The yearly rate of reversion to α∞.", "speed")
-    received_speed: float = _scaling(1.0, "Received reversion", "The yearly rate of reversion to α∞.", "speed")
-    posted_haircut: Haircut = _scaling(0.0, "Posted haircut", "A prudent one is negative, such as -25%.", "haircut")
-    received_haircut: Haircut = _scaling(0.0, "Received haircut", "A prudent one is positive, such as 25%.", "haircut")
+    margin_period: int = argument(
+        "margin_period", "Margin period", "Business days that the margin covers.", group="Meaning"
+    )
+    mpor: int | None = argument(
+        "mpor", "Margin period of risk", "Business days of exposure, if they differ.", group="Meaning"
+    )
+    posted_margin: float | None = _scaling("today", "Posted today", "Today's posted margin, if the sides differ.")
+    received_margin: float | None = _scaling("today", "Received today", "Today's received margin, likewise.")
+    posted_long_run: float | None = _scaling("long_run", "Posted long run", "The scaling far ahead, α∞.")
+    received_long_run: float | None = _scaling("long_run", "Received long run", "The scaling far ahead, α∞.")
+    posted_speed: float = _scaling("speed", "Posted reversion", "The yearly rate of reversion to α∞.")
+    received_speed: float = _scaling("speed", "Received reversion", "The yearly rate of reversion to α∞.")
+    posted_haircut: Haircut = _scaling("haircut", "Posted haircut", "A prudent one is negative, such as -25%.")
+    received_haircut: Haircut = _scaling("haircut", "Received haircut", "A prudent one is positive, such as 25%.")
 
-    estimator: Estimator = option("least-squares", "Estimator", "How the regression finds each path's variance.")
-    bandwidth: float | None = option(
-        None, "Bandwidth", "The kernel's width, in standard deviations of the value.", **within("bandwidth")
+    estimator: Estimator = argument("estimator", "Estimator", "How the regression finds each path's variance.")
+    bandwidth: float | None = argument(
+        "bandwidth", "Bandwidth", "The kernel's width, in standard deviations of the value."
     )
-    exposure_haircuts: Annotated[list[Annotated[Haircut, Field(ge=0, le=1)]], CommaSeparated] = option(
-        [0.0, 0.25, 0.5, 0.75], "Exposure haircuts", "Haircuts at which to show the exposure.", max_length=5
+    exposure_haircuts: Annotated[list[Annotated[Haircut, Field(**limits_of(EXPOSURE_HAIRCUT))]], CommaSeparated] = (
+        argument("exposure_haircuts", "Exposure haircuts", "Haircuts at which to show the exposure.", max_length=5)
     )
-    tolerance: Annotated[float, Share] = option(
-        0.1, "Tolerance", "How far too low the margin may be before it fails.", **share_within("tolerance")
+    tolerance: Annotated[float, Share] = argument(
+        "tolerance", "Tolerance", "How far too low the margin may be before it fails.", le=MAX_SHARE
     )
-    simulations: int = option(1999, "Simulations", "Draws behind each p-value.", **within("simulations"))
+    simulations: int = argument("simulations", "Simulations", "Draws behind each p-value.")
     exported_paths: int = option(200, "Exported paths", "Paths in the table of forecasts by path.", ge=20, le=2000)
 
     def scaling(self, side: Side) -> MarginScaling:

@@ -10,7 +10,7 @@ from app.reading.dates import Times
 from app.reading.initial_margin.timing import business_days
 from app.reading.long_tables import Records
 from marginproof.core.arrays import Floats, Ints
-from marginproof.core.im_arguments import SIDES, Side
+from marginproof.core.conventions import SIDES, Side
 from marginproof.core.wording import listed
 
 
@@ -78,7 +78,7 @@ def _query_missing_trades(records: Records, rows: pd.DataFrame) -> None:
                 f"Some dates lack a trade that others have, which counts as 0: {records.named(rows.index[short])}. "
                 "Add its value, unless it has matured."
             )
-            records.intake.caution("missing_trades", message, prominent=True)
+            records.intake.warn("missing_trades", message, prominent=True)
 
 
 def _query_far_values(records: Records, rows: pd.DataFrame, simulation: Simulation, outcomes: Outcomes) -> None:
@@ -92,4 +92,4 @@ def _query_far_values(records: Records, rows: pd.DataFrame, simulation: Simulati
             f"The realised value lies beyond every path, so a regression's forecast is extrapolated: {places}. "
             "Check that its sign and unit are the cube's."
         )
-        records.intake.caution("beyond_the_paths", message, prominent=bool(far.mean() > 0.25))
+        records.intake.warn("beyond_the_paths", message, prominent=bool(far.mean() > 0.25))

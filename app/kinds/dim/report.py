@@ -4,7 +4,7 @@ from app.core.documents import Json
 from app.kinds.dim import charts
 from app.reports.selection import shown
 from app.reports.stored import Stored
-from marginproof.core.im_arguments import SIDES
+from marginproof.core.conventions import SIDES
 
 MOST_ROWS = 13
 TESTS = {

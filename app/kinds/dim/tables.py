@@ -6,9 +6,8 @@ from typing import Any
 from app.core.documents import Json
 from app.reports.exports import TEST_FIELDS, columns_as_rows, pick, stacked, test_rows
 from app.reports.stored import Sheet, Stored
-from marginproof.analyses.dim.models import MODELS
-from marginproof.analyses.dim.result import FAN_LEVELS
-from marginproof.core.im_arguments import SIDES
+from marginproof.analyses.dim import FAN_LEVELS, MODELS
+from marginproof.core.conventions import SIDES
 
 Rows = Iterator[Sequence[Any]]
 

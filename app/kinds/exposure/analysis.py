@@ -6,10 +6,10 @@ from app.core.documents import Json
 from app.kinds.documents import pit_series
 from app.kinds.exposure.inputs import Book
 from app.kinds.exposure.options import ExposureOptions
-from app.kinds.kind import Analysis, Progress
-from marginproof import Verdict
-from marginproof.analyses.exposure.result import Buffer, CounterpartyResult
-from marginproof.analyses.exposure.run import backtest_exposure
+from app.kinds.kind import Analysis
+from marginproof import Verdict, backtest_exposure
+from marginproof.analyses.exposure import Buffer, CounterpartyResult
+from marginproof.core.progress import Progress
 
 
 class ExposureDocument(BaseModel):
@@ -24,8 +24,8 @@ class ExposureDocument(BaseModel):
 def analyse(book: Book, options: ExposureOptions, progress: Progress) -> Analysis:
     rows = book.forecasts.rows
     forecasts: Json = {"scenarios": book.forecasts.scenarios, "realised": rows["outcome"], **book.forecasts.keys()}
-    arguments = forecasts | options.arguments()
-    result = backtest_exposure(counterparty=rows["series"], mpor=book.mpor, progress=progress, **arguments)
+    arguments = forecasts | options.arguments() | {"mpor": book.mpor, "weights": options.ascending_weights()}
+    result = backtest_exposure(counterparty=rows["series"], progress=progress, **arguments)
     series = pit_series(result.samples) | {"buffer": result.history}
     for position, name in enumerate(result.forecasts):
         series |= {f"forecasts-{position}": result.forecasts[name], f"origins-{position}": result.origins[name]}

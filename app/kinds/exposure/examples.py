@@ -5,7 +5,7 @@ import pandas as pd
 
 from app.kinds.kind import Example
 from app.kinds.simulated import trading_days
-from marginproof.stats.horizons.checks import YEAR
+from marginproof.core.periods import YEAR
 
 DAYS, STEP, SCENARIOS, HORIZONS = 15 * YEAR, 21, 100, (21, 63, 126, 252)
 # Each portfolio's daily volatility, and its margin period of risk.

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from app.core.problems import quoted
 from app.reading.forecasts.reading import OwnForecasts
 from app.reading.intake import Intake
-from marginproof.core.wording import listed
+from marginproof.core.wording import listed, quoted
 
 
 def floored_alike(intake: Intake, forecasts: OwnForecasts) -> OwnForecasts:
@@ -27,7 +26,7 @@ def floored_alike(intake: Intake, forecasts: OwnForecasts) -> OwnForecasts:
                 f"The {floored} of {names} stop at zero, so they are read as exposures, "
                 f"and the {other} are floored at zero to match."
             )
-            intake.caution("floored_values", message, prominent=True)
+            intake.warn("floored_values", message, prominent=True)
             at = faulty.to_numpy()
             scenarios[at] = np.maximum(scenarios[at], 0)
             outcomes = outcomes.mask(faulty, 0.0)

@@ -5,18 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.core.problems import quoted
 from app.kinds.exposure.floors import floored_alike
 from app.kinds.exposure.options import COUNTERPARTY, MPOR, ExposureOptions
 from app.kinds.kind import Prepared
 from app.reading.forecasts.keys import day_counts, refuse_rows
 from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
-from marginproof.core.wording import listed
-from marginproof.stats.horizons.checks import LONGEST_MPOR
-
-# A change over a few days is centred near zero, and its spread does not grow as the root of the horizon.
-OFF_CENTRE, WIDENING = 1.0, 2.5
+from marginproof.analyses.exposure import collateral_warnings
+from marginproof.core.arguments import MARGIN_PERIOD
+from marginproof.core.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -30,29 +27,10 @@ def prepare(intake: Intake, options: ExposureOptions) -> Prepared:
     stated = _stated_periods(intake)
     periods = {name: stated.get(name, options.mpor) or None for name in forecasts.rows["series"].unique()}
     if options.mpor and any(days != options.mpor for days in stated.values()):
-        intake.caution("mpor_column", "Where the file states a margin period of risk, it overrides the option mpor.")
-    _query_levels(intake, forecasts, [name for name, days in periods.items() if days])
+        intake.warn("mpor_column", "Where the file states a margin period of risk, it overrides the option mpor.")
+    collateralised = [name for name, days in periods.items() if days]
+    intake.add_warnings(collateral_warnings(forecasts.rows, forecasts.scenarios, collateralised))
     return Prepared(Book(forecasts, periods), len(forecasts.rows), forecasts.describe("counterparty", "counterparties"))
-
-
-def _query_levels(intake: Intake, forecasts: OwnForecasts, collateralised: list[str]) -> None:
-    """Values overlap for the whole horizon, so tested as changes they would fail a correct model."""
-    if not collateralised or forecasts.scenarios is None:
-        return
-    spread = np.nanstd(forecasts.scenarios, axis=1)
-    off_centre = np.abs(np.nanmean(forecasts.scenarios, axis=1)) > OFF_CENTRE * spread
-    rows = forecasts.rows.assign(spread=spread, off_centre=off_centre)[spread > 0]
-    suspects = []
-    for name, own in rows[rows["series"].isin(collateralised)].groupby("series", sort=False):
-        spreads = own.groupby("horizon")["spread"].median()
-        if own["off_centre"].mean() > 0.5 or spreads.iloc[-1] > WIDENING * spreads.iloc[0]:
-            suspects.append(quoted(str(name)))
-    if suspects:
-        message = (
-            f"The scenarios of {listed(suspects)} look like values, but with a margin period of risk they are read as "
-            "changes over that period. If they are values, leave out mpor, or a correct model may fail."
-        )
-        intake.caution("values_as_changes", message, prominent=True)
 
 
 def _stated_periods(intake: Intake) -> dict[str, int]:
@@ -61,7 +39,9 @@ def _stated_periods(intake: Intake) -> dict[str, int]:
         if not (column := intake.column(MPOR, table)):
             continue
         days, names = day_counts(intake, column, blank=0), intake.column(COUNTERPARTY, table)
-        refuse_rows(column, days > LONGEST_MPOR, f"It is over {LONGEST_MPOR} days", "Give it in trading days.")
+        refuse_rows(
+            column, days > MARGIN_PERIOD.high, f"It is over {MARGIN_PERIOD.high} days", "Give it in trading days."
+        )
         rows = pd.DataFrame({"name": np.asarray(intake.labels(names)) if names else COUNTERPARTY.label, "days": days})
         for at, name, period in rows.drop_duplicates().itertuples():
             if periods.setdefault(name, int(period)) != period:

@@ -4,7 +4,7 @@ from app.core.documents import Json
 from app.kinds.exposure import charts
 from app.reports.horizons import MOST_MAPPED, detailed, horizon_charts, overview_map
 from app.reports.stored import Stored
-from marginproof.analyses.exposure.conservative import OVERSTATED, UNDERSTATED
+from marginproof.analyses.exposure import OVERSTATED, UNDERSTATED
 
 
 def report(run: Stored) -> Json:

@@ -10,13 +10,11 @@ from app.core.documents import Json
 from app.kinds.documents import figures_of
 from app.kinds.im_comparison.inputs import Comparison
 from app.kinds.im_comparison.options import ComparisonOptions
-from app.kinds.kind import Analysis, Progress
+from app.kinds.kind import Analysis
 from marginproof import ImComparisonResult, Verdict
-from marginproof.analyses.im_comparison.result import ComparisonFigures
-from marginproof.core.im_arguments import part_of
-from marginproof.stats.multiple_testing import combine_verdicts
+from marginproof.analyses.im_comparison import ComparisonFigures, combine_verdicts
+from marginproof.core.progress import Progress, steps
 
-ARGUMENTS = {"side", "mpor", "significance", "simulations", "seed"}
 WORST_NAMED = 10
 
 
@@ -47,10 +45,8 @@ class ComparisonDocument(BaseModel):
 
 def analyse(every: list[Comparison], options: ComparisonOptions, progress: Progress) -> Analysis:
     summaries, series = [], {}
-    for done, one in enumerate(every):
-        report = part_of(progress, done, len(every))
-        report(0.0)
-        arguments: Json = one.amounts | options.model_dump(include=ARGUMENTS)
+    for done, (one, report) in enumerate(steps(every, progress)):
+        arguments: Json = one.amounts | options.arguments()
         result = marginproof.im_comparison(**arguments, days=one.days, observed=one.observed, progress=report)
         paths = _paths(one, result)
         summaries.append(

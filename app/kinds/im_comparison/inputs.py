@@ -15,9 +15,9 @@ from app.reading.initial_margin.timing import business_days, check_origins, read
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
-from marginproof.analyses.im_comparison.run import FEWEST_PATHS
+from marginproof.analyses.im_comparison import FEWEST_PATHS
 from marginproof.core.arrays import Flags, Floats
-from marginproof.core.im_arguments import Side
+from marginproof.core.conventions import Side
 from marginproof.core.wording import counted
 
 OUTCOMES = {"realised": "forecast", "realised_pnl": "pnl"}
@@ -75,7 +75,7 @@ def _one_side(records: Records, options: ComparisonOptions) -> Side:
         message = (
             "No side is given, so the margin is taken as received, which a gain breaches. If not, set side=posted."
         )
-        records.intake.caution("side_assumed", message, prominent=True)
+        records.intake.warn("side_assumed", message, prominent=True)
     return side or "received"
 
 

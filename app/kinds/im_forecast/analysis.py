@@ -10,14 +10,11 @@ from app.core.documents import Json
 from app.kinds.documents import figures_of
 from app.kinds.im_forecast.inputs import Forecasts
 from app.kinds.im_forecast.options import ForecastOptions
-from app.kinds.kind import Analysis, Progress
+from app.kinds.kind import Analysis
 from app.reading.initial_margin.timing import business_days
-from marginproof.analyses.im_forecast.exceptions import are_exceptions
-from marginproof.analyses.im_forecast.result import ForecastFigures
-from marginproof.core.im_arguments import SIDES, part_of
-from marginproof.stats.zones import ZonedVerdict, combine_zoned
-
-ARGUMENTS = {"confidence", "pool_horizons", "replication", "green", "red", "significance", "simulations", "seed"}
+from marginproof.analyses.im_forecast import ForecastFigures, ZonedVerdict, are_exceptions, combine_zoned
+from marginproof.core.conventions import SIDES
+from marginproof.core.progress import Progress, steps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,15 +32,14 @@ class ForecastDocument(BaseModel):
 
 def analyse(every: list[Forecasts], options: ForecastOptions, progress: Progress) -> Analysis:
     results, series = [], {}
-    for done, one in enumerate(every):
+    for done, (one, report) in enumerate(steps(every, progress)):
         result = marginproof.im_forecast(
             one.forecast,
             one.realised,
             one.horizons,
             days=business_days(one.dates, one.dates.min()),
-            side=one.side,
-            progress=part_of(progress, done, len(every)),
-            **options.model_dump(include=ARGUMENTS),
+            progress=report,
+            **options.arguments() | {"side": one.side},
         )
         name = ", ".join(filter(None, (one.portfolio, one.side))) if one.portfolio else (one.side or "all").capitalize()
         results.append(ForecastSeries(**figures_of(result, ForecastFigures), portfolio=one.portfolio, name=name))

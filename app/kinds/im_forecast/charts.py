@@ -5,7 +5,7 @@ import numpy as np
 from app.core.documents import Json
 from app.reports import plot
 from app.reports.plot import bound_lines
-from marginproof.core.im_arguments import SIDES
+from marginproof.core.conventions import SIDES
 
 HORIZON_TITLE = "Horizon, business days"
 MOST_MARKS = 3000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.kinds.im_forecast.options import USUAL_SIMULATIONS, ForecastOptions
+from app.kinds.im_forecast.options import ForecastOptions
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
 from app.reading.initial_margin.columns import FORECAST, HORIZON, PATH, PORTFOLIO, REALISED, SIDE
@@ -16,10 +16,13 @@ from app.reading.initial_margin.timing import check_origins, read_horizons
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
-from marginproof.analyses.im_forecast.case import paths_needed
+from marginproof.analyses.im_forecast import paths_needed
+from marginproof.core.arguments import DEFAULT_SIMULATIONS
 from marginproof.core.arrays import Floats
-from marginproof.core.im_arguments import WHOLE_RANGES, Side
+from marginproof.core.conventions import Side
 from marginproof.core.wording import counted
+
+MAX_AUTOMATIC_DRAWS = 199_999
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ def _read_sides(records: Records, options: ForecastOptions) -> Side | None:
     side = read_sides(records, options.side)
     if options.confidence and not side and not records.present("side", "path"):
         message = "No side is given, so the margin is taken as posted. For received margin, set side=received."
-        records.intake.caution("side_assumed", message, prominent=True)
+        records.intake.warn("side_assumed", message, prominent=True)
         return "posted"
     return side
 
@@ -92,11 +95,11 @@ def _simulations(intake: Intake, every: list[Forecasts], options: ForecastOption
     """Enough that the least p-value can still fail one horizon of one series, once the budget is shared out."""
     horizons = max(np.unique(one.horizons).size if np.ptp(one.dates) else 1 for one in every)
     needed = math.ceil(2 * len(every) * (1 if options.pool_horizons else horizons) / options.significance)
-    draws = options.simulations or min(max(USUAL_SIMULATIONS, 2 * needed - 1), WHOLE_RANGES["simulations"][1])
+    draws = options.simulations or min(max(DEFAULT_SIMULATIONS, 2 * needed - 1), MAX_AUTOMATIC_DRAWS)
     if draws + 1 < needed:
         message = (
             f"Among so many series and horizons, {draws:,} simulations may be too few for any to fail the whole. "
             f"It takes {needed:,}: raise simulations, or test fewer at once."
         )
-        intake.caution("few_simulations", message, prominent=True)
+        intake.warn("few_simulations", message, prominent=True)
     return draws

@@ -8,17 +8,10 @@ import marginproof
 from app.kinds.documents import figures_of
 from app.kinds.im_scaling.inputs import History
 from app.kinds.im_scaling.options import ScalingOptions
-from app.kinds.kind import Analysis, Progress
+from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
-from marginproof.analyses.im_scaling.jumps import Jump
-from marginproof.analyses.im_scaling.result import ScalingFigures
-from marginproof.core.im_arguments import part_of
-from marginproof.stats.zones import ZonedVerdict, combine_zoned
-
-ARGUMENTS = {
-    *("replication", "green", "red", "window", "jump_threshold", "confidence", "mpor", "backtest_years"),
-    *("significance", "simulations", "seed"),
-}
+from marginproof.analyses.im_scaling import Jump, ScalingFigures, ZonedVerdict, combine_zoned
+from marginproof.core.progress import Progress, steps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +36,8 @@ class ScalingDocument(BaseModel):
 
 def analyse(histories: list[History], options: ScalingOptions, progress: Progress) -> Analysis:
     portfolios, series = [], {}
-    for done, history in enumerate(histories):
-        report = part_of(progress, done, len(histories))
-        report(0.0)
-        result = marginproof.im_scaling(
-            history.im, history.var, **options.model_dump(include=ARGUMENTS), progress=report
-        )
+    for done, (history, report) in enumerate(steps(histories, progress)):
+        result = marginproof.im_scaling(history.im, history.var, **options.arguments(), progress=report)
         dates = date_labels(history.dates)
         figures = figures_of(result, ScalingFigures)
         figures["jumps"] = tuple(DatedJump(**vars(jump), date=dates[jump.position]) for jump in result.jumps)

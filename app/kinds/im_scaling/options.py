@@ -1,21 +1,27 @@
-from typing import Annotated
+from functools import partial
+from typing import Annotated, ClassVar
 
-from app.core.options import Confidence, option
+import marginproof
+from app.core.options import Confidence, library_option
 from app.kinds.im_scaling.columns import ROLES
-from app.kinds.zone_options import ZoneOptions, within
+from app.kinds.zone_options import ZoneOptions
 from app.reading.roles import options_with_columns
+
+argument = partial(library_option, marginproof.im_scaling)
 
 
 class ScalingOptions(ZoneOptions, options_with_columns(ROLES)):  # type: ignore[misc]
-    confidence: Annotated[float, Confidence] = option(
-        0.99, "VaR confidence", "The level of your VaR.", group="Meaning", **within("confidence")
+    function: ClassVar = marginproof.im_scaling
+
+    confidence: Annotated[float, Confidence] = argument(
+        "confidence", "VaR confidence", "The level of your VaR.", group="Meaning"
     )
-    window: int = option(250, "Window", "Days in the rolling coefficient of variation.", **within("window"))
-    jump_threshold: float = option(
-        5.0, "Jump threshold", "Robust standard deviations that make a change a jump.", **within("jump_threshold")
+    window: int = argument("window", "Window", "Days in the rolling coefficient of variation.")
+    jump_threshold: float = argument(
+        "jump_threshold", "Jump threshold", "Robust standard deviations that make a change a jump."
     )
-    mpor: int = option(5, "Margin period of risk", "Days in each period of an exposure backtest.", **within("mpor"))
-    backtest_years: float = option(
-        3.0, "Backtest years", "The history that an exposure backtest would have.", **within("backtest_years")
+    mpor: int = argument("mpor", "Margin period of risk", "Days in each period of an exposure backtest.")
+    backtest_years: float = argument(
+        "backtest_years", "Backtest years", "The history that an exposure backtest would have."
     )
-    simulations: int = option(1999, "Simulations", "Draws behind the fat-tail test.", **within("simulations"))
+    simulations: int = argument("simulations", "Simulations", "Draws behind the fat-tail test.")

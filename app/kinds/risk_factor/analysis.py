@@ -7,14 +7,13 @@ from pydantic import BaseModel, Field
 from app.core.documents import Json
 from app.core.problems import ProblemError
 from app.kinds.documents import pit_series
-from app.kinds.kind import Analysis, Progress
+from app.kinds.kind import Analysis
 from app.kinds.risk_factor.options import RiskFactorOptions
 from app.kinds.risk_factor.prices import PriceHistory
 from app.reading.forecasts.reading import OwnForecasts
-from marginproof import InputError, Verdict
-from marginproof.analyses.risk_factor.own_model import backtest_factor_forecasts
-from marginproof.analyses.risk_factor.result import Correlations, FactorResult, RiskFactorResult
-from marginproof.analyses.risk_factor.run import backtest_risk_factors
+from marginproof import InputError, RiskFactorResult, Verdict, backtest_factor_forecasts, backtest_risk_factors
+from marginproof.analyses.risk_factor import Correlations, FactorResult
+from marginproof.core.progress import Progress
 
 Source = Literal["prices", "scenarios", "pits"]
 
@@ -37,7 +36,9 @@ def analyse(data: PriceHistory | OwnForecasts, options: RiskFactorOptions, progr
             {"pit": outcomes} if data.scenarios is None else {"scenarios": data.scenarios, "realised": outcomes}
         )
         source = "pits" if data.scenarios is None else "scenarios"
-        arguments: Json = data.keys() | form | options.test_arguments() | {"weights": options.ascending_weights()}
+        arguments: Json = (
+            data.keys() | form | options.arguments(backtest_factor_forecasts) | {"weights": options.ascending_weights()}
+        )
         result = backtest_factor_forecasts(factor=data.rows["series"], progress=progress, **arguments)
     document = RiskFactorDocument(
         verdict=result.verdict,
@@ -50,9 +51,9 @@ def analyse(data: PriceHistory | OwnForecasts, options: RiskFactorOptions, progr
 
 
 def _of_prices(history: PriceHistory, options: RiskFactorOptions, progress: Progress) -> RiskFactorResult:
-    arguments: Json = options.model_arguments() | options.test_arguments() | {"asset_classes": history.classes}
+    arguments: Json = options.arguments() | {"asset_classes": history.classes}
     try:
-        return backtest_risk_factors(history.prices, pairs=options.pairs, progress=progress, **arguments)
+        return backtest_risk_factors(history.prices, progress=progress, **arguments)
     except InputError as error:
         if error.argument != "prices":
             raise

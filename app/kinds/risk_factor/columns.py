@@ -1,7 +1,7 @@
 """The roles of the columns of prices and of forecasts."""
 
 from app.reading.forecasts.columns import FORECAST, HORIZON, ORIGIN, PATH, PIT, REALISED
-from app.reading.roles import DATE, PRICE, Role
+from app.reading.roles import CONTRACT, DATE, PRICE, Role
 
 FACTOR = Role(
     "factor",
@@ -14,4 +14,4 @@ ASSET_CLASS = Role(
     "asset_class", "Asset class", "Each factor's class, beside a factor column.", "label", alone="asset class,class"
 )
 
-ROLES = (ORIGIN, DATE, HORIZON, FACTOR, ASSET_CLASS, PIT, REALISED, PATH, FORECAST, PRICE)
+ROLES = (ORIGIN, DATE, HORIZON, FACTOR, ASSET_CLASS, PIT, REALISED, PATH, FORECAST, PRICE, CONTRACT)

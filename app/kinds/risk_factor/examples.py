@@ -6,8 +6,8 @@ from scipy import signal, special
 
 from app.kinds.kind import Example
 from app.kinds.simulated import trading_days
-from marginproof.analyses.risk_factor.arguments import HORIZONS
-from marginproof.stats.horizons.checks import YEAR
+from marginproof.analyses.risk_factor import HORIZONS
+from marginproof.core.periods import YEAR
 
 DAYS = 16 * YEAR
 VOLATILITIES = {"Currency A": 0.10, "Currency B": 0.12, "Equity": 0.18, "Commodity": 0.35}

@@ -10,8 +10,8 @@ from app.reading.forecasts.columns import FORECAST, HORIZON, PIT, REALISED
 from app.reading.forecasts.reading import read_forecasts
 from app.reading.forecasts.warnings import doubt_forecasts
 from app.reading.intake import Intake
-from app.reading.roles import PRICE
-from marginproof.analyses.risk_factor.arguments import checked_classes, specify
+from app.reading.roles import CONTRACT, PRICE
+from marginproof.analyses.risk_factor import checked_classes, specify
 from marginproof.core.wording import counted, listed
 
 # Roughly, in days of one simulated path. Pairs have a fifth as many paths.
@@ -25,10 +25,13 @@ def prepare(intake: Intake, options: RiskFactorOptions) -> Prepared:
     intake.release(intake.columns(PIT))
     history = read_prices(intake, options)
     names, days = list(history.prices), len(history.prices)
-    specification = specify(names, mpor=options.mpor, **options.model_arguments())
+    arguments = options.arguments()
+    specification = specify(
+        names, **{name: arguments[name] for name in (*MODEL_OPTIONS, "horizons", "weights", "mpor")}
+    )
     history = replace(history, classes=history.classes | checked_classes(options.classes(), names))
     if history.classes and (unplaced := [name for name in names if name not in history.classes]):
-        intake.caution("no_class", f"Put in the class “Other”, since they were given none: {listed(unplaced)}.")
+        intake.warn("no_class", f"Put in the class “Other”, since they were given none: {listed(unplaced)}.")
     pairs = len(names) * (len(names) - 1) // 2 * options.pairs
     per_day = max(1, len(specification.weights) * FORECAST_WORK / options.step)
     description = f"Prices of {listed(names)} on {counted(days, 'day')}" + (
@@ -44,10 +47,10 @@ def work(options: RiskFactorOptions, observations: int) -> float:
 
 
 def _own_forecasts(intake: Intake, options: RiskFactorOptions) -> Prepared:
-    intake.release(intake.columns(PRICE))
+    intake.release([*intake.columns(PRICE), *intake.columns(CONTRACT)])
     forecasts = read_forecasts(intake, FACTOR, options)
     doubt_forecasts(intake, forecasts, options.mpor)
     defaults = RiskFactorOptions.model_fields
     if idle := [name for name in (*MODEL_OPTIONS, "asset_classes") if getattr(options, name) != defaults[name].default]:
-        intake.caution("unused_options", f"These options apply only to prices, and had no effect: {listed(idle)}.")
+        intake.warn("unused_options", f"These options apply only to prices, and had no effect: {listed(idle)}.")
     return Prepared(forecasts, FORECAST_WORK * len(forecasts.rows), forecasts.describe("factor", "factors"))

@@ -1,77 +1,78 @@
-from typing import Annotated, Any, Self
+from functools import partial
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from app.core.options import CommaSeparated, Text, option
+import marginproof
+from app.core.options import CommaSeparated, Text, library_option, limits_of
 from app.kinds.risk_factor.columns import ROLES
-from app.reading.forecasts.options import ForecastOptions, between
+from app.reading.forecasts.options import ForecastOptions
 from app.reading.forecasts.units import Fraction, Tenor
 from app.reading.roles import options_with_columns
 from marginproof import InputError
-from marginproof.analyses.risk_factor import arguments
-from marginproof.analyses.risk_factor.gbm import Calibration
-from marginproof.analyses.risk_factor.single import MOST_POWER_STEPS, POWER_DRIFTS, POWER_VOLATILITIES, Distance
-from marginproof.stats.horizons.checks import YEAR, check_draws
+from marginproof.analyses.risk_factor import VALUE_RANGES, Calibration, Distance, settle_calibration
 
 # Those that describe geometric Brownian motion, and mean nothing for a user's own forecasts.
 MODEL_OPTIONS = ("calibration", "window", "step", "drift", "volatility", "correlation")
+
+argument = partial(library_option, marginproof.backtest_risk_factors)
+
+
+def _each(name: str) -> Any:
+    return Field(**limits_of(VALUE_RANGES[name]))
 
 
 def _as_assignments(value: Any) -> Any:
     return [f"{name}={label}" for name, label in value.items()] if isinstance(value, dict) else value
 
 
-Drifts = Annotated[list[Annotated[float, Fraction, Field(**between(arguments.DRIFT_RANGE))]], CommaSeparated]
-Volatilities = Annotated[list[Annotated[float, Fraction, Field(**between(arguments.VOLATILITY_RANGE))]], CommaSeparated]
-Correlations = Annotated[list[Annotated[float, Fraction, Field(ge=-1, le=1)]], CommaSeparated]
+Drifts = Annotated[list[Annotated[float, Fraction, _each("drift")]], CommaSeparated]
+Volatilities = Annotated[list[Annotated[float, Fraction, _each("volatility")]], CommaSeparated]
+Correlations = Annotated[list[Annotated[float, Fraction, _each("correlation")]], CommaSeparated]
 
 
 class RiskFactorOptions(options_with_columns(ROLES), ForecastOptions):  # type: ignore[misc]
-    calibration: Calibration | None = option(
-        None,
+    function: ClassVar = marginproof.backtest_risk_factors
+
+    calibration: Calibration | None = argument(
+        "calibration",
         "Calibration",
         "Rolling: from the window before each forecast. Fixed: as given, or else from the first window.",
         group="Meaning",
     )
-    window: Annotated[int, Tenor] = option(
-        YEAR, "Window", "Daily returns in a calibration.", group="Meaning", **between(arguments.WINDOW_RANGE)
+    window: Annotated[int, Tenor] = argument("window", "Window", "Daily returns in a calibration.", group="Meaning")
+    step: Annotated[int, Tenor] = argument("step", "Step", "Trading days between forecasts.", group="Meaning")
+    drift: Drifts = argument(
+        "drift", "Drift", "A year's, such as 2%: one for all series, or one each.", group="Meaning", default=[0.0]
     )
-    step: Annotated[int, Tenor] = option(
-        10, "Step", "Trading days between forecasts.", group="Meaning", **between(arguments.STEP_RANGE)
+    volatility: Volatilities | None = argument(
+        "volatility",
+        "Volatility",
+        "A fixed model's, a year, such as 0.1 or 10%: one for all, or one each.",
+        group="Meaning",
     )
-    drift: Drifts = option([0.0], "Drift", "A year's, such as 2%: one for all series, or one each.", group="Meaning")
-    volatility: Volatilities | None = option(
-        None, "Volatility", "A fixed model's, a year, such as 0.1 or 10%: one for all, or one each.", group="Meaning"
+    correlation: Correlations | None = argument(
+        "correlation",
+        "Correlation",
+        "A fixed model's: one for all pairs, or the upper triangle by rows.",
+        group="Meaning",
     )
-    correlation: Correlations | None = option(
-        None, "Correlation", "A fixed model's: one for all pairs, or the upper triangle by rows.", group="Meaning"
-    )
-    asset_classes: Annotated[list[Text], CommaSeparated, BeforeValidator(_as_assignments)] | None = option(
-        None, "Asset classes", "For blocks of pairs, such as EURUSD=FX,DAX=Equity.", group="Meaning"
-    )
-
-    pairs: bool = option(True, "Test pairs", "Whether to test the correlations of several price series.")
-    distance: Distance = option("anderson_darling", "Distance", "The test that decides the verdict.")
-    power_volatilities: Annotated[list[Annotated[float, Fraction, Field(ge=0.05, le=20)]], CommaSeparated] = option(
-        list(POWER_VOLATILITIES),
-        "Wrong volatilities",
-        "The power table's rows, as multiples of the right volatility; or none.",
-        max_length=MOST_POWER_STEPS,
-    )
-    power_drifts: Annotated[list[Annotated[float, Field(ge=-10, le=10)]], CommaSeparated] = option(
-        list(POWER_DRIFTS),
-        "Wrong drifts",
-        "Its columns, as errors in a year's drift over a year's volatility; or none.",
-        max_length=MOST_POWER_STEPS,
+    asset_classes: Annotated[list[Text], CommaSeparated, BeforeValidator(_as_assignments)] | None = argument(
+        "asset_classes", "Asset classes", "For blocks of pairs, such as EURUSD=FX,DAX=Equity.", group="Meaning"
     )
 
-    def test_arguments(self) -> dict[str, Any]:
-        names = ("mpor", "distance", "power_volatilities", "power_drifts", "significance", "simulations", "seed")
-        return {name: getattr(self, name) for name in names}
-
-    def model_arguments(self) -> dict[str, Any]:
-        given = {name: getattr(self, name) for name in (*MODEL_OPTIONS, "weights")}
-        return given | {"horizons": self.horizons or arguments.HORIZONS}
+    pairs: bool = argument("pairs", "Test pairs", "Whether to test the correlations of several price series.")
+    distance: Distance = argument("distance", "Distance", "The test that decides the verdict.")
+    power_volatilities: Annotated[list[Annotated[float, Fraction, _each("power_volatilities")]], CommaSeparated] = (
+        argument(
+            "power_volatilities",
+            "Wrong volatilities",
+            "The power table's rows, as multiples of the right volatility; or none.",
+        )
+    )
+    power_drifts: Annotated[list[Annotated[float, _each("power_drifts")]], CommaSeparated] = argument(
+        "power_drifts", "Wrong drifts", "Its columns, as errors in a year's drift over a year's volatility; or none."
+    )
 
     def classes(self) -> dict[str, str]:
         parts = [item.rpartition("=") for item in self.asset_classes or []]
@@ -81,7 +82,6 @@ class RiskFactorOptions(options_with_columns(ROLES), ForecastOptions):  # type: 
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        check_draws(self.simulations, self.significance, self.seed, 1)
-        arguments.settle_calibration(self.calibration, given=bool(self.volatility or self.correlation))
+        settle_calibration(self.calibration, given=bool(self.volatility or self.correlation))
         self.classes()
         return self

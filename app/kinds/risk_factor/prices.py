@@ -7,21 +7,21 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.kinds.risk_factor.columns import ASSET_CLASS, FACTOR
 from app.kinds.risk_factor.options import RiskFactorOptions
+from app.reading.alignment import Source
 from app.reading.cells import Column
 from app.reading.forecasts.columns import FORECAST_ROLES
 from app.reading.forecasts.keys import refuse_rows
 from app.reading.intake import Intake, names_of
 from app.reading.ordering import Rows, ordered_rows, require_dates
 from app.reading.prices.quotes import is_detail, prefer_settlement
-from app.reading.prices.warnings import doubt_values
-from app.reading.roles import CONTRACT, DATE, PRICE
+from app.reading.prices.series import read_history
+from app.reading.roles import DATE, PRICE
 from app.reading.table import Table
-from marginproof.core.wording import counted, listed
+from marginproof.core.wording import quoted
 
-LONGEST_CLOSURE = 12  # Calendar days.
 PLAIN_HEADERS = ("value", "level", "rate", "index", "adj close")
 
 
@@ -67,11 +67,7 @@ def _price_columns(intake: Intake, table: Table) -> list[Column]:
         raise intake.missing(PRICE, table)
     if not intake.is_chosen(PRICE) and (unused := intake.free_numbers(table)):
         message = f"Not taken as prices in {table.file}: {names_of(unused)}. To test them, name them in price_column."
-        intake.caution("unused_numbers", message)
-    for column in intake.columns(None, table):
-        if CONTRACT.suits(column.name) and len(set(column.sample)) > 1:
-            message = f"{quoted(column.name)} is not read: unless the prices are adjusted, each roll counts as a move."
-            intake.caution("rolls", message)
+        intake.warn("unused_numbers", message)
     return columns
 
 
@@ -87,39 +83,15 @@ def _series(
 ) -> pd.Series:
     if len(intake.tables) > 1 or options.start or options.end or intake.columns(FACTOR, table):
         require_dates(table, rows, "to align the series, and for start and end")
-    values = intake.numbers(column)[rows.at]
-    dates = None if rows.dates is None else rows.dates.astype("M8[D]")
-    wanted = np.ones(values.size, dtype=bool)
-    if dates is not None:
-        wanted = (dates >= np.datetime64(options.start or "0001")) & (dates <= np.datetime64(options.end or "9999"))
-    if column is intake.columns(PRICE, table)[0]:
-        intake.leave_out(np.count_nonzero(~wanted), "a date outside start and end")
-    if blanks := int(np.sum(wanted & np.isnan(values))):
-        message = f"{quoted(name)} has no price on {counted(blanks, 'day')}, taken as days when its market was closed."
-        intake.caution("blank_prices", message)
-    kept = wanted & ~np.isnan(values)
-    if not kept.any():
-        remedy = "Check start and end, or set the column aside with ignore_columns."
-        raise column.problem(f"{quoted(name)} has no price in the period.", remedy)
+    series = read_history(intake, column, Source(table, rows), (options.start, options.end), name)
     remedy = (
         "Geometric Brownian motion needs positive prices, not returns. Leave that period out with start and end, "
         "or upload your own forecasts of this factor."
     )
-    refuse_rows(column, rows.at[kept & (values <= 0)], "The price is zero or negative", remedy)
-    places = [f"row {row}" for row in table.rows[rows.at[kept]]] if dates is None else dates[kept].astype(str).tolist()
-    doubt_values(intake, name, values[kept][:-1], values[kept][1:], places[1:])
-    if dates is None:
-        return pd.Series(values[kept], np.flatnonzero(kept))
-    _check_daily(intake, column, name, dates[kept])
-    return pd.Series(values[kept], pd.DatetimeIndex(dates[kept]))
-
-
-def _check_daily(intake: Intake, column: Column, name: str, dates: np.ndarray) -> None:
-    gaps = np.diff(dates).astype(np.int64)
-    if gaps.size and (gaps.min() == 0 or np.median(gaps) > 4):
-        pace = "several prices a day" if gaps.min() == 0 else f"a price every {np.median(gaps):.0f} days or so"
-        raise column.problem(f"{quoted(name)} has {pace}.", "Give one price for each trading day.")
-    if (long := np.flatnonzero(gaps > LONGEST_CLOSURE)).size:
-        periods = listed([f"{dates[gap]} to {dates[gap + 1]}" for gap in long], 4)
-        message = f"{quoted(name)} has no price from {periods}. Each such gap counts as one day's move."
-        intake.caution("price_gaps", message, prominent=bool(gaps.max() > 31))
+    refuse_rows(column, rows.at[series.kept[series.values <= 0]], "The price is zero or negative", remedy)
+    index = pd.Index(series.kept) if series.dates is None else pd.DatetimeIndex(series.dates.astype("M8[D]"))
+    if not index.is_unique:
+        raise column.problem(f"{quoted(name)} has several prices a day.", "Give one price for each trading day.")
+    # Later prices are rescaled to carry on from the one before each break, so that its move is left out.
+    jumps = np.where(series.broken, series.values / np.roll(series.values, 1), 1.0)
+    return pd.Series(series.values / np.cumprod(jumps), index)[~series.broken]

@@ -2,18 +2,18 @@
 
 import marginproof
 from app.kinds.documents import document_model
-from app.kinds.kind import Analysis, Progress
+from app.kinds.kind import Analysis
 from app.kinds.worst_loss.inputs import Instruments
 from app.kinds.worst_loss.options import WorstLossOptions
-from marginproof.analyses.worst_loss.result import WorstLossSummary
-from marginproof.analyses.worst_loss.settings import Settings
+from marginproof.analyses.worst_loss import WorstLossSummary
+from marginproof.core.progress import Progress
 
 WorstLossDocument = document_model("WorstLossDocument", WorstLossSummary)
 
 
 def work(options: WorstLossOptions, observations: int) -> float:
     """A step of a simulated path costs about a tenth of a draw."""
-    settings = Settings(**options.arguments(has_own=options.models == []))
+    settings = options.settings(has_own=options.models == [])
     steps = settings.paths * (settings.horizon + settings.forward) / 10
     costs = dict.fromkeys(("hs", "fhs", "arch"), steps) | dict.fromkeys(
         ("garch_rolling", "gjr"), 10 * settings.days_in_window
@@ -27,9 +27,8 @@ def analyse(instruments: Instruments, options: WorstLossOptions, progress: Progr
     result = marginproof.worst_loss(
         {name: prices.values for name, prices in every.items()},
         instruments.volatility or None,
-        returns=options.returns,
         contracts={name: prices.contracts for name, prices in every.items() if prices.contracts is not None} or None,
         progress=progress,
-        **options.arguments(bool(instruments.volatility)),
+        **options.arguments(),
     )
     return Analysis(WorstLossDocument.model_validate(result), result.series)

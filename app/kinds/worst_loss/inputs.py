@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.kinds.kind import Prepared
 from app.kinds.worst_loss.options import VOLATILITY, WorstLossOptions
 from app.reading.cells import Column
@@ -14,14 +14,14 @@ from app.reading.prices.columns import note_unread, price_columns
 from app.reading.prices.reading import Prices, read_prices
 from app.reading.roles import PRICE
 from app.reading.vocabulary import words_of
-from marginproof.analyses.worst_loss.settings import Settings
+from marginproof.analyses.worst_loss import PLAUSIBLE_FACTOR, garch_warnings
+from marginproof.core.arguments import check_draws
 from marginproof.core.arrays import Floats
-from marginproof.core.wording import counted
+from marginproof.core.wording import counted, quoted
 
 MOST_SERIES = 50
 YEAR = math.sqrt(252)
 UNITS = {"daily": 1.0, "daily_percent": 100.0, "annual": YEAR, "annual_percent": 100 * YEAR}
-PLAUSIBLE_FACTOR = 4
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
 
     note_unread(intake, "Name further prices in price_column, or your own model in volatility_column.")
 
-    settings = Settings(**options.arguments(bool(own_columns)))
-    settings.check_resolution(len(found))
+    settings = options.settings(bool(own_columns))
+    check_draws(options.simulations, options.significance, len(found))
     named, volatility = dict(zip(_names(found), found, strict=True)), {}
     for name, prices in named.items():
         with prices.placing_faults(volatility=own_columns.get(prices.column)):
@@ -54,7 +54,7 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
                 volatility[name] = _volatility(intake, options, prices, own_columns[prices.column])
             settings.span(prices.history, volatility.get(name))
         if options.garch_parameters and "garch_fixed" in settings.models:
-            _doubt_omega(intake, name, prices, *options.garch_parameters)
+            intake.add_warnings(garch_warnings(name, prices.history.returns, *options.garch_parameters))
 
     longest = max(found, key=lambda prices: prices.kept.size)
     size = f"{counted(longest.kept.size, 'price')} {longest.period}"
@@ -64,18 +64,6 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
     inferred = {"returns": longest.returns, "models": list(settings.models), "window": settings.days_in_window or None}
     observations = sum(prices.kept.size for prices in found)
     return Prepared(Instruments(named, volatility), observations, f"{subject}, to test {tested}.", inferred)
-
-
-def _doubt_omega(intake: Intake, name: str, prices: Prices, omega: float, alpha: float, beta: float) -> None:
-    """Many packages fit returns in percent, which makes omega 10,000 times as large."""
-    variance = np.mean(prices.history.returns**2)
-    ratio = math.sqrt((omega / variance + alpha) / (1 - beta)) if beta < 1 else 1.0
-    if not 1 / PLAUSIBLE_FACTOR < ratio < PLAUSIBLE_FACTOR:
-        message = (
-            f"garch_parameters give {ratio:,.3g} times the volatility of {quoted(name)}. "
-            "If omega was fitted to returns in percent, divide it by 10,000."
-        )
-        intake.caution("garch_units", message, prominent=True)
 
 
 def _set_aside_volumes(intake: Intake) -> None:
@@ -132,5 +120,5 @@ def _volatility(intake: Intake, options: WorstLossOptions, prices: Prices, colum
                 remedy = "Give it in the unit of the price differences or returns, not as a share of the price."
             if not options.volatility_unit:
                 raise column.problem(cause, remedy, option="volatility_unit")
-            intake.caution("volatility_units", f"{cause} {remedy}", prominent=True)
+            intake.warn("volatility_units", f"{cause} {remedy}", prominent=True)
     return values / UNITS[unit]

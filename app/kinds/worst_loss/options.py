@@ -1,16 +1,15 @@
 from dataclasses import fields
-from typing import Annotated, Any, Literal, Self
+from functools import partial
+from typing import Annotated, ClassVar, Literal, Self, get_args
 
 from pydantic import model_validator
 
-from app.core.options import CommaSeparated, Share, option
+import marginproof
+from app.core.options import CommaSeparated, Share, library_option, option
 from app.reading.prices.columns import RETURN, SERIES
-from app.reading.prices.options import PriceOptions, within
+from app.reading.prices.options import PriceOptions
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
-from marginproof.analyses.worst_loss import settings
-from marginproof.analyses.worst_loss.run import chosen_models
-from marginproof.analyses.worst_loss.settings import Model, Settings
-from marginproof.volatility.checks import distinct
+from marginproof.analyses.worst_loss import Model, Settings, chosen_models
 
 VOLATILITY = Role(
     "volatility",
@@ -21,21 +20,21 @@ VOLATILITY = Role(
 ROLES = (DATE, SERIES, VOLATILITY, RETURN, PRICE, CONTRACT)
 Numbers = Annotated[list[float], CommaSeparated]
 
-
-def _limited(name: str, default: Any, title: str, description: str, group: str = "Tests") -> Any:
-    return option(default, title, description, group=group, **within(settings.RANGES | settings.OPTIONAL_RANGES, name))
+argument = partial(library_option, marginproof.worst_loss)
 
 
 class WorstLossOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignore[misc]
-    horizon: int = _limited("horizon", 10, "Horizon", "The days in a margin period of risk.", "Main")
-    models: Annotated[list[Model] | None, CommaSeparated] = option(
-        None,
+    function: ClassVar = marginproof.worst_loss
+
+    horizon: int = argument("horizon", "Horizon", "The days in a margin period of risk.", group="Main")
+    models: Annotated[list[Model] | None, CommaSeparated] = argument(
+        "models",
         "Models",
-        f"Any of {', '.join(settings.MODELS)}. All by default, or none beside your own volatility.",
+        f"Any of {', '.join(get_args(Model))}. All by default, or none beside your own volatility.",
         group="Main",
     )
 
-    forward: int = _limited("forward", 0, "Forward start", "Days from an estimate to its period's start.", "Meaning")
+    forward: int = argument("forward", "Forward start", "Days from an estimate to its period's start.", group="Meaning")
     volatility_unit: Literal["daily", "daily_percent", "annual", "annual_percent"] | None = option(
         None, "Volatility unit", "How your column is written: daily, as 0.01 for 1%, unless you say.", group="Meaning"
     )
@@ -45,41 +44,43 @@ class WorstLossOptions(PriceOptions, options_with_columns(ROLES)):  # type: igno
         "Whether a row's volatility was estimated at its close, or forecast for it the day before.",
         group="Meaning",
     )
-    volatility_scale: float = _limited(
-        "volatility_scale", 1.0, "Volatility scale", "A factor on every model's volatility.", "Meaning"
+    volatility_scale: float = argument(
+        "volatility_scale", "Volatility scale", "A factor on every model's volatility.", group="Meaning"
     )
 
-    significance: Annotated[float, Share] = _limited(
-        "significance", 0.01, "Significance", "The greatest chance of failing a sound model."
+    significance: Annotated[float, Share] = argument(
+        "significance", "Significance", "The greatest chance of failing a sound model."
     )
-    test: Literal["chi_square", "berkowitz"] = option("chi_square", "Test", "The one that decides what is acceptable.")
-    window: int | None = _limited("window", None, "Window", "The returns behind each estimate: 512, unless you say.")
-    decays: Numbers = option(list(settings.DECAYS), "Decays", "To sweep for ewma, blended and fhs.")
-    half_lives: Numbers = option(
-        list(settings.HALF_LIVES), "Half-lives", "To sweep for half_kernel and the Fourier filters, in days."
+    test: Literal["chi_square", "berkowitz"] = argument("test", "Test", "The one that decides what is acceptable.")
+    window: int | None = argument("window", "Window", "The returns behind each estimate: 512, unless you say.")
+    decays: Numbers = argument("decays", "Decays", "To sweep for ewma, blended and fhs.")
+    half_lives: Numbers = argument(
+        "half_lives", "Half-lives", "To sweep for half_kernel and the Fourier filters, in days."
     )
-    arch_alphas: Numbers = option(list(settings.ARCH_ALPHAS), "ARCH alphas", "To sweep for arch and arch_constant.")
-    arch_omega: float | None = _limited("arch_omega", None, "ARCH omega", "Fitted to each window, unless you give it.")
-    garch_parameters: Annotated[list[float] | None, CommaSeparated] = option(
-        None, "Fixed GARCH", "Omega, alpha and beta of garch_fixed. Fitted to the first window, unless you give them."
+    arch_alphas: Numbers = argument("arch_alphas", "ARCH alphas", "To sweep for arch and arch_constant.")
+    arch_omega: float | None = argument("arch_omega", "ARCH omega", "Fitted to each window, unless you give it.")
+    garch_parameters: Annotated[list[float] | None, CommaSeparated] = argument(
+        "garch_parameters",
+        "Fixed GARCH",
+        "Omega, alpha and beta of garch_fixed. Fitted to the first window, unless you give them.",
     )
-    filter_centre: float | None = _limited(
-        "filter_centre", None, "Printed filter's centre", "For fourier_printed: window − 3, unless you say."
+    filter_centre: float | None = argument(
+        "filter_centre", "Printed filter's centre", "For fourier_printed: window − 3, unless you say."
     )
-    low_pass_centre: float | None = _limited(
-        "low_pass_centre", None, "Low-pass centre", "For fourier_symmetric: half the window − 3, unless you say."
+    low_pass_centre: float | None = argument(
+        "low_pass_centre", "Low-pass centre", "For fourier_symmetric: half the window − 3, unless you say."
     )
-    filter_width: float = _limited("filter_width", 3.0, "Filter width", "Frequencies on each side of the centre.")
-    bins: int | None = _limited("bins", None, "Bins", "Of the χ² test: 26, or fewer so that each expects five periods.")
-    paths: int = _limited("paths", 999, "Paths", "Simulated for each period of hs, fhs and arch.")
-    simulations: int = _limited("simulations", 9999, "Simulations", "Draws behind each p-value.")
+    filter_width: float = argument("filter_width", "Filter width", "Frequencies on each side of the centre.")
+    bins: int | None = argument("bins", "Bins", "Of the χ² test: 26, or fewer so that each expects five periods.")
+    paths: int = argument("paths", "Paths", "Simulated for each period of hs, fhs and arch.")
+    simulations: int = argument("simulations", "Simulations", "Draws behind each p-value.")
 
-    def arguments(self, has_own: bool) -> dict[str, Any]:
-        arguments = {field.name: getattr(self, field.name) for field in fields(Settings)}
-        arguments |= {name: distinct(name, arguments[name], settings.MOST_VALUES) for name in settings.LIST_RANGES}
-        return arguments | {"models": chosen_models(self.models, has_own)}
+    def settings(self, has_own: bool) -> Settings:
+        arguments = self.arguments()
+        arguments["models"] = chosen_models(arguments["models"], has_own)
+        return Settings(**{field.name: arguments[field.name] for field in fields(Settings)})
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        Settings(**self.arguments(has_own=True))
+        self.settings(has_own=True)
         return self

@@ -5,7 +5,7 @@ from app.core.problems import ProblemError
 from app.kinds.worst_loss import charts
 from app.reports.fits import parameter_chart
 from app.reports.stored import Stored
-from marginproof.analyses.worst_loss.result import Sweep
+from marginproof.analyses.worst_loss import Sweep
 
 MOST_IN_ONE_FILE = 6
 TESTS = {

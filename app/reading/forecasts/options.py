@@ -1,51 +1,47 @@
 from datetime import date
-from typing import Annotated, Any, Self
+from functools import partial
+from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from app.core.options import CommaSeparated, option
+import marginproof
+from app.core.options import CommaSeparated, library_option, option
 from app.reading.forecasts.units import Tenor, Weights
 from marginproof import InputError
-from marginproof.stats.horizons.checks import (
-    LONGEST_HORIZON,
-    LONGEST_MPOR,
-    SIMULATIONS,
-    horizon_weights,
-)
+from marginproof.core.periods import MAX_HORIZON
+from marginproof.stats.horizons import horizon_weights
+
+argument = partial(library_option, marginproof.backtest_risk_factors)
 
 
-def between(limits: tuple[float, float]) -> dict[str, Any]:
-    return {"ge": limits[0], "le": limits[1]}
-
-
-Horizons = Annotated[list[Annotated[int, Tenor, Field(ge=1, le=LONGEST_HORIZON)]], CommaSeparated]
+Horizons = Annotated[list[Annotated[int, Tenor, Field(ge=1, le=MAX_HORIZON)]], CommaSeparated]
 
 
 class ForecastOptions(BaseModel):
     """What every backtest over several horizons has."""
 
-    horizons: Horizons | None = option(
-        None,
+    horizons: Horizons | None = argument(
+        "horizons",
         "Horizons",
         "In trading days, or tenors such as 3m. For prices 21,63,252; for forecasts, all that the file has.",
         group="Main",
+        default=None,
     )
-    mpor: Annotated[int, Tenor] | None = option(
-        None,
+    mpor: Annotated[int, Tenor] | None = argument(
+        "mpor",
         "Margin period of risk",
         "In trading days; empty if uncollateralised. Forecasts then cover these days after the horizon.",
         group="Main",
-        **between((1, LONGEST_MPOR)),
     )
     start: date | None = option(None, "Start", "The first date to read, such as 1998-01-01.", group="Meaning")
     end: date | None = option(None, "End", "The last date to read, such as 2012-12-31.", group="Meaning")
-    weights: Weights | None = option(None, "Horizon weights", "One for each horizon, in order. Equal by default.")
-    simulations: int = option(9999, "Simulations", "Paths behind each p-value.", **between(SIMULATIONS))
+    weights: Weights | None = argument(
+        "weights", "Horizon weights", "One for each horizon, in order. Equal by default."
+    )
+    simulations: int = argument("simulations", "Simulations", "Paths behind each p-value.")
 
     @model_validator(mode="after")
-    def _has_a_period_and_horizons(self) -> Self:
-        if self.start and self.end and self.end < self.start:
-            raise InputError("end", "It is before start.", "Swap the two, or leave one out.")
+    def _has_distinct_horizons(self) -> Self:
         if self.horizons is not None:
             if not 0 < len(set(self.horizons)) == len(self.horizons):
                 raise InputError("horizons", "It is empty, or repeats a horizon.", "Give each horizon once.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.forecasts.columns import FORECAST, PIT, REALISED
 from app.reading.forecasts.keys import KEY, keyed_rows, named_rows, refuse_rows
@@ -15,8 +15,8 @@ from app.reading.intake import Intake
 from app.reading.roles import Role
 from app.reading.table import Table
 from marginproof.core.arrays import Floats
-from marginproof.core.wording import counted, listed
-from marginproof.stats.horizons.checks import horizon_weights
+from marginproof.core.wording import counted, listed, quoted
+from marginproof.stats.horizons import horizon_weights
 
 FEW_SCENARIOS = 100
 MANY_GAPS = 0.05
@@ -83,7 +83,7 @@ def _outcomes(intake: Intake, column: Column, ready: bool) -> Floats:
                 "that outcome impossible, which Anderson-Darling weighs heavily. If it only lay beyond the last "
                 "scenario, upload the scenarios instead."
             )
-            intake.caution("edge_pits", message)
+            intake.warn("edge_pits", message)
     return values
 
 
@@ -132,7 +132,7 @@ def _check_horizons(intake: Intake, found: list[int], options: ForecastOptions) 
             f"A horizon of {suspect[0]} looks like calendar days, but horizons are read as trading days. "
             "If so, write tenors such as 1m and 1y, or 21 and 252."
         )
-        intake.caution("calendar_days", message, prominent=True)
+        intake.warn("calendar_days", message, prominent=True)
 
 
 def _name_missing_outcomes(intake: Intake, rows: pd.DataFrame) -> None:
@@ -146,7 +146,7 @@ def _name_missing_outcomes(intake: Intake, rows: pd.DataFrame) -> None:
                 f"Not tested, having {reason}: {counted(len(part), 'forecast')} in {file}, "
                 f"{named_rows(part['row'].to_numpy())}. The first is {_label(part.iloc[0])}."
             )
-            intake.caution("missing_outcomes", message, prominent=bool(chosen is gap and gap.mean() > MANY_GAPS))
+            intake.warn("missing_outcomes", message, prominent=bool(chosen is gap and gap.mean() > MANY_GAPS))
 
 
 def _stacked(intake: Intake, blocks: list[Floats]) -> Floats:
@@ -157,5 +157,5 @@ def _stacked(intake: Intake, blocks: list[Floats]) -> Floats:
     )
     if (fewest := int(np.count_nonzero(~np.isnan(table), axis=1).min())) < FEW_SCENARIOS:
         message = f"Some forecasts have only {fewest} scenarios, which blurs their tails and weakens the tests."
-        intake.caution("few_scenarios", message)
+        intake.warn("few_scenarios", message)
     return table

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from app.core.problems import quoted
 from app.reading.cells import Column
 from app.reading.intake import Intake
 from app.reading.roles import Role
 from app.reading.table import Table
 from marginproof.core.arrays import Ints
+from marginproof.core.wording import quoted
 
 _WEIGHT = Role("weight", "Weight", "", anywhere="weight,weights,probability,prob,likelihood")
 _LEVEL = Role("level", "Level", "", anywhere="quantile,percentile,confidence", alone="q,tau,alpha")
@@ -35,7 +35,7 @@ def check_equally_likely(intake: Intake, table: Table, at: Ints, forecast: Ints,
                 f"Rows that differ in {quoted(column.name)} were pooled into one forecast. If it tells models or "
                 "series apart, test each alone, or name it as the column that splits the rows."
             )
-            intake.caution("pooled_scenarios", message, prominent=True)
+            intake.warn("pooled_scenarios", message, prominent=True)
 
 
 def _evenly_spaced(intake: Intake, column: Column, at: Ints, count: int) -> bool:

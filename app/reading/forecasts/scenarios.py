@@ -14,7 +14,7 @@ from app.reading.intake import Intake, names_of
 from app.reading.table import Table
 from marginproof.core.arrays import Floats
 from marginproof.core.wording import counted
-from marginproof.stats.horizons.forecasts import FEWEST_SCENARIOS
+from marginproof.stats.horizons import FEWEST_SCENARIOS
 
 
 def scenario_columns(intake: Intake, table: Table) -> list[Column]:
@@ -47,7 +47,7 @@ def read_scenarios(
         values = np.column_stack([intake.numbers(column)[at] for column in columns])
         if blanks := int(np.isnan(values).sum()):
             message = f"{table.file} has {counted(blanks, 'blank scenario')}. Each forecast uses those that it has."
-            intake.caution("blank_scenarios", message)
+            intake.warn("blank_scenarios", message)
     else:
         rows, values = _from_rows(intake, table, rows, columns[0])
     few = np.count_nonzero(~np.isnan(values), axis=1) < FEWEST_SCENARIOS

@@ -5,15 +5,16 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from app.core.options import CommaSeparated
+from app.core.options import CommaSeparated, limits_of
 from app.reading.tenors import Unit, tenor_days
-from marginproof.stats.horizons.checks import LONGEST_HORIZON
+from marginproof.core.periods import MAX_HORIZON
+from marginproof.stats.horizons import WEIGHT
 
 
 def trading_days(text: str, unit: Unit | None = None) -> int | None:
     """None if the text is no whole number of days."""
     days = tenor_days(text, unit)
-    return int(days) if days is not None and days % 1 == 0 and days <= LONGEST_HORIZON else None
+    return int(days) if days is not None and days % 1 == 0 and days <= MAX_HORIZON else None
 
 
 def _as_days(value: Any) -> Any:
@@ -28,4 +29,4 @@ def _as_fraction(value: Any) -> Any:
 
 Tenor = BeforeValidator(_as_days)
 Fraction = BeforeValidator(_as_fraction)
-Weights = Annotated[list[Annotated[float, Fraction, Field(ge=1e-9, le=1e9)]], CommaSeparated]
+Weights = Annotated[list[Annotated[float, Fraction, Field(**limits_of(WEIGHT))]], CommaSeparated]

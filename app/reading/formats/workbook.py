@@ -11,9 +11,9 @@ from typing import Any
 import openpyxl
 
 from app.core.limits import Limits
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.reading.cells import Grid, looks_like_value
-from marginproof.core.wording import listed
+from marginproof.core.wording import listed, quoted
 
 
 def read_workbook(content: bytes, chosen: str | None, limits: Limits, is_known: Callable[[str], bool]) -> Grid:

@@ -2,7 +2,7 @@
 
 from app.reading.long_tables import Records
 from app.reading.vocabulary import words_of
-from marginproof.core.im_arguments import SIDES, Side
+from marginproof.core.conventions import SIDES, Side
 
 SIDE_WORDS = {
     **dict.fromkeys(("posted", "post", "p", "paid", "pay", "pledgor"), "posted"),

@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import BaseModel
 
 from app.core.options import option
-from app.core.problems import quoted
 from app.reading.cells import Column
 from app.reading.dates import Times
 from app.reading.intake import holds_dates
@@ -14,8 +13,9 @@ from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from app.reading.tenors import Unit, tenor_days, unit_in
 from app.reading.vocabulary import words_of
-from marginproof.analyses.im_forecast.run import LONGEST_HORIZON
 from marginproof.core.arrays import Floats
+from marginproof.core.periods import MAX_HORIZON
+from marginproof.core.wording import quoted
 
 _ORIGIN = re.compile(r"origin|forecast|as ?of|valuation|start|run|cob")
 _TARGET = re.compile(r"\b(target|horizon|reali[sz]ed|reali[sz]ation|outcome|end)\b")
@@ -45,7 +45,7 @@ def read_horizons(records: Records, unit: Unit | None) -> None:
     bare = any(label[-1].isdigit() for label in labels.categories)
     records.frame = records.frame.assign(horizon=days[labels.codes])
     remedy = "Write a number of business days, or one such as 2w, 3m or 1y."
-    records.refuse(~(records.frame["horizon"] <= LONGEST_HORIZON), "horizon", "The horizon cannot be read", remedy)
+    records.refuse(~(records.frame["horizon"] <= MAX_HORIZON), "horizon", "The horizon cannot be read", remedy)
     between = (records.frame["horizon"] % 1 != 0).rename(None)
     records.refuse(between, "horizon", "The horizon is not a whole number of days", "Say what it is with horizon_unit.")
     records.leave_out(records.frame["horizon"] == 0, "horizon", "a horizon of zero")
@@ -56,7 +56,7 @@ def read_horizons(records: Records, unit: Unit | None) -> None:
         message = (
             "Horizons are read as business days, which decides how far forecasts overlap. If not, set horizon_unit."
         )
-        records.intake.caution("horizon_unit", message, prominent=doubtful)
+        records.intake.warn("horizon_unit", message, prominent=doubtful)
 
 
 def check_origins(records: Records) -> None:
@@ -75,7 +75,7 @@ def check_origins(records: Records) -> None:
                 f"{quoted(column.name)} is read as the day on which each forecast was made. "
                 "If it is the day of the outcome, give the other one."
             )
-            intake.caution("outcome_dates", message, prominent=True)
+            intake.warn("outcome_dates", message, prominent=True)
 
 
 def _unit_in_headers(columns: list[Column]) -> Unit | None:

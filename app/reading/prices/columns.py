@@ -6,10 +6,10 @@ from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
 from app.reading.prices.quotes import is_detail, prefer_settlement
-from app.reading.prices.warnings import FEWEST_TO_JUDGE, wanders
 from app.reading.roles import PRICE, Role
 from app.reading.table import Table
 from marginproof.core.arrays import Floats
+from marginproof.volatility import MIN_MOVES_TO_JUDGE, wanders
 
 SERIES = Role(
     "series",
@@ -55,7 +55,7 @@ def price_columns(intake: Intake) -> list[Column]:
         remedy = "Name it with price_column, or with return_column if it holds returns."
         raise ProblemError(problem.cause, remedy, file=problem.file, option=PRICE.option)
     if not prices:
-        intake.caution("role_inferred", f"{names_of(intake.columns(PRICE))} taken as prices.")
+        intake.warn("role_inferred", f"{names_of(intake.columns(PRICE))} taken as prices.")
     return intake.columns(PRICE)
 
 
@@ -63,7 +63,7 @@ def note_unread(intake: Intake, remedy: str) -> None:
     """A margin, a volatility or another instrument may stand under a header that is not recognised."""
     unread = [c for table in intake.tables for c in _unnamed_levels(intake, table) if not PRICE.suits(c.name)]
     if unread and not intake.is_chosen(PRICE):
-        intake.caution("unused_numbers", f"Not read: {names_of(unread)}. {remedy}")
+        intake.warn("unused_numbers", f"Not read: {names_of(unread)}. {remedy}")
 
 
 def _unnamed_levels(intake: Intake, table: Table) -> list[Column]:
@@ -90,11 +90,11 @@ def _is_an_index(intake: Intake, column: Column) -> bool:
         values = _known(intake, column)
     except ProblemError:
         return False  # It is refused later, if it is used at all.
-    return values.size >= FEWEST_TO_JUDGE and values.min() > 0 and wanders(values)
+    return values.size >= MIN_MOVES_TO_JUDGE and values.min() > 0 and wanders(values)
 
 
 def _check_returns(intake: Intake, column: Column) -> None:
     values = _known(intake, column)
-    if values.size >= FEWEST_TO_JUDGE and values.min() > 0:
+    if values.size >= MIN_MOVES_TO_JUDGE and values.min() > 0:
         remedy = "Write a rise of 1% as 0.01 or 1, not as 1.01. If these are levels, name them with price_column."
         raise column.problem("Every return is above zero.", remedy, option=PRICE.option)

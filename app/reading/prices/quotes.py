@@ -29,4 +29,4 @@ def prefer_settlement(intake: Intake, table: Table) -> None:
         others = [column for column in found if column is not settled[0]]
         intake.release(others)
         message = f"{names_of(settled)} is taken as the price. For {names_of(others)}, set price_column."
-        intake.caution("price_chosen", message)
+        intake.warn("price_chosen", message)

@@ -8,19 +8,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from app.core.problems import ProblemError, quoted
+from app.core.problems import ProblemError
 from app.reading.alignment import Source, is_schedule, margin_rows
 from app.reading.cells import Column
 from app.reading.intake import Intake
-from app.reading.ordering import Rows, ordered_rows, require_dates
+from app.reading.ordering import Rows, ordered_rows
 from app.reading.prices.columns import RETURN, SERIES
 from app.reading.prices.options import PriceOptions
+from app.reading.prices.series import read_history
 from app.reading.prices.stitching import front_contract
-from app.reading.prices.warnings import doubt_history
 from app.reading.roles import CONTRACT
 from marginproof import InputError
 from marginproof.core.arrays import Floats, Ints
-from marginproof.volatility.history import DayError, History, Returns, when
+from marginproof.volatility import DayError, History, Returns, when
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Prices:
     source: Source
     kept: Ints
     values: pd.Series
-    contracts: Ints | None
+    contracts: Ints | None  # Numbers the stretches between rolls and gaps.
     returns: Returns
 
     @cached_property
@@ -104,39 +104,22 @@ def _has_several_series(intake: Intake, column: Column) -> bool:
 
 
 def _prices(intake: Intake, options: PriceOptions, column: Column, label: str | None, source: Source) -> Prices:
-    values, dates = intake.numbers(column)[source.rows.at], source.rows.dates
-    usable = np.ones(values.size, dtype=bool)
-    # A row that holds several prices is counted once.
-    first = column is intake.columns(intake.role_of[column], source.table)[0]
-    if options.start or options.end:
-        days = require_dates(source.table, source.rows, "for start and end").astype("M8[D]")
-        usable = (days >= np.datetime64(options.start or days[0])) & (days <= np.datetime64(options.end or days[-1]))
-        intake.leave_out(first * np.count_nonzero(~usable), "a date outside start and end")
-    intake.leave_out(np.count_nonzero(usable & np.isnan(values)), f"no value under {quoted(column.name)}")
-    kept = np.flatnonzero(usable & ~np.isnan(values))
-    if not kept.size:
-        raise column.problem(
-            "No row has a value to use.", "Check the column, and that start and end include its dates."
-        )
-    values, returns = values[kept], options.returns
-    if intake.role_of[column] is RETURN:
-        values, returns = np.cumsum(values), "difference"
+    series = read_history(intake, column, source, (options.start, options.end), label or column.name)
+    from_returns = intake.role_of[column] is RETURN
+    if from_returns:
         message = "Returns are added up and treated as price differences, so every amount is in their own unit."
-        intake.caution("returns_as_prices", f"{message} The first only sets the starting point.")
-    contract = intake.column(CONTRACT, source.table)
+        intake.warn("returns_as_prices", f"{message} The first only sets the starting point.")
     prices = Prices(
         column=column,
         label=label,
         source=source,
-        kept=kept,
-        values=pd.Series(values, index=kept + 1 if dates is None else dates[kept]),
-        contracts=intake.labels(contract).codes[source.rows.at[kept]].astype(np.int64) if contract else None,
-        returns=returns,
+        kept=series.kept,
+        values=pd.Series(series.values, index=series.kept + 1 if series.dates is None else series.dates),
+        contracts=np.cumsum(series.broken) if series.broken.any() else None,
+        returns="difference" if from_returns else options.returns,
     )
     with prices.placing_faults():
-        intake.leave_out(first * prices.history.rolls, "a roll to the next contract")
-    kept_dates, from_returns = None if dates is None else dates[kept], intake.role_of[column] is RETURN
-    doubt_history(intake, label or column.name, prices.history, kept_dates, from_returns=from_returns)
+        _ = prices.history  # Its faults can be placed only here.
     return prices
 
 

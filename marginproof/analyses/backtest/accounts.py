@@ -1,6 +1,5 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,12 +7,22 @@ from numpy.typing import ArrayLike
 from marginproof.analyses.backtest.global_tests import global_tests
 from marginproof.analyses.backtest.global_verdict import adjusted_p_values, global_verdict
 from marginproof.analyses.backtest.panel import Member, Panel
-from marginproof.core.arrays import Floats, pandas_index
+from marginproof.core.arguments import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    DEFAULT_SIMULATIONS,
+    checked,
+)
+from marginproof.core.arrays import Dates, Floats, pandas_index
 from marginproof.core.errors import InputError
+from marginproof.core.printing import printed
+from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.results import TestResult, Verdict
-from marginproof.stats.margin.case import Case, Parameters
-from marginproof.stats.margin.result import BacktestResult, test_lines, verdict_lines
-from marginproof.stats.margin.run import Dates, examine, row_dates
+from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
+from marginproof.stats.margin.result import BacktestResult
+from marginproof.stats.margin.run import examine, row_dates
+from marginproof.stats.margin.tally import Tally
 
 MANY = 20
 
@@ -28,25 +37,37 @@ class AccountsResult:
     adjusted_p_values: dict[str, float]
     accounts: dict[str, BacktestResult]
 
+    @property
+    def tally(self) -> Tally:
+        return Tally.total([account.tally for account in self.accounts.values()])
+
     def __str__(self) -> str:
-        return "\n".join([*verdict_lines(self.verdict), "", *test_lines(self.tests)])
+        return printed(self.verdict, tests=self.tests)
 
 
+@checked(BUDGET_PARTS, **RULES)
 def backtest_accounts(
     pnl: ArrayLike,
     margin: ArrayLike,
-    confidence: float = 0.99,
-    horizon: int = 1,
-    simulations: int = 9999,
-    seed: int = 0,
+    confidence: float = DEFAULT_CONFIDENCE,
+    horizon: int = Parameters.horizon,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
     *,
     accounts: Sequence[str] | None = None,
     dates: ArrayLike | None = None,
     super_margin: ArrayLike | None = None,
     es: ArrayLike | None = None,
     pit: ArrayLike | None = None,
-    progress: Callable[[float], None] | None = None,
-    **options: Any,
+    overlapping: bool = True,
+    worst_loss: bool = False,
+    super_confidence: float = Parameters.super_confidence,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    dq_lags: int = Parameters.dq_lags,
+    dq_regressors: Sequence[str] = Parameters.dq_regressors,
+    ljung_box_lags: int = Parameters.ljung_box_lags,
+    gmm_polynomials: int = Parameters.gmm_polynomials,
+    progress: Progress | None = None,
 ) -> AccountsResult:
     """Test each account, and the margin model across them all (Hurlin and Pérignon, section III).
 
@@ -54,11 +75,26 @@ def backtest_accounts(
 
     Args:
         pnl: Days × accounts, with NaN on the days when an account is absent.
-        margin: The same shape, or one that broadcasts to it; likewise `super_margin`, `es` and `pit`.
+        margin: The same shape, or one that broadcasts to it; likewise `super_margin`, `es` and `pit`, which an
+            account may lack by being NaN throughout.
         accounts: Their names. By default the columns of a data frame, or else "0", "1" and so on.
-        options: Any other argument of `backtest`.
+
+    The other arguments are those of `backtest`.
     """
-    parameters = Parameters(confidence=confidence, horizon=horizon, simulations=simulations, seed=seed, **options)
+    parameters = Parameters(
+        confidence=confidence,
+        super_confidence=super_confidence,
+        significance=significance,
+        horizon=horizon,
+        simulations=simulations,
+        seed=seed,
+        dq_lags=dq_lags,
+        dq_regressors=dq_regressors,
+        ljung_box_lags=ljung_box_lags,
+        gmm_polynomials=gmm_polynomials,
+        overlapping=overlapping,
+        worst_loss=worst_loss,
+    )
     profits = _matrix("pnl", pnl, pnl)
     given = {"margin": margin, "super_margin": super_margin, "es": es, "pit": pit}
     matrices = {name: _matrix(name, values, pnl) for name, values in given.items() if values is not None}
@@ -69,7 +105,8 @@ def backtest_accounts(
     members = []
     for column, name in enumerate(names):
         rows = np.flatnonzero(~np.isnan(profits[:, column]))
-        series: dict[str, Any] = {key: matrix[rows, column] for key, matrix in matrices.items()}
+        own = {key: matrix[rows, column] for key, matrix in matrices.items()}
+        series = {key: values for key, values in own.items() if key == "margin" or not np.isnan(values).all()}
         for key, values in {"pnl": profits[rows, column], **series}.items():
             if not rows.size or not np.isfinite(values).all():
                 cause = f"Account {name} has no days, or a value that is missing or infinite on a day with a P&L."
@@ -79,20 +116,17 @@ def backtest_accounts(
     return examine_panel(Panel(members, len(profits), parameters), row_dates(dates, pnl), progress)
 
 
-def examine_panel(panel: Panel, dates: Dates | None, progress: Callable[[float], None] | None) -> AccountsResult:
-    report = progress or (lambda share: None)
-    results = {}
-    for done, member in enumerate(panel.members):
-
-        def report_member(share: float, done: int = done) -> None:
-            report(0.7 * (done + share) / len(panel.members))
-
-        results[member.name] = examine(member.case, None if dates is None else dates[member.rows], report_member)
+def examine_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> AccountsResult:
+    each, across = stages(progress, [7, 3])
+    results = {
+        member.name: examine(member.case, None if dates is None else dates[member.rows], report)
+        for member, report in steps(panel.members, each)
+    }
     verdicts, significance = [result.verdict for result in results.values()], panel.parameters.significance
     clustering = [result.tests["clustering"] for result in results.values()]
     adjusted = dict(zip(results, adjusted_p_values(verdicts, significance).tolist(), strict=True))
     return AccountsResult(
-        tests=global_tests(panel, lambda share: report(0.7 + 0.28 * share)),
+        tests=global_tests(panel, across),
         verdict=global_verdict(panel, verdicts, clustering),
         failing=tuple(name for name in sorted(adjusted, key=adjusted.__getitem__) if adjusted[name] <= significance),
         adjusted_p_values=adjusted,

@@ -8,10 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from marginproof.core.arrays import Floats, daily_series, series_beside
+from marginproof.core.arguments import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    DEFAULT_SIMULATIONS,
+    HORIZON,
+    checked,
+)
+from marginproof.core.arrays import Floats, as_numbers, series_beside
 from marginproof.core.errors import InputError
 from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.results import TestResult, make_test
 from marginproof.core.wording import listed
 from marginproof.stats.margin.case import Case, Parameters
 from marginproof.stats.margin.disclosure import Procyclicality, procyclicality
@@ -41,16 +49,17 @@ class Comparison:
     models: tuple[RankedModel, ...]
 
 
+@checked(horizon=HORIZON)
 def compare_margins(
     pnl: ArrayLike,
     margins: Mapping[str, ArrayLike],
-    confidence: float = 0.99,
-    horizon: int = 1,
-    simulations: int = 9999,
-    seed: int = 0,
+    confidence: float = DEFAULT_CONFIDENCE,
+    horizon: int = Parameters.horizon,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
     *,
     benchmark: str | None = None,
-    significance: float = 0.05,
+    significance: float = DEFAULT_SIGNIFICANCE,
 ) -> Comparison:
     """Rank `margins`, a mapping or a data frame, and test each against `benchmark`, by default the first.
 
@@ -59,8 +68,8 @@ def compare_margins(
     parameters = Parameters(
         confidence=confidence, horizon=horizon, simulations=simulations, seed=seed, significance=significance
     )
-    days = daily_series("pnl", pnl)
-    cases = {str(name): Case(days, series_beside("margins", m, pnl), parameters) for name, m in margins.items()}
+    days = as_numbers("pnl", pnl, "days")
+    cases = {str(name): Case(days, series_beside("margins", m, "pnl", pnl), parameters) for name, m in margins.items()}
     benchmark = next(iter(cases), "") if benchmark is None else benchmark
     if benchmark not in cases:
         raise InputError("benchmark", "It names none of the margins.", f"Choose among {listed(list(cases), 20)}.")
@@ -108,11 +117,5 @@ def diebold_mariano(difference: Floats, hits: int, parameters: Parameters) -> Te
     drawn = blocks[random.integers(days, size=(draws, count))]
     law = np.abs(drawn.mean(axis=1)) * np.sqrt(count) / np.maximum(drawn.std(axis=1), 1e-15)
     p_value = simulated_p_value(abs(statistic), law)
-    return TestResult(
-        statistic=statistic,
-        p_value=p_value,
-        p_value_asymptotic=float(2 * ndtr(-abs(statistic))),
-        method="simulated",
-        reject=p_value <= parameters.significance,
-        details={"draws": draws, "lags": width - 1},
-    )
+    textbook = 2 * ndtr(-abs(statistic))
+    return make_test(statistic, p_value, parameters.significance, textbook=textbook, draws=draws, lags=width - 1)

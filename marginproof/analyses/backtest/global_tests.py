@@ -3,7 +3,7 @@
 Hits are never pooled, so a margin that is too high cannot offset one that is too low.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,8 +11,8 @@ from scipy.special import chdtrc, ndtr
 
 from marginproof.analyses.backtest.panel import Member, Panel
 from marginproof.core.arrays import Floats, Ints
-from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.progress import Progress, steps
+from marginproof.core.results import TestResult, simulated_test
 from marginproof.stats.exceedances import durations, frequency, markov, regression
 from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.margin.battery import dq_arguments
@@ -21,7 +21,15 @@ from marginproof.stats.margin.too_few import for_too_few
 MOST_DRAWS, FEWEST_DRAWS = 1999, 199
 CELLS_PER_NULL = 50_000_000  # Draws × members × days; a large panel takes fewer draws.
 CROSS_LAGS = 5
-BASES = ("kupiec", "christoffersen_ind", "cross_member_ind", "christoffersen_cc", "dq", "weibull_cc")
+# By the members' statistic that is combined: the title and the meaning.
+GLOBAL_TESTS = {
+    "kupiec": ("Coverage: Kupiec", "Is every account exceeded as often as it should be?"),
+    "christoffersen_ind": ("Independence: Christoffersen", "Does an account's exceedance foretell its own next one?"),
+    "cross_member_ind": ("Independence across accounts", "Do other accounts' exceedances foretell an account's?"),
+    "christoffersen_cc": ("Both: Christoffersen", "The rate, and the odds on the day after an exceedance."),
+    "dq": ("Both: dynamic quantile", "Is every day's chance of an exceedance on target?"),
+    "weibull_cc": ("Both: Weibull duration", "Are the waits memoryless, and of the right length?"),
+}
 INDEPENDENCE_BASES = ("christoffersen_ind", "cross_member_ind")
 PRUDENT_SHARE = 0.9
 TOO_FEW_DATES = TestResult(reason="There are too few dates to show how the accounts depend on each other.")
@@ -60,32 +68,23 @@ class Combination:
             if not members[0] or not law.size:
                 yield form, TestResult(reason="The statistic is defined for too few accounts.")
                 continue
-            p_value = simulated_p_value(values[0], law)
-            result = TestResult(
-                statistic=float(values[0]),
-                p_value=p_value,
-                p_value_asymptotic=float(asymptotic) if textbook else None,
-                method="simulated",
-                reject=p_value <= panel.parameters.significance,
-                details={"draws": law.size, "accounts": int(members[0]), "dates": panel.days},
-            )
-            yield form, result
+            details = {"accounts": int(members[0]), "dates": panel.days, "textbook": asymptotic if textbook else None}
+            yield form, simulated_test(values[0], law, panel.parameters.significance, **details)
 
 
-def global_tests(panel: Panel, progress: Callable[[float], None] | None = None) -> dict[str, TestResult]:
+def global_tests(panel: Panel, progress: Progress | None = None) -> dict[str, TestResult]:
     """Tests of timing use every hth date where periods overlap, since cutting blocks would shorten runs of hits."""
     cells = sum(member.rows.size for member in panel.members)
     draws = min(
         panel.parameters.simulations, MOST_DRAWS, max(FEWEST_DRAWS, CELLS_PER_NULL // max(cells, 10 * panel.days))
     )
     random = np.random.default_rng([panel.parameters.seed, 7])
-    combined = {base: Combination(draws + 1) for base in BASES}
+    combined = {base: Combination(draws + 1) for base in GLOBAL_TESTS}
     thinned = panel.without_overlap()
     passes = [(_count_test, panel), (_joint_tests, thinned), (_independence_tests, thinned)]
-    for done, (add, each) in enumerate(passes):
+    for (add, each), report in steps(passes, progress):
         for number, _ in enumerate(add(each, draws, random, combined) if each.members else ()):
-            if progress:
-                progress((done + number / len(each.members)) / len(passes))
+            report(number / len(each.members))
     tests = {}
     for base, combination in combined.items():
         tested = panel if base == "kupiec" else thinned

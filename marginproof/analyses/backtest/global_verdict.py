@@ -13,7 +13,7 @@ from scipy.special import bdtrc, betainc
 
 from marginproof.analyses.backtest.panel import Panel
 from marginproof.core.arrays import Floats
-from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict
 from marginproof.core.wording import counted, listed, percent
 from marginproof.stats.exceedances.surplus import burst_days, burst_sizes, surplus_p_value
 from marginproof.stats.margin.coverage import detection
@@ -65,13 +65,7 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict], clustering: Sequen
     remarks = [_fail_alone(alone, len(names))] if alone and not findings else []
     if not findings and _uneven(clustering, significance):
         remarks.append(UNEVEN)
-    return Verdict(
-        outcome=outcome,
-        summary=" ".join(sentences),
-        findings=findings,
-        cleared=tuple(check for check in checks if not check.found),
-        remarks=tuple(remarks),
-    )
+    return make_verdict(outcome, " ".join(sentences), checks, remarks)
 
 
 def _own_p_values(verdicts: Sequence[Verdict], significance: float) -> Floats:

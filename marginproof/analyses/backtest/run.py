@@ -1,35 +1,44 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import daily_series, series_beside
-from marginproof.stats.margin.case import Case, Parameters
+from marginproof.core.arguments import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    DEFAULT_SIMULATIONS,
+    checked,
+)
+from marginproof.core.arrays import as_numbers, series_beside
+from marginproof.core.progress import Progress
+from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.run import examine, row_dates
 
 
+@checked(BUDGET_PARTS, **RULES)
 def backtest(
     pnl: ArrayLike,
     margin: ArrayLike,
-    confidence: float = 0.99,
-    horizon: int = 1,
-    simulations: int = 9999,
-    seed: int = 0,
+    confidence: float = DEFAULT_CONFIDENCE,
+    horizon: int = Parameters.horizon,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
     *,
     overlapping: bool = True,
     worst_loss: bool = False,
     dates: ArrayLike | None = None,
     super_margin: ArrayLike | None = None,
-    super_confidence: float = 0.998,
+    super_confidence: float = Parameters.super_confidence,
     es: ArrayLike | None = None,
     pit: ArrayLike | None = None,
-    significance: float = 0.05,
-    dq_lags: int = 4,
-    dq_regressors: Sequence[str] = ("margin",),
-    ljung_box_lags: int = 5,
-    gmm_polynomials: int = 3,
-    progress: Callable[[float], None] | None = None,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    dq_lags: int = Parameters.dq_lags,
+    dq_regressors: Sequence[str] = Parameters.dq_regressors,
+    ljung_box_lags: int = Parameters.ljung_box_lags,
+    gmm_polynomials: int = Parameters.gmm_polynomials,
+    progress: Progress | None = None,
 ) -> BacktestResult:
     """Test whether `margin` covers `pnl` at `confidence` (Hurlin and Pérignon, "Margin Backtesting").
 
@@ -73,8 +82,8 @@ def backtest(
         overlapping=overlapping,
         worst_loss=worst_loss,
     )
-    days = daily_series("pnl", pnl)
+    days = as_numbers("pnl", pnl, "days")
     given = {"super_margin": super_margin, "es": es, "pit": pit}
-    extras: dict[str, Any] = {name: series_beside(name, x, pnl) for name, x in given.items() if x is not None}
-    case = Case(days, series_beside("margin", margin, pnl), parameters, **extras)
+    extras: dict[str, Any] = {name: series_beside(name, x, "pnl", pnl) for name, x in given.items() if x is not None}
+    case = Case(days, series_beside("margin", margin, "pnl", pnl), parameters, **extras)
     return examine(case, row_dates(dates, pnl), progress)

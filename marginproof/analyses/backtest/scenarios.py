@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from marginproof.core.arguments import DEFAULT_CONFIDENCE, DEFAULT_SEED, checked
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
 from marginproof.stats.margin.case import Parameters
@@ -28,14 +29,15 @@ class ScenarioMargins:
     exceedance_rate: float | None
 
 
+@checked()
 def margins_from_scenarios(
     scenarios: ArrayLike,
     pnl: ArrayLike,
-    confidence: float = 0.99,
+    confidence: float = DEFAULT_CONFIDENCE,
     *,
-    super_confidence: float = 0.998,
+    super_confidence: float = Parameters.super_confidence,
     method: Method = "percentile",
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
 ) -> ScenarioMargins:
     """`scenarios` is days × scenarios, with losses negative. The PIT is NaN where `pnl` is.
 
@@ -47,8 +49,6 @@ def margins_from_scenarios(
     if values.ndim != 2 or values.shape[1] < 2 or realised.shape != values.shape[:1] or not np.isfinite(values).all():
         cause = f"Its shape is {values.shape} beside {realised.shape} for pnl, or it has missing values."
         raise InputError("scenarios", cause, "Pass a full row of two or more scenario P&Ls for each day.")
-    if method not in ("percentile", "unbiased", "worst"):
-        raise InputError("method", f"It is {method!r}.", "Choose percentile, unbiased or worst.")
     if method == "worst":
         return ScenarioMargins(margin=-values.min(axis=1), super_margin=None, es=None, pit=None, exceedance_rate=None)
 

@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from marginproof.analyses.backtest.run import backtest
 from marginproof.analyses.coverage.forecasts import Forecasts, as_margin
 from marginproof.analyses.coverage.settings import SHOCK_NAMES, SIDES, TAILS, Settings
 from marginproof.core.arrays import Floats
-from marginproof.core.progress import Progress, stages
+from marginproof.core.progress import Progress, steps
 from marginproof.core.results import Verdict
 from marginproof.stats.exceedances.stress import forecast_stress
+from marginproof.stats.margin.case import Case, Parameters
 from marginproof.stats.margin.result import BacktestResult
+from marginproof.stats.margin.run import examine
 from marginproof.stats.margin.several import Judged, combine_margins
 from marginproof.volatility.history import History, Label
 
@@ -112,18 +113,16 @@ def assess(position: Position, forecasts: Forecasts, progress: Progress) -> Actu
     history, settings = position.history, position.settings
     given = ~np.isnan(position.margin)
     margin, dates = position.margin[given], history.labels_at(history.ends[given])
+    parameters = Parameters(
+        confidence=settings.confidence,
+        significance=settings.significance,
+        simulations=settings.simulations,
+        seed=settings.seed,
+    )
     tails = {}
-    for (tail, sign), report in zip(TAILS.items(), stages(progress, [1, 1]), strict=True):
-        tested = backtest(
-            0.0 - sign * position.move[given],
-            margin,
-            confidence=settings.confidence,
-            simulations=settings.simulations,
-            seed=settings.seed,
-            dates=dates if history.dated else None,
-            significance=settings.significance,
-            progress=report,
-        )
+    for (tail, sign), report in steps(TAILS.items(), progress):
+        case = Case(0.0 - sign * position.move[given], margin, parameters)
+        tested = examine(case, np.array(dates, dtype="M8[s]") if history.dated else None, report)
         tails[tail] = _side(position, tail, position.daily(forecasts, tail), tested)
     return ActualMargins(
         shocks=settings.measuring_shocks,

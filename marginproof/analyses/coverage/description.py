@@ -5,12 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from scipy import special
 
 from marginproof.core.arrays import Floats, standardised
 from marginproof.core.progress import Progress
 from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.results import TestResult, make_test
 from marginproof.volatility.history import History
 
 LAGS = 30
@@ -115,14 +116,8 @@ def describe(history: History, significance: float, seed: int, progress: Progres
 
     def result(statistic: float, column: int, textbook: Callable[[float], float] | None, **details: int) -> TestResult:
         p_value = simulated_p_value(-statistic if column >= 4 else statistic, null[:, column])
-        return TestResult(
-            statistic=statistic,
-            p_value=p_value,
-            p_value_asymptotic=float(textbook(statistic)) if textbook else None,
-            method="simulated",
-            reject=p_value <= significance,
-            details={"draws": draws, **details},
-        )
+        asymptotic = textbook(statistic) if textbook else None
+        return make_test(statistic, p_value, significance, textbook=asymptotic, draws=draws, **details)
 
     tests = {
         "jarque_bera": result(jarque_bera(z), 0, lambda x: special.chdtrc(2, x)),
@@ -135,7 +130,7 @@ def describe(history: History, significance: float, seed: int, progress: Progres
     for suffix, levels in (("", z), ("_prices", standardised(np.cumsum(returns)))):
         for column, (key, statistic) in enumerate(UNIT_ROOT_TESTS.items(), start=4):
             try:
-                tests[key + suffix] = result(statistic(levels, lags), column, _mackinnon, lags=lags)
+                tests[key + suffix] = result(statistic(levels, lags), column, mackinnon_p_value, lags=lags)
             except np.linalg.LinAlgError:
                 tests[key + suffix] = TestResult(reason="The series follows a fixed pattern.")
     skewness, kurtosis = moments(z)
@@ -153,7 +148,9 @@ def describe(history: History, significance: float, seed: int, progress: Progres
     )
 
 
-def _mackinnon(statistic: float) -> float:
-    from statsmodels.tsa.adfvalues import mackinnonp
-
-    return mackinnonp(statistic)
+def mackinnon_p_value(statistic: float) -> float:
+    """MacKinnon's (1994) approximation for one series with a constant, which holds from −18.83 to 2.74."""
+    if not -18.83 <= statistic <= 2.74:
+        return float(statistic > 0)
+    coefficients = (2.1659, 1.4412, 0.038269) if statistic <= -1.61 else (1.7339, 0.93202, -0.12745, -0.010368)
+    return float(special.ndtr(polyval(statistic, coefficients)))

@@ -8,7 +8,7 @@ import numpy as np
 from marginproof.analyses.coverage.settings import TAILS, Settings
 from marginproof.analyses.coverage.tails import ParetoTail, Tail, tails_of
 from marginproof.core.arrays import Floats
-from marginproof.core.progress import Progress, stages
+from marginproof.core.progress import Progress, steps
 from marginproof.volatility.garch import Fits, rolling_fits
 from marginproof.volatility.history import History
 from marginproof.volatility.specification import INVERSE_NU, Specification
@@ -40,7 +40,7 @@ def forecast(history: History, covered: dict[str, Floats], settings: Settings, p
     levels = list(dict.fromkeys([*settings.levels, settings.target]))
     total = history.returns.size - settings.window + 1
     fits, pieces = {}, defaultdict(list)
-    for likelihood, report in zip(likelihoods, stages(progress, [1] * len(likelihoods)), strict=True):
+    for likelihood, report in steps(likelihoods, progress):
         laws = [shocks for shocks in settings.shocks if likelihood_of(shocks) == likelihood]
         batches, done = [], 0
         for batch, residuals in rolling_fits(

@@ -5,9 +5,9 @@ from marginproof.analyses.coverage.actual import ActualMargins
 from marginproof.analyses.coverage.description import Description
 from marginproof.analyses.coverage.selection import ModelBacktest
 from marginproof.analyses.coverage.unconditional import Unconditional
+from marginproof.core.printing import printed
 from marginproof.core.results import Verdict
 from marginproof.core.wording import percent
-from marginproof.stats.margin.result import verdict_lines
 from marginproof.volatility.garch import FitCounts
 from marginproof.volatility.history import Label
 
@@ -60,11 +60,10 @@ class CoverageResult(CoverageSummary):
         def row(name: str, cells: list[Any], end: str = "") -> str:
             return f"{name:<18}{''.join(f'{cell:>9}' for cell in cells)}  {end}".rstrip()
 
-        lines = verdict_lines(self.verdict)
-        lines += ["", row("exceedances", [percent(level) for level in self.levels], "next margin")]
+        lines = ["", row("exceedances", [percent(level) for level in self.levels], "next margin")]
         lines.append(row("expected", [f"{count:.1f}" for count in self.expected_exceedances]))
         for shocks, tails in self.backtests.items():
             lines += [row(f"{shocks} {t}", tails[t], f"{self.next_day.needed[shocks][t]:.5g}") for t in tails]
         lines += ["", f"Closest to the expected counts: {self.best}"]
         lines += [f"{name} fits: {counts}" for name, counts in self.fits.items()]
-        return "\n".join(lines)
+        return printed(self.verdict, lines)

@@ -11,18 +11,35 @@ from marginproof.analyses.coverage.result import CoverageResult, NextDay
 from marginproof.analyses.coverage.selection import Cell, backtest_model, best_of, verdict_on_models
 from marginproof.analyses.coverage.settings import LEVELS, SHOCKS, TAILS, Settings
 from marginproof.analyses.coverage.unconditional import unconditional_margins
+from marginproof.core.arguments import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    DEFAULT_SIMULATIONS,
+    Choice,
+    Distinct,
+    Range,
+    checked,
+)
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
-from marginproof.core.progress import stages
-from marginproof.volatility.checks import distinct
+from marginproof.core.progress import Progress, stages
+from marginproof.volatility.garch import LEAST_WINDOW
 from marginproof.volatility.history import History, Returns, when
 
 
+@checked(
+    confidence=Range(0.75, 0.99999),  # The models describe tails, and not the middle.
+    window=Range(LEAST_WINDOW, 10_000),
+    shocks=Distinct(Choice(SHOCKS), max_length=len(SHOCKS)),
+    levels=Distinct(Range(0.00001, 0.25), max_length=8),
+    multiplier=Range(1e-15, 1e15),
+)
 def coverage(
     prices: ArrayLike,
     margin: ArrayLike | None = None,
     *,
-    confidence: float = 0.99,
+    confidence: float = DEFAULT_CONFIDENCE,
     window: int = 500,
     shocks: Sequence[str] = SHOCKS,
     levels: Sequence[float] = LEVELS,
@@ -31,10 +48,10 @@ def coverage(
     multiplier: float = 1.0,
     open_interest: ArrayLike | None = None,
     margin_shocks: str | None = None,
-    significance: float = 0.05,
-    simulations: int = 9999,
-    seed: int = 0,
-    progress: Callable[[float], None] | None = None,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
+    progress: Progress | None = None,
 ) -> CoverageResult:
     """Day-by-day margin coverage by AR(1)-GARCH(1,1), refitted daily (Knott and Polenghi).
 
@@ -63,8 +80,8 @@ def coverage(
     """
     settings = Settings(
         window=window,
-        shocks=distinct("shocks", shocks, len(SHOCKS)),
-        levels=distinct("levels", levels, 8),
+        shocks=shocks,
+        levels=levels,
         confidence=confidence,
         margin_shocks=margin_shocks,
         multiplier=multiplier,

@@ -1,7 +1,7 @@
 """Backtests of each law of the shocks (Tables D and E), and the choice among them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special, stats
@@ -9,7 +9,7 @@ from scipy import special, stats
 from marginproof.analyses.coverage.settings import SHOCK_NAMES, Settings
 from marginproof.core.arrays import Flags
 from marginproof.core.pvalues import counted_p_values, plausible_counts
-from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_test, make_verdict
 from marginproof.core.wording import counted, listed, percent, short_number
 from marginproof.stats.exceedances import frequency, markov
 
@@ -46,14 +46,8 @@ class Cell:
         count, days, level = self.count, self.hits.size, self.level
 
         def exact(statistic: float, p_value: float, degrees: int | None) -> TestResult:
-            textbook = float(special.chdtrc(degrees, statistic)) if degrees else None
-            return TestResult(
-                statistic=statistic,
-                p_value=p_value,
-                p_value_asymptotic=textbook,
-                method="exact",
-                reject=p_value <= significance,
-            )
+            textbook = special.chdtrc(degrees, statistic) if degrees else None
+            return make_test(statistic, p_value, significance, textbook=textbook)
 
         rate = float(frequency.kupiec(count, days, level))
         possible = plausible_counts(days, level)
@@ -128,9 +122,7 @@ def _verdict(shocks: str, cells: list[Cell], settings: Settings) -> Verdict:
         )
     else:
         outcome, summary = "pass", f"{subject} hold in both tails, as far as {days:,} days can show."
-    return Verdict(
-        outcome=outcome, summary=summary, findings=findings, cleared=tuple(check for check in checks if not check.found)
-    )
+    return make_verdict(outcome, summary, checks)
 
 
 def best_of(models: Mapping[str, ModelBacktest]) -> str:
@@ -147,4 +139,4 @@ def verdict_on_models(models: Mapping[str, ModelBacktest]) -> Verdict:
         summary = f"None of the {len(models)} models holds. The closest: {summary[0].lower()}{summary[1:]}"
     elif len(models) > 1 and best.outcome != "inconclusive":
         summary += f" Those with {listed(failed)} shocks fail." if failed else " No other model fails."
-    return Verdict(outcome=best.outcome, summary=summary, findings=best.findings, cleared=best.cleared)
+    return replace(best, summary=summary)

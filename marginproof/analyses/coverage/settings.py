@@ -1,8 +1,8 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 from marginproof.core.errors import InputError
-from marginproof.volatility.checks import check_choice, check_range
 from marginproof.volatility.garch import LEAST_WINDOW
 from marginproof.volatility.history import History
 
@@ -13,21 +13,13 @@ TAILS = {"left": -1.0, "right": 1.0}  # The sign of a move that hurts.
 SIDES = {"left": "long", "right": "short"}
 LEVELS = (0.05, 0.01, 0.005, 0.00135)
 LEAST_FORECASTS = 20
-RANGES = {
-    "window": (LEAST_WINDOW, 10_000),
-    "confidence": (0.75, 0.99999),
-    "multiplier": (1e-15, 1e15),
-    "significance": (0.001, 0.2),
-    "simulations": (99, 999_999),
-    "seed": (0, 2**32 - 1),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     window: int
-    shocks: tuple[str, ...]
-    levels: tuple[float, ...]
+    shocks: Sequence[str]
+    levels: Sequence[float]
     confidence: float
     margin_shocks: str | None
     multiplier: float
@@ -36,12 +28,6 @@ class Settings:
     seed: int
 
     def __post_init__(self) -> None:
-        for name, (least, most) in RANGES.items():
-            check_range(name, getattr(self, name), least, most)
-        for shocks in self.shocks:
-            check_choice("shocks", shocks, SHOCKS)
-        for level in self.levels:
-            check_range("levels", level, 0.00001, 0.25)
         if self.margin_shocks is not None and self.margin_shocks not in self.shocks:
             cause = f"It is {self.margin_shocks!r}, which is not among the shocks to fit."
             raise InputError("margin_shocks", cause, f"Choose among {', '.join(self.shocks)}, or add it to shocks.")

@@ -1,1 +1,19 @@
 """Dynamic initial margin from a cube of simulated values (Anfuso, Aziz, Giltinan and Loukopoulos)."""
+
+from marginproof.analyses.dim.cube import paths_needed
+from marginproof.analyses.dim.models import MODELS, Estimator, Model
+from marginproof.analyses.dim.result import FAN_LEVELS
+from marginproof.analyses.dim.run import EXPOSURE_HAIRCUT
+from marginproof.analyses.dim.term_structure import SCALING
+from marginproof.stats.multiple_testing import combine_verdicts
+
+__all__ = [
+    "EXPOSURE_HAIRCUT",
+    "FAN_LEVELS",
+    "MODELS",
+    "SCALING",
+    "Estimator",
+    "Model",
+    "combine_verdicts",
+    "paths_needed",
+]

@@ -4,9 +4,9 @@ import numpy as np
 
 from marginproof.analyses.dim.regression import moments
 from marginproof.core.arrays import Floats
-from marginproof.core.im_arguments import SIDES, Side
-from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.conventions import SIDES, Side
+from marginproof.core.progress import batches
+from marginproof.core.results import TestResult, simulated_test
 
 BANDS = ("low", "middle", "high")
 BAND_EDGE = 0.5  # In standard deviations of the value, which gives a normal one three like-sized bands.
@@ -60,19 +60,12 @@ class CoverageTally:
         observed = _t_values(np.ones((1, BATCHES)), excess)[0]
         random, centred = np.random.default_rng(seed), excess - excess.mean(axis=0)
         draws = []
-        for done in range(0, simulations, DRAWS_AT_ONCE):
-            size = min(DRAWS_AT_ONCE, simulations - done)
+        for size in map(len, batches(simulations, DRAWS_AT_ONCE)):
             picks = random.integers(BATCHES, size=(size, BATCHES)) + BATCHES * np.arange(size)[:, None]
             weights = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape).astype(float)
             draws.append(_t_values(weights, centred).max(axis=1))
-        p_value = simulated_p_value(float(observed.max()), np.concatenate(draws))
-        return TestResult(
-            statistic=float(observed.max()),
-            p_value=p_value,
-            method="simulated",
-            reject=p_value <= significance,
-            details={"draws": simulations, "worst_band": ("all", *BANDS)[int(observed.argmax())]},
-        )
+        worst_band = ("all", *BANDS)[int(observed.argmax())]
+        return simulated_test(observed.max(), np.concatenate(draws), significance, worst_band=worst_band)
 
 
 def _by_band(counts: Floats) -> Floats:

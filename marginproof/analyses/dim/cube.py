@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import Floats, Ints
+from marginproof.core.arrays import Floats, Ints, as_numbers
 from marginproof.core.errors import InputError
-from marginproof.core.im_arguments import finite_array
 
 ByClass = ArrayLike | Mapping[str, ArrayLike]
 
@@ -26,13 +25,13 @@ class Cube:
 
     @classmethod
     def checked(cls, values: ByClass, days: ArrayLike, regressors: ByClass | None) -> "Cube":
-        classes = {name: finite_array("values", part, "dates × paths") for name, part in by_class(values).items()}
+        classes = {name: as_numbers("values", part, "dates × paths") for name, part in by_class(values).items()}
         if len({part.shape for part in classes.values()}) != 1:
             raise InputError("values", "The asset classes differ in shape.", "Give each the same dates and paths.")
         if any(max(part.max(), -part.min()) > LARGEST_VALUE for part in classes.values()):
             raise InputError("values", f"Some are beyond {LARGEST_VALUE:g}.", "Correct them.")
         dates, paths = next(iter(classes.values())).shape
-        grid = finite_array("days", days, "dates")
+        grid = as_numbers("days", days, "dates")
         if dates < 2:
             raise InputError("values", "One date has no change in value.", "Give today and at least one later date.")
         if grid.size != dates or grid[0] != 0 or (np.diff(grid) <= 0).any():
@@ -77,7 +76,7 @@ def regressors_by_class(
     arrays = {}
     for name in classes:
         part = given.get(name)
-        arrays[name] = np.empty((0, *shape)) if part is None else finite_array("regressors", part, axes)
+        arrays[name] = np.empty((0, *shape)) if part is None else as_numbers("regressors", part, axes)
         if arrays[name].shape[1:] != shape:
             raise InputError("regressors", f"Its shape is {arrays[name].shape}.", f"Pass {axes}, to match values.")
     return arrays

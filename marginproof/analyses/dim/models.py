@@ -10,7 +10,8 @@ from scipy import stats
 from marginproof.analyses.dim import regression
 from marginproof.analyses.dim.cube import Cube
 from marginproof.core.arrays import Floats
-from marginproof.core.im_arguments import SIDES, Progress, Side
+from marginproof.core.conventions import SIDES, Side
+from marginproof.core.progress import Progress
 
 Model = Literal["regression", "simple", "flat"]
 MODELS: tuple[Model, ...] = ("regression", "simple", "flat")

@@ -7,9 +7,10 @@ from marginproof.analyses.dim.cube import ByClass, by_class, regressors_by_class
 from marginproof.analyses.dim.exposure import Exposure
 from marginproof.analyses.dim.models import Model, RawMargins
 from marginproof.analyses.dim.term_structure import TermStructure
-from marginproof.core.arrays import Floats
+from marginproof.core.arguments import Choice, checked
+from marginproof.core.arrays import Floats, as_numbers
+from marginproof.core.conventions import Side
 from marginproof.core.errors import InputError
-from marginproof.core.im_arguments import SIDES, Side, check_choice, finite_array
 from marginproof.core.printing import printed
 from marginproof.core.results import TestResult, Verdict
 
@@ -55,23 +56,23 @@ class DimResult:
     _terms: dict[tuple[Model, Side], TermStructure] = field(repr=False)
     _regressors: dict[str, int] = field(repr=False)
 
+    @checked()
     def margin(self, side: Side, model: Model | None = None) -> Floats:
         """The scaled margin, dates × paths."""
         model = model or self.model
-        check_choice("side", side, SIDES)
-        check_choice("model", model, getattr(self, side).mean)
+        Choice(getattr(self, side).mean).check("model", model)
         return np.broadcast_to(self._terms[model, side].applied(self._raw.of(model, side)), self._raw.by_path.shape)
 
+    @checked()
     def forecast(self, side: Side, days: ArrayLike, values: ByClass, regressors: ByClass | None = None) -> Floats:
         """The margin that the model gives on some of its `days`, at the values that the portfolio really took.
 
         `values` has one value for each of those days, and `regressors` is regressors × days.
         """
-        check_choice("side", side, SIDES)
-        wanted = finite_array("days", days, "days")
+        wanted = as_numbers("days", days, "days")
         if not np.isin(wanted, self.days).all():
             raise InputError("days", "Some are not dates of the margin.", "Choose among the result's days.")
-        classes = {name: finite_array("values", part, "days") for name, part in by_class(values).items()}
+        classes = {name: as_numbers("values", part, "days") for name, part in by_class(values).items()}
         if set(classes) != set(self.by_class) or any(part.size != wanted.size for part in classes.values()):
             raise InputError("values", "They do not match the cube.", "Give each asset class a value for each day.")
         extras = regressors_by_class(regressors, list(classes), "regressors × days", wanted.shape)

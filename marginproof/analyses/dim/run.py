@@ -7,15 +7,33 @@ from numpy.typing import ArrayLike
 from marginproof.analyses.dim.coverage import CoverageTally
 from marginproof.analyses.dim.cube import ByClass, Cube
 from marginproof.analyses.dim.exposure import Exposure, record_exposure
-from marginproof.analyses.dim.models import ESTIMATORS, MODELS, Estimator, Model, quantiles, raw_margins
+from marginproof.analyses.dim.models import MODELS, Estimator, Model, quantiles, raw_margins
 from marginproof.analyses.dim.result import FAN_LEVELS, DimResult, MarginProfile
 from marginproof.analyses.dim.term_structure import MarginScaling, TermStructure
 from marginproof.analyses.dim.verdict import reach_verdict
+from marginproof.core.arguments import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    MARGIN_PERIOD,
+    Range,
+    checked,
+)
 from marginproof.core.arrays import Floats
+from marginproof.core.conventions import SIDES, Side
 from marginproof.core.errors import InputError
-from marginproof.core.im_arguments import SIDES, Progress, Side, check_choice, check_ranges, part_of
+from marginproof.core.progress import Progress, stages
+
+EXPOSURE_HAIRCUT = Range(0.0, 1.0)
 
 
+@checked(
+    budget_parts=len(SIDES),
+    bandwidth=Range(0.01, 10.0),
+    margin_period=MARGIN_PERIOD,
+    mpor=MARGIN_PERIOD,
+    tolerance=Range(0.0, 1.0),
+)
 def dim(
     values: ByClass,
     days: ArrayLike,
@@ -24,16 +42,16 @@ def dim(
     model: Model = "regression",
     estimator: Estimator = "least-squares",
     bandwidth: float | None = None,
-    confidence: float = 0.99,
+    confidence: float = DEFAULT_CONFIDENCE,
     margin_period: int = 10,
     mpor: int | None = None,
     posted: MarginScaling | None = None,
     received: MarginScaling | None = None,
     exposure_haircuts: Sequence[float] = (0.0, 0.25, 0.5, 0.75),
     tolerance: float = 0.1,
-    significance: float = 0.05,
+    significance: float = DEFAULT_SIGNIFICANCE,
     simulations: int = 1999,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     progress: Progress | None = None,
 ) -> DimResult:
     """Forecast initial margin on each path of a simulation (Anfuso, Aziz, Giltinan and Loukopoulos, 2017).
@@ -63,16 +81,12 @@ def dim(
     Raises:
         InputError: An argument cannot be used.
     """
-    check_choice("model", model, MODELS)
-    check_choice("estimator", estimator, ESTIMATORS)
-    check_ranges(bandwidth=bandwidth, confidence=confidence, margin_period=margin_period, mpor=mpor)
-    check_ranges(tolerance=tolerance, significance=significance, simulations=simulations, seed=seed)
-    if not all(0 <= haircut <= 1 for haircut in exposure_haircuts):
-        raise InputError("exposure_haircuts", "Some are outside 0 to 1.", "Give shares such as 0.25.")
+    exposure_haircuts = EXPOSURE_HAIRCUT.check_each("exposure_haircuts", exposure_haircuts)
     if estimator == "nadaraya-watson" and regressors is not None:
         cause = "Nadaraya-Watson regresses on the value alone."
         raise InputError("estimator", cause, "Use least-squares, or leave out the further regressors.")
     cube, mpor = Cube.checked(values, days, regressors), mpor or margin_period
+    fitting, testing = stages(progress, [1, 1])
     raw = raw_margins(
         cube,
         confidence=confidence,
@@ -80,7 +94,7 @@ def dim(
         margin_period=margin_period,
         estimator=estimator,
         bandwidth=bandwidth,
-        progress=part_of(progress, 0, 2),
+        progress=fitting,
     )
     scalings = {"posted": posted or MarginScaling(), "received": received or MarginScaling()}
     terms = {
@@ -94,10 +108,10 @@ def dim(
     chosen = {side: raw.of(model, side) for side in SIDES}
     dates, netted = len(raw.close_outs), reduce(np.add, cube.values.values())
     tally, exposure = CoverageTally(cube.paths, 1 - confidence, tolerance), Exposure.empty(dates, exposure_haircuts)
-    held, report = terms[model, "received"], part_of(progress, 1, 2)
+    held = terms[model, "received"]
     before_haircut, to_mpor = held.alpha / held.kept, np.sqrt(mpor / margin_period)
     for date, close_out in enumerate(raw.close_outs):
-        report(date / dates)
+        testing(date / dates)
         changes = (netted[close_out] - netted[date]) * raw.period_adjustment[date]
         tally.add(netted[date], changes, {side: margin[date] for side, margin in chosen.items()})
         margin = before_haircut[date] * chosen["received"][date]

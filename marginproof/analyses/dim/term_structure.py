@@ -1,12 +1,14 @@
 """α(t), which takes a model's margin to the one that is really called."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
+from marginproof.core.arguments import Declaration, Range
 from marginproof.core.arrays import Floats
+from marginproof.core.conventions import Side
 from marginproof.core.errors import InputError
-from marginproof.core.im_arguments import DAYS_A_YEAR, Side, check_ranges
+from marginproof.core.periods import YEAR
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +28,18 @@ class MarginScaling:
     haircut: float = 0.0
 
     def __post_init__(self) -> None:
-        check_ranges(**vars(self))
+        SCALING.check(vars(self))
+
+
+SCALING = Declaration(
+    defaults={field.name: field.default for field in fields(MarginScaling)},
+    rules={
+        "today": Range(1e-12, 1e18),
+        "long_run": Range(0.001, 1000.0),
+        "speed": Range(0.0, 1000.0),
+        "haircut": Range(-10.0, 0.999),
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +58,7 @@ class TermStructure:
         start, anchor = (scaling.today, own_today) if scaling.today else (1.0, 1.0)
         level = np.full(days.size, start, dtype=np.float64)
         if scaling.long_run:
-            weight = np.exp(-scaling.speed * days / DAYS_A_YEAR)
+            weight = np.exp(-scaling.speed * days / YEAR)
             level = weight * start + (1 - weight) * scaling.long_run * anchor
         kept = np.where(days > 0, 1 - scaling.haircut, 1.0)
         return cls(level * kept, anchor, kept)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from marginproof.analyses.dim.coverage import CoverageTally
 from marginproof.analyses.dim.models import Model
-from marginproof.core.im_arguments import SIDES, Side
-from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.conventions import SIDES, Side
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict
 from marginproof.core.wording import listed, percent
 
 PLACES = {
@@ -35,12 +35,7 @@ def reach_verdict(
         summary = (
             f"The {model} margin covers the cube's own changes in value at {percent(1 - tally.alpha)}, {allowing}."
         )
-    return Verdict(
-        outcome=outcome,
-        summary=summary,
-        findings=tuple(check for check in checks if check.found),
-        cleared=tuple(check for check in checks if not check.found),
-    )
+    return make_verdict(outcome, summary, checks)
 
 
 def _check(side: Side, tally: CoverageTally, test: TestResult, level: float) -> Finding:

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,27 +9,35 @@ from marginproof.analyses.exposure.buffer import capital_buffer, p_value_weight
 from marginproof.analyses.exposure.conservative import OVERSTATED, UNDERSTATED, WORDING, portfolio_measure
 from marginproof.analyses.exposure.profiles import Profiles, expected_exposures, mean_of
 from marginproof.analyses.exposure.result import Buffer, CounterpartyResult, ExposureResult
-from marginproof.core.errors import InputError
-from marginproof.core.wording import listed
-from marginproof.stats.horizons.checks import (
-    LONGEST_HORIZON,
-    LONGEST_MPOR,
-    YEAR,
+from marginproof.core.arguments import (
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    DEFAULT_SIMULATIONS,
+    MARGIN_PERIOD,
+    Range,
     check_draws,
-    horizon_weights,
-    whole,
-    within,
+    checked,
 )
+from marginproof.core.errors import InputError
+from marginproof.core.periods import MAX_HORIZON, YEAR
+from marginproof.core.progress import Progress, steps
+from marginproof.core.wording import listed
+from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
-from marginproof.stats.horizons.null import stage
 from marginproof.stats.horizons.overall import overall_verdict
 from marginproof.stats.horizons.series_test import Trial
 from marginproof.stats.horizons.study import ARCHETYPE, Simulator
 
-MONEYNESS_RANGE = (-2.0, 10.0)
-BOUND_RANGE = (0.5, 0.9999)
+QUANTILE = Range(0.5, 0.9999)
 
 
+@checked(
+    moneyness=Range(-2.0, 10.0),
+    capital_horizon=Range(1, MAX_HORIZON),
+    buffer_lower=QUANTILE,
+    buffer_upper=QUANTILE,
+    regulatory_eepe=Range(1e-12, 1e18),
+)
 def backtest_exposure(
     origin: ArrayLike,
     horizon: ArrayLike,
@@ -44,10 +52,10 @@ def backtest_exposure(
     buffer_lower: float = 0.95,
     buffer_upper: float = 0.99,
     regulatory_eepe: float | None = None,
-    significance: float = 0.05,
-    simulations: int = 9999,
-    seed: int = 0,
-    progress: Callable[[float], None] | None = None,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
+    progress: Progress | None = None,
 ) -> ExposureResult:
     """Test whether forecasts of portfolio value understate exposure, and size a capital buffer if they do.
 
@@ -77,35 +85,33 @@ def backtest_exposure(
     Raises:
         InputError: An argument cannot be used. A horizon that is too long for the history gets a `reason` instead.
     """
-    check_draws(simulations, significance, seed, 1)
     bounds = checked_bounds(buffer_lower, buffer_upper, simulations)
-    target = whole("capital_horizon", capital_horizon, 1, LONGEST_HORIZON)
-    cap = None if regulatory_eepe is None else within("regulatory_eepe", regulatory_eepe, 1e-12, 1e18)
     table, outcomes = scenario_table(scenarios, realised)
-    pits = scenario_pits(table, outcomes, int(seed))
+    pits = scenario_pits(table, outcomes, seed)
     forecasts = Forecasts.checked(pits, origin, horizon, counterparty, "counterparty")
     series = dict(forecasts.by_series())
-    check_draws(simulations, significance, seed, len(series))
+    check_draws(simulations, significance, len(series))
     periods, by_horizon = _periods(mpor, list(series)), horizon_weights(forecasts.horizons, weights)
     simulator = Simulator(
-        measure=portfolio_measure(within("moneyness", moneyness, *MONEYNESS_RANGE)),
+        measure=portfolio_measure(moneyness),
         distance=UNDERSTATED,
         significance=significance,
-        simulations=int(simulations),
-        seed=int(seed),
+        simulations=simulations,
+        seed=seed,
     )
     expected, exposure = expected_exposures(table), np.maximum(outcomes, 0)
     results, profiles, samples = [], {}, {}
-    for done, (name, rows) in enumerate(series.items()):
+    for (name, rows), report in steps(series.items(), progress):
         observed = forecasts.observed(name, rows, periods[name], by_horizon)
-        study = simulator.study_archetype(
-            observed.design, stage(progress, done / len(series), (done + 1) / len(series))
-        )
+        study = simulator.study_archetype(observed.design, report)
         trial = Trial(observed, study.null, (UNDERSTATED, OVERSTATED), significance)
         when = forecasts.origin[rows], forecasts.day[rows], forecasts.horizon[rows]
-        profiles[name], samples[name] = Profiles(*when, expected[rows], exposure[rows], target), trial.samples()
+        profiles[name], samples[name] = (
+            Profiles(*when, expected[rows], exposure[rows], capital_horizon),
+            trial.samples(),
+        )
         results.append(_counterparty(trial, study.detection, profiles[name], bounds))
-    buffer, counterparties, history = capital_buffer(results, profiles, cap)
+    buffer, counterparties, history = capital_buffer(results, profiles, regulatory_eepe)
     verdict = overall_verdict(counterparties, significance, "counterparties")
     return ExposureResult(
         verdict=replace(verdict, summary=f"{verdict.summary} {_sentence(buffer)}"),
@@ -119,13 +125,13 @@ def backtest_exposure(
     )
 
 
-def checked_bounds(lower: Any, upper: Any, simulations: int) -> tuple[float, float]:
-    if within("buffer_lower", lower, *BOUND_RANGE) >= within("buffer_upper", upper, *BOUND_RANGE):
+def checked_bounds(lower: float, upper: float, simulations: int) -> tuple[float, float]:
+    if lower >= upper:
         raise InputError("buffer_lower", "It is not below buffer_upper.", "Give bounds such as 0.95 and 0.99.")
     if simulations + 1 < (needed := round(1 / (1 - upper))):
         cause = f"With {simulations:,} draws no quantile can reach buffer_upper, {upper}."
         raise InputError("simulations", cause, f"Use at least {needed:,}.")
-    return float(lower), float(upper)
+    return lower, upper
 
 
 def _periods(mpor: Any, names: list[str]) -> dict[str, int | None]:
@@ -134,7 +140,7 @@ def _periods(mpor: Any, names: list[str]) -> dict[str, int | None]:
     )
     if unknown := [name for name in given if name not in names]:
         raise InputError("mpor", f"No counterparty is called {listed(unknown)}.", f"Choose among {listed(names, 30)}.")
-    return {name: None if given.get(name) is None else whole("mpor", given[name], 1, LONGEST_MPOR) for name in names}
+    return {name: None if given.get(name) is None else MARGIN_PERIOD.check("mpor", given[name]) for name in names}
 
 
 def _counterparty(

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 
 from marginproof.core.arrays import Floats, Ints
-from marginproof.core.im_arguments import Side
+from marginproof.core.conventions import Side
 from marginproof.core.printing import printed
 from marginproof.core.results import TestResult, Verdict
 

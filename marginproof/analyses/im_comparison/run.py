@@ -2,17 +2,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from marginproof.analyses.im_comparison.result import ImComparisonResult
-from marginproof.analyses.im_comparison.verdict import reach_verdict
+from marginproof.analyses.im_comparison.verdict import SHARES, reach_verdict
 from marginproof.analyses.im_comparison.worlds import Laws, distances_from, many_origins, one_origin
-from marginproof.core.arrays import Flags
+from marginproof.core.arguments import DEFAULT_SEED, DEFAULT_SIGNIFICANCE, DEFAULT_SIMULATIONS, MARGIN_PERIOD, checked
+from marginproof.core.arrays import Flags, as_numbers, refuse
+from marginproof.core.conventions import Side
 from marginproof.core.errors import InputError
-from marginproof.core.im_arguments import SIDES, Progress, Side, check_choice, check_ranges, finite_array, part_of
+from marginproof.core.progress import Progress
 from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.results import TestResult, make_test
 
 FEWEST_PATHS = 20
 
 
+@checked(budget_parts=1 / SHARES["covers_more"], mpor=MARGIN_PERIOD)
 def im_comparison(
     forecast: ArrayLike,
     pnl: ArrayLike,
@@ -23,9 +26,9 @@ def im_comparison(
     observed: ArrayLike | None = None,
     side: Side = "received",
     mpor: int = 10,
-    significance: float = 0.05,
-    simulations: int = 9999,
-    seed: int = 0,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
     progress: Progress | None = None,
 ) -> ImComparisonResult:
     """Test whether forecast margin covers simulated P&L as well as real margin covers real P&L.
@@ -51,8 +54,6 @@ def im_comparison(
     Raises:
         InputError: An argument cannot be used.
     """
-    check_choice("side", side, SIDES)
-    check_ranges(mpor=mpor, significance=significance, simulations=simulations, seed=seed)
     simulated = _breaches(("forecast", forecast), ("pnl", pnl), side, "portfolios × observations × paths")
     real = _breaches(("realised", realised), ("realised_pnl", realised_pnl), side, "portfolios × observations")
     present = np.ones_like(real) if observed is None else np.asarray(observed, dtype=bool)
@@ -68,10 +69,10 @@ def im_comparison(
     if days is None:
         laws = one_origin(breaches)
     else:
-        origins = finite_array("days", days, "observations")
+        origins = as_numbers("days", days, "observations")
         if origins.size != real.shape[1] or (np.diff(origins) <= 0).any():
             raise InputError("days", "It should rise, with a value for each observation.", "Put the oldest first.")
-        laws = many_origins(breaches, origins, mpor, simulations, seed, part_of(progress, 0, 1))
+        laws = many_origins(breaches, origins, mpor, simulations, seed, progress)
 
     counts, sizes = breaches.sum(axis=1).T, present.sum(axis=1)
     tests, total = _tests(laws, len(real), significance), int(sizes.sum())
@@ -98,26 +99,17 @@ def im_comparison(
 
 
 def _breaches(margin: tuple[str, ArrayLike], pnl: tuple[str, ArrayLike], side: Side, axes: str) -> Flags:
-    amounts, changes = finite_array(*margin, axes), finite_array(*pnl, axes)
+    amounts, changes = as_numbers(*margin, axes), as_numbers(*pnl, axes)
     if amounts.shape != changes.shape:
         raise InputError(pnl[0], f"Its shape is {changes.shape}, not {amounts.shape}.", "Give each margin its P&L.")
-    if amounts.min() < 0:
-        cause = f"It is negative at position {np.argwhere(amounts < 0)[0].tolist()}."
-        raise InputError(margin[0], cause, "Give margin as a positive amount.")
+    refuse(margin[0], amounts < 0, "It is negative", "Give margin as a positive amount.")
     return changes > amounts if side == "received" else changes < -amounts
 
 
 def _tests(laws: Laws, portfolios: int, significance: float) -> dict[str, TestResult]:
     def ranked(statistic: float, sign: int, draws: np.ndarray) -> TestResult:
         p_value = simulated_p_value(sign * statistic, sign * draws.astype(float))
-        details = {"draws": draws.size} if laws.method == "simulated" else {}
-        return TestResult(
-            statistic=float(statistic),
-            p_value=p_value,
-            method=laws.method,
-            reject=p_value <= significance,
-            details=details,
-        )
+        return make_test(statistic, p_value, significance, draws=draws.size if laws.method == "simulated" else None)
 
     alone = TestResult(reason="It takes two portfolios to make a distribution.")
     return {

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from marginproof.analyses.im_comparison.worlds import Laws
-from marginproof.core.im_arguments import TOO_OFTEN
+from marginproof.core.conventions import TOO_OFTEN
 from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict
 from marginproof.core.wording import counted, short_number
 
 SHARES = {"covers_more": 0.4, "covers_less": 0.4, "distribution": 0.2}
@@ -41,5 +41,4 @@ def reach_verdict(laws: Laws, tests: Mapping[str, TestResult], significance: flo
         meaning = "There are too few paths, portfolios or dates to tell: three times as many breaches would pass too."
     else:
         outcome, meaning = "pass", "The forecast margin is as good as the real one, as far as this sample can show."
-    cleared = tuple(check for check in checks if not check.found)
-    return Verdict(outcome=outcome, summary=f"{tally} {meaning}", findings=findings, cleared=cleared)
+    return make_verdict(outcome, f"{tally} {meaning}", checks)

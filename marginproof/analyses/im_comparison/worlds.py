@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from marginproof.core.arrays import Flags, Floats, Ints
-from marginproof.core.im_arguments import Progress
+from marginproof.core.progress import Progress
 from marginproof.stats.pit.brownian import batch_sizes
 
 
@@ -32,7 +32,9 @@ def one_origin(breaches: Flags) -> Laws:
     return Laws("exact", int(totals[0]), totals[1:], float(distances[0]), distances[1:])
 
 
-def many_origins(breaches: Flags, days: Floats, mpor: int, simulations: int, seed: int, progress: Progress) -> Laws:
+def many_origins(
+    breaches: Flags, days: Floats, mpor: int, simulations: int, seed: int, progress: Progress | None
+) -> Laws:
     """Each origin has its own simulation, so a path's P&Ls do not overlap as the real ones do.
 
     A draw of the total therefore takes one world from each origin, at one rank throughout each stretch of `mpor` days.

@@ -8,8 +8,7 @@ import numpy as np
 from marginproof.analyses.im_forecast.case import Case
 from marginproof.analyses.im_forecast.nulls import Null, studentised
 from marginproof.core.arrays import Floats
-from marginproof.core.results import TestResult
-from marginproof.stats.pit.brownian import simulated_test
+from marginproof.core.results import TestResult, simulated_test
 from marginproof.stats.zones import Bounds, Zone
 
 EXTREME_SHARE = 0.05

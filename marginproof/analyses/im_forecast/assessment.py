@@ -9,9 +9,8 @@ from marginproof.analyses.im_forecast.nulls import DISTANCES, Null, null_of
 from marginproof.analyses.im_forecast.result import Assessment
 from marginproof.analyses.im_forecast.verdict import Evidence, reach_verdict
 from marginproof.core.arrays import Floats
-from marginproof.core.im_arguments import Progress
-from marginproof.core.results import TestResult
-from marginproof.stats.pit.brownian import simulated_test
+from marginproof.core.progress import Progress
+from marginproof.core.results import TestResult, simulated_test
 from marginproof.stats.pit.distances import distances
 
 TWO_SIDED = ("anderson_darling", "cramer_von_mises", "kolmogorov_smirnov")

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from marginproof.core.arrays import Floats
-from marginproof.core.im_arguments import SIDES, Side
+from marginproof.core.conventions import SIDES, Side
 from marginproof.stats.pit.brownian import Windows
 from marginproof.stats.zones import Bounds
 

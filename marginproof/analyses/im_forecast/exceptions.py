@@ -9,9 +9,9 @@ from scipy import stats
 from marginproof.analyses.im_forecast.case import Case
 from marginproof.analyses.im_forecast.nulls import Null
 from marginproof.core.arrays import Flags, Floats
-from marginproof.core.im_arguments import TOO_OFTEN, Side
+from marginproof.core.conventions import TOO_OFTEN, Side
 from marginproof.core.pvalues import SMALLEST_COUNTED
-from marginproof.core.results import TestResult
+from marginproof.core.results import TestResult, make_test
 
 HAIRCUT_STEPS = 10_000
 
@@ -67,14 +67,8 @@ def count_exceptions(case: Case, null: Null, side: Side) -> tuple[Exceptions, Te
         haircut_to_target=to_target,
         reason="Too many forecasts are zero for any multiple to do." if None in (to_pass, to_target) else None,
     )
-    test = TestResult(
-        statistic=float(count),
-        p_value=float(at_least[count]),
-        method="simulated" if overlapping else "exact",
-        reject=count > allowed,
-        details={"draws": terms.simulations} if overlapping else {},
-    )
-    return exceptions, test
+    draws = terms.simulations if overlapping else None
+    return exceptions, make_test(count, at_least[count], terms.significance, draws=draws)
 
 
 def _haircut(limit: Floats, realised: Floats, side: Side, allowed: int) -> float | None:

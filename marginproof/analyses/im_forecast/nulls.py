@@ -11,7 +11,8 @@ from scipy import special
 
 from marginproof.analyses.im_forecast.case import Case
 from marginproof.core.arrays import Floats
-from marginproof.core.im_arguments import TOO_OFTEN, Progress
+from marginproof.core.conventions import TOO_OFTEN
+from marginproof.core.progress import Progress
 from marginproof.stats.pit.bands import Band, pp_band, pp_curves
 from marginproof.stats.pit.brownian import Windows, gathered, null_scores
 from marginproof.stats.pit.distances import distances, exception_counts

@@ -4,7 +4,7 @@ from marginproof.analyses.im_forecast.accuracy import Errors
 from marginproof.analyses.im_forecast.exceptions import Exceptions
 from marginproof.analyses.im_forecast.verdict import Basis
 from marginproof.core.arrays import Floats
-from marginproof.core.im_arguments import Side
+from marginproof.core.conventions import Side
 from marginproof.core.printing import printed
 from marginproof.core.results import TestResult
 from marginproof.stats.pit.bands import Band

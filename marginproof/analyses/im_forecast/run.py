@@ -6,26 +6,18 @@ from marginproof.analyses.im_forecast.assessment import assess
 from marginproof.analyses.im_forecast.case import Case, Terms, paths_needed, point_forecasts, relative_errors
 from marginproof.analyses.im_forecast.result import ImForecastResult
 from marginproof.analyses.im_forecast.verdict import basis_of
-from marginproof.core.arrays import Floats, Ints
+from marginproof.core.arguments import DEFAULT_SEED, DEFAULT_SIGNIFICANCE, DEFAULT_SIMULATIONS, checked
+from marginproof.core.arrays import Floats, Ints, as_numbers, check_aligned, positive_series, refuse
+from marginproof.core.conventions import Side
 from marginproof.core.errors import InputError
-from marginproof.core.im_arguments import (
-    SIDES,
-    Progress,
-    Side,
-    check_aligned,
-    check_choice,
-    check_ranges,
-    finite_array,
-    part_of,
-    positive_series,
-)
+from marginproof.core.periods import MAX_HORIZON
+from marginproof.core.progress import Progress, steps
 from marginproof.stats.pit.brownian import Windows
 from marginproof.stats.pit.pits import randomised_pits
-from marginproof.stats.zones import Bounds, Replication, combine_zoned
-
-LONGEST_HORIZON = 30_000
+from marginproof.stats.zones import BOUND, DEFAULT_REPLICATION, Bounds, Replication, combine_zoned
 
 
+@checked(budget_parts=2, green=BOUND, red=BOUND)
 def im_forecast(
     forecast: ArrayLike,
     realised: ArrayLike,
@@ -35,12 +27,12 @@ def im_forecast(
     side: Side | None = None,
     confidence: float | None = None,
     pool_horizons: bool | None = None,
-    replication: Replication = "generic",
+    replication: Replication = DEFAULT_REPLICATION,
     green: float | None = None,
     red: float | None = None,
-    significance: float = 0.05,
-    simulations: int = 9999,
-    seed: int = 0,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
     progress: Progress | None = None,
 ) -> ImForecastResult:
     """Test one portfolio's forecasts of initial margin (Chorniy and Arkhypov, section 7; Anfuso et al., 2017).
@@ -68,9 +60,6 @@ def im_forecast(
     Raises:
         InputError: An argument cannot be used.
     """
-    check_ranges(confidence=confidence, significance=significance, simulations=simulations, seed=seed)
-    if side is not None:
-        check_choice("side", side, SIDES)
     bounds = Bounds.chosen(replication, green, red)
     terms = Terms(
         side=side,
@@ -95,10 +84,10 @@ def im_forecast(
     groups: list[tuple[int | None, Ints]] = [(None, np.arange(outcomes.size))] if pooled else list(by_horizon.items())
 
     assessments = []
-    for done, (length, at) in enumerate(groups):
+    for (length, at), report in steps(groups, progress):
         windows = Windows(origins[at], origins[at] + horizons[at])
         case = Case(horizon=length, windows=windows, forecast=amounts[at], realised=outcomes[at], terms=terms)
-        assessments.append(assess(case, each["pit"][at] if by_path else None, part_of(progress, done, len(groups))))
+        assessments.append(assess(case, each["pit"][at] if by_path else None, report))
         for one in terms.sides:
             each.setdefault(f"{one}_limit", np.zeros(outcomes.size))[at] = case.limit(one)
     verdicts = {f"{one.horizon}-day": one.verdict for one in assessments}
@@ -115,10 +104,8 @@ def im_forecast(
 
 
 def _amounts(forecast: ArrayLike, terms: Terms) -> Floats:
-    amounts = finite_array("forecast", forecast, "forecasts", "forecasts × paths")
-    if amounts.min() < 0:
-        cause = f"It is negative at position {np.argwhere(amounts < 0)[0].tolist()}."
-        raise InputError("forecast", cause, "Give posted and received margin alike as positive amounts.")
+    amounts = as_numbers("forecast", forecast, "forecasts", "forecasts × paths")
+    refuse("forecast", amounts < 0, "It is negative", "Give posted and received margin alike as positive amounts.")
     if amounts.ndim == 2 and amounts.shape[1] < (needed := paths_needed(terms.stated_confidence)):
         raise InputError("forecast", f"{amounts.shape[1]} paths are too few.", f"Give {needed} at least.")
     if amounts.ndim == 1 and terms.stated_confidence and not terms.side:
@@ -127,13 +114,13 @@ def _amounts(forecast: ArrayLike, terms: Terms) -> Floats:
 
 
 def _timing(horizon: ArrayLike, days: ArrayLike | None, count: int) -> tuple[Floats, Floats]:
-    horizons = finite_array("horizon", np.full(count, horizon) if np.isscalar(horizon) else horizon, "forecasts")
-    if horizons.size != count or np.any((horizons < 1) | (horizons > LONGEST_HORIZON) | (horizons % 1 != 0)):
-        remedy = f"Give whole business days from 1 to {LONGEST_HORIZON:,}, once or for each forecast."
+    horizons = as_numbers("horizon", np.full(count, horizon) if np.isscalar(horizon) else horizon, "forecasts")
+    if horizons.size != count or np.any((horizons < 1) | (horizons > MAX_HORIZON) | (horizons % 1 != 0)):
+        remedy = f"Give whole business days from 1 to {MAX_HORIZON:,}, once or for each forecast."
         raise InputError("horizon", "It does not give each forecast a horizon.", remedy)
     if days is None and np.ptp(horizons):
         raise InputError("days", "The horizons differ, so the overlap is unknown.", "Give each forecast's day.")
-    origins = np.arange(float(count)) if days is None else finite_array("days", days, "forecasts")
+    origins = np.arange(float(count)) if days is None else as_numbers("days", days, "forecasts")
     if origins.size != count or len(np.unique(np.column_stack([origins, horizons]), axis=0)) != count:
         raise InputError("days", "It does not tell the forecasts apart.", "Give one forecast for each day and horizon.")
     return horizons, origins

@@ -7,10 +7,10 @@ from typing import Literal
 from marginproof.analyses.im_forecast.accuracy import Errors
 from marginproof.analyses.im_forecast.case import Case, Terms
 from marginproof.analyses.im_forecast.exceptions import Exceptions
-from marginproof.core.im_arguments import Side
-from marginproof.core.results import Finding, Outcome, TestResult
+from marginproof.core.conventions import Side
+from marginproof.core.results import Finding, Outcome, TestResult, make_verdict
 from marginproof.core.wording import counted, percent, short_number
-from marginproof.stats.zones import ZonedVerdict
+from marginproof.stats.zones import ZonedVerdict, zoned
 
 Basis = Literal["errors", "exceptions", "distribution"]
 Judgement = tuple[list[Finding], Outcome, str]
@@ -37,13 +37,7 @@ def reach_verdict(evidence: Evidence) -> ZonedVerdict:
     case = evidence.case
     judges = {"errors": _on_errors, "exceptions": _on_exceptions, "distribution": _on_distribution}
     checks, outcome, summary = judges[basis_of(case.by_path, case.terms)](evidence)
-    return ZonedVerdict(
-        outcome=outcome,
-        summary=summary,
-        findings=tuple(check for check in checks if check.found),
-        cleared=tuple(check for check in checks if not check.found),
-        zone=None if case.by_path else evidence.errors.zone,
-    )
+    return zoned(make_verdict(outcome, summary, checks), None if case.by_path else evidence.errors.zone)
 
 
 def _on_errors(evidence: Evidence) -> Judgement:

@@ -5,7 +5,8 @@ from itertools import count
 
 from scipy import stats
 
-from marginproof.core.im_arguments import DAYS_A_YEAR, TOO_OFTEN
+from marginproof.core.conventions import TOO_OFTEN
+from marginproof.core.periods import YEAR
 
 LONGEST_YEARS = 1e6
 
@@ -25,7 +26,7 @@ def exposure_backtest(
     scaling: float, confidence: float, mpor: int, years: float, significance: float
 ) -> ExposureBacktest:
     rate = float(stats.norm.sf(scaling * stats.norm.ppf(confidence)))
-    a_year = rate * DAYS_A_YEAR / mpor
+    a_year = rate * YEAR / mpor
     needed = _expected_count_needed(significance)
     years_needed = needed / a_year if a_year * LONGEST_YEARS > needed else None
     feasible = years_needed is not None and years_needed <= years

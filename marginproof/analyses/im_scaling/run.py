@@ -8,27 +8,43 @@ from marginproof.analyses.im_scaling.result import ImScalingResult, RollingVaria
 from marginproof.analyses.im_scaling.tails import fat_tail_test
 from marginproof.analyses.im_scaling.variation import coefficient_of_variation, rolling_variation, variation_test
 from marginproof.analyses.im_scaling.verdict import reach_verdict
-from marginproof.core.arrays import Floats
+from marginproof.core.arguments import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    MARGIN_PERIOD,
+    Range,
+    checked,
+)
+from marginproof.core.arrays import Floats, check_aligned, positive_series
 from marginproof.core.errors import InputError
-from marginproof.core.im_arguments import Progress, check_aligned, check_ranges, part_of, positive_series
-from marginproof.stats.zones import Bounds, Replication
+from marginproof.core.progress import Progress
+from marginproof.stats.zones import BOUND, DEFAULT_REPLICATION, Bounds, Replication
 
 
+@checked(
+    green=BOUND,
+    red=BOUND,
+    window=Range(5, 10_000),
+    jump_threshold=Range(2.0, 100.0),
+    mpor=MARGIN_PERIOD,
+    backtest_years=Range(0.1, 100.0),
+)
 def im_scaling(
     im: ArrayLike,
     var: ArrayLike,
     *,
-    replication: Replication = "generic",
+    replication: Replication = DEFAULT_REPLICATION,
     green: float | None = None,
     red: float | None = None,
     window: int = 250,
     jump_threshold: float = 5.0,
-    confidence: float = 0.99,
+    confidence: float = DEFAULT_CONFIDENCE,
     mpor: int = 5,
     backtest_years: float = 3.0,
-    significance: float = 0.05,
+    significance: float = DEFAULT_SIGNIFICANCE,
     simulations: int = 1999,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     progress: Progress | None = None,
 ) -> ImScalingResult:
     """Test whether IM / VaR is stable (Chorniy and Arkhypov, "Dissecting Initial Margin Forecasts", section 6).
@@ -56,8 +72,6 @@ def im_scaling(
         InputError: An argument cannot be used.
     """
     bounds = Bounds.chosen(replication, green, red)
-    check_ranges(window=window, jump_threshold=jump_threshold, confidence=confidence, mpor=mpor)
-    check_ranges(backtest_years=backtest_years, significance=significance, simulations=simulations, seed=seed)
     margin, risk = positive_series("im", im), positive_series("var", var)
     check_aligned("var", var, "im", im)
     if margin.size < 2:
@@ -72,7 +86,7 @@ def im_scaling(
     rolling, rolling_filtered = rolling_variation(ratio, window), rolling_variation(filtered, window)
     tests = {
         "variation": variation_test(ratio, bounds.green, significance),
-        "fat_tails": fat_tail_test(ratio, significance, simulations, seed, part_of(progress, 0, 1)),
+        "fat_tails": fat_tail_test(ratio, significance, simulations, seed, progress),
     }
     return ImScalingResult(
         verdict=reach_verdict(tests["variation"], variation, filtered_variation, ratio.size, bounds, significance),

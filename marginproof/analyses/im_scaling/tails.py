@@ -4,15 +4,16 @@ import numpy as np
 from scipy.signal import lfilter
 
 from marginproof.core.arrays import Floats, standardised
-from marginproof.core.im_arguments import Progress
-from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.progress import Progress, batches
+from marginproof.core.results import TestResult, simulated_test
 
 FEWEST_DAYS = 30
 CELLS_AT_ONCE = 500_000
 
 
-def fat_tail_test(ratio: Floats, significance: float, simulations: int, seed: int, progress: Progress) -> TestResult:
+def fat_tail_test(
+    ratio: Floats, significance: float, simulations: int, seed: int, progress: Progress | None
+) -> TestResult:
     """Kurtosis, against a normal AR(1) series as persistent as the ratio.
 
     The statistic is the smaller of the ratio's kurtosis and its logarithm's, so that a lognormal ratio passes too.
@@ -24,18 +25,14 @@ def fat_tail_test(ratio: Floats, significance: float, simulations: int, seed: in
         return TestResult(reason="The ratio is constant.")
     observed = float(min(_kurtosis(scores), _kurtosis(np.log(ratio))))
     persistence = _persistence(scores)
-    random, at_once = np.random.default_rng(seed), max(1, CELLS_AT_ONCE // ratio.size)
+    random = np.random.default_rng(seed)
     draws = []
-    for done in range(0, simulations, at_once):
-        progress(done / simulations)
-        shocks = random.standard_normal((min(at_once, simulations - done), ratio.size))
+    for batch in batches(simulations, CELLS_AT_ONCE // ratio.size, progress):
+        shocks = random.standard_normal((len(batch), ratio.size))
         shocks[:, 0] /= np.sqrt(1 - persistence**2)
         draws.append(_kurtosis(lfilter([1.0], [1.0, -persistence], shocks)))
-    p_value = simulated_p_value(observed, np.concatenate(draws))
-    details = {"draws": simulations, "persistence": persistence, "beyond_3_sd": int(np.sum(np.abs(scores) > 3))}
-    return TestResult(
-        statistic=observed, p_value=p_value, method="simulated", reject=p_value <= significance, details=details
-    )
+    far = int(np.sum(np.abs(scores) > 3))
+    return simulated_test(observed, np.concatenate(draws), significance, persistence=persistence, beyond_3_sd=far)
 
 
 def _kurtosis(series: Floats) -> Floats:

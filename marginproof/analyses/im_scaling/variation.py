@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import stats
 
 from marginproof.core.arrays import Floats
-from marginproof.core.results import TestResult
+from marginproof.core.results import TestResult, make_test
 
 # From here up, no weighted mean of χ²(1) variables has a heavier tail than a single one.
 TAIL_BOUND_FROM = 1.5365
@@ -30,6 +30,4 @@ def variation_test(ratio: Floats, green: float, significance: float) -> TestResu
     variation = coefficient_of_variation(ratio)
     excess = (variation / green) ** 2 * (ratio.size - 1) / ratio.size
     p_value = float(stats.chi2.sf(excess, 1)) if excess >= TAIL_BOUND_FROM else 1.0
-    return TestResult(
-        statistic=variation, p_value=p_value, method="exact", reject=p_value <= significance, details={"bound": green}
-    )
+    return make_test(variation, p_value, significance, bound=green)

@@ -1,8 +1,8 @@
 """The paper's zones, held to an error budget."""
 
-from marginproof.core.results import Finding, Outcome, TestResult
+from marginproof.core.results import Finding, Outcome, TestResult, make_verdict
 from marginproof.core.wording import counted, percent
-from marginproof.stats.zones import Bounds, ZonedVerdict
+from marginproof.stats.zones import Bounds, ZonedVerdict, zoned
 
 FEWEST_DAYS_TO_PASS = 30
 
@@ -32,10 +32,5 @@ def reach_verdict(
         outcome, meaning = "pass", f"The scaling is stable: the green bound is {percent(bounds.green)}."
     if zone != "green" and bounds.zone(filtered) == "green":
         meaning += f" Jumps are the cause: without them it varies by {filtered:.1%}."
-    return ZonedVerdict(
-        outcome=outcome,
-        summary=f"IM / VaR varies by {variation:.1%} of its mean over {counted(days, 'day')}. {meaning}",
-        findings=(check,) if check.found else (),
-        cleared=() if check.found else (check,),
-        zone=zone,
-    )
+    summary = f"IM / VaR varies by {variation:.1%} of its mean over {counted(days, 'day')}. {meaning}"
+    return zoned(make_verdict(outcome, summary, [check]), zone)

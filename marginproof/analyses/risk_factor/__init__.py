@@ -1,1 +1,24 @@
 """Backtests of risk factors and their correlations, after Anfuso, Karyampas and Nawroth."""
+
+from marginproof.analyses.risk_factor.arguments import (
+    HORIZONS,
+    VALUE_RANGES,
+    checked_classes,
+    settle_calibration,
+    specify,
+)
+from marginproof.analyses.risk_factor.gbm import Calibration
+from marginproof.analyses.risk_factor.result import Correlations, FactorResult
+from marginproof.analyses.risk_factor.single import Distance
+
+__all__ = [
+    "HORIZONS",
+    "VALUE_RANGES",
+    "Calibration",
+    "Correlations",
+    "Distance",
+    "FactorResult",
+    "checked_classes",
+    "settle_calibration",
+    "specify",
+]

@@ -4,60 +4,58 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from marginproof.analyses.risk_factor.gbm import Calibration
 from marginproof.analyses.risk_factor.history import Specification
+from marginproof.core.arguments import Range
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
+from marginproof.core.periods import MAX_HORIZON
 from marginproof.core.wording import listed
-from marginproof.stats.horizons.checks import (
-    LONGEST_HORIZON,
-    LONGEST_MPOR,
-    each_within,
-    horizon_weights,
-    numbers,
-    whole,
-)
+from marginproof.stats.horizons.design import horizon_weights
 
 HORIZONS = (21, 63, 252)
 MOST_HORIZONS = 20
-WINDOW_RANGE = (20, 5000)
-STEP_RANGE = (1, 1260)
-VOLATILITY_RANGE = (0.0001, 5.0)
-DRIFT_RANGE = (-1.0, 1.0)
+# Of each value, in the arguments that take several.
+VALUE_RANGES = {
+    "drift": Range(-1.0, 1.0),
+    "volatility": Range(0.0001, 5.0),
+    "correlation": Range(-1.0, 1.0),
+    "power_volatilities": Range(0.05, 20.0),
+    "power_drifts": Range(-10.0, 10.0),
+}
 
 
 def specify(
     names: Sequence[str],
     *,
-    horizons: Any,
-    weights: Any,
-    mpor: Any,
+    horizons: Sequence[int],
+    weights: Sequence[float] | None,
+    mpor: int | None,
     calibration: Calibration | None,
-    window: Any,
-    step: Any,
-    drift: Any,
-    volatility: Any,
-    correlation: Any,
+    window: int,
+    step: int,
+    drift: ArrayLike,
+    volatility: ArrayLike | None,
+    correlation: ArrayLike | None,
 ) -> Specification:
-    days = [whole("horizons", one, 1, LONGEST_HORIZON) for one in numbers("horizons", horizons).ravel().tolist()]
+    days = list(Range(1, MAX_HORIZON).check_each("horizons", horizons))
     if not 1 <= len(set(days)) == len(days) <= MOST_HORIZONS:
         raise InputError("horizons", f"It is {days}.", f"Give from 1 to {MOST_HORIZONS} different horizons.")
     return Specification(
         weights=horizon_weights(days, weights),
-        mpor=None if mpor is None else whole("mpor", mpor, 1, LONGEST_MPOR),
+        mpor=mpor,
         calibration=settle_calibration(calibration, given=volatility is not None or correlation is not None),
-        window=whole("window", window, *WINDOW_RANGE),
-        step=whole("step", step, *STEP_RANGE),
-        drift=_for_each("drift", drift, names, DRIFT_RANGE),
-        volatility=None if volatility is None else _for_each("volatility", volatility, names, VOLATILITY_RANGE),
+        window=window,
+        step=step,
+        drift=_for_each("drift", drift, names),
+        volatility=None if volatility is None else _for_each("volatility", volatility, names),
         correlation=None if correlation is None else _matrix(correlation, len(names)),
     )
 
 
 def settle_calibration(calibration: Calibration | None, *, given: bool) -> Calibration:
-    if calibration not in (None, "rolling", "fixed"):
-        raise InputError("calibration", f"It is {calibration!r}.", "Choose rolling or fixed.")
     if given and calibration == "rolling":
         cause = "A rolling calibration estimates its own volatility and correlation, yet one is given."
         raise InputError("calibration", cause, "Choose fixed, or leave out volatility and correlation.")
@@ -73,8 +71,8 @@ def checked_classes(classes: Any, names: Sequence[str]) -> dict[str, str]:
     return {name: str(label) for name, label in (classes or {}).items()}
 
 
-def _for_each(name: str, values: Any, names: Sequence[str], limits: tuple[float, float]) -> Floats:
-    found = each_within(name, values, *limits)
+def _for_each(name: str, values: Any, names: Sequence[str]) -> Floats:
+    found = VALUE_RANGES[name].check_each(name, values)
     if len(found) not in (1, len(names)):
         cause = f"It has {len(found)} values, and the series are {listed(list(names), 30)}."
         raise InputError(name, cause, "Give one value for all, or one for each in that order.")
@@ -83,7 +81,10 @@ def _for_each(name: str, values: Any, names: Sequence[str], limits: tuple[float,
 
 def _matrix(correlation: Any, count: int) -> Floats:
     """From a matrix, its upper triangle row by row, or one value for every pair."""
-    values, upper = np.array(each_within("correlation", correlation, -1, 1)), np.triu_indices(count, 1)
+    values, upper = (
+        np.array(VALUE_RANGES["correlation"].check_each("correlation", correlation)),
+        np.triu_indices(count, 1),
+    )
     matrix = np.eye(count)
     if count > 1 and values.size == count**2:
         matrix = values.reshape(count, count)

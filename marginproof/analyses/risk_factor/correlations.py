@@ -11,15 +11,16 @@ from marginproof.analyses.risk_factor.history import Prices, Specification
 from marginproof.analyses.risk_factor.result import BlockResult, Correlations, HorizonTests, PairResult
 from marginproof.analyses.risk_factor.single import DISTANCES
 from marginproof.analyses.risk_factor.synthetic import LEAST_VARIANCE, Synthetic, model_correlations
-from marginproof.core.arrays import Floats, Ints
-from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.arguments import draws_needed
+from marginproof.core.arrays import Ints
+from marginproof.core.progress import Progress
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict, simulated_test
 from marginproof.core.wording import counted, listed
-from marginproof.stats.horizons.checks import draws_needed
 from marginproof.stats.horizons.design import Design
-from marginproof.stats.horizons.null import Distances, Progress
+from marginproof.stats.horizons.null import Distances
 from marginproof.stats.horizons.study import Simulator
-from marginproof.stats.pit.brownian import gathered, simulated_test
+from marginproof.stats.multiple_testing import step_down
+from marginproof.stats.pit.brownian import gathered
 
 MOST_FACTORS = 50
 USUAL_DRAWS = 1999
@@ -30,7 +31,7 @@ INVERSE = "One series is the inverse of the other, so their synthetic factor nev
 
 def pair_draws(simulations: int, significance: float, factors: int) -> int:
     """Each draw simulates every factor, so pairs get fewer."""
-    return min(simulations, max(USUAL_DRAWS, simulations // 5, 2 * draws_needed(significance, factors + 1)))
+    return min(simulations, max(USUAL_DRAWS, simulations // 5, 2 * (draws_needed(significance, factors + 1) + 1)))
 
 
 def judge_correlations(
@@ -126,16 +127,6 @@ class Evidence:
         }
 
 
-def step_down(observed: Floats, null: Floats) -> Floats:
-    """Westfall and Young's adjusted p-values: each pair against the worst, in each draw, of those no worse than it."""
-    order = np.argsort(observed)
-    worst = np.maximum.accumulate(null[:, order], axis=1)
-    p_values = np.array([simulated_p_value(value, law) for value, law in zip(observed[order], worst.T, strict=True)])
-    adjusted = np.empty_like(p_values)
-    adjusted[order] = np.maximum.accumulate(p_values[::-1])[::-1]
-    return adjusted
-
-
 def _blocks(pairs: Sequence[tuple[str, str]], classes: Mapping[str, str]) -> dict[tuple[str, str] | None, Ints]:
     members: dict[tuple[str, str], list[int]] = {}
     for position, pair in enumerate(pairs if classes else ()):
@@ -157,11 +148,11 @@ def _verdict(pairs: Sequence[PairResult], detection: float, significance: float)
     tally = counted(len(tested), "pair")
     if rejected:
         summary = f"The joint moves of {len(rejected):,} of {tally} do not follow the model."
-        return Verdict(outcome="fail", summary=summary, findings=(check,), cleared=())
+        return make_verdict("fail", summary, [check])
     outcome: Outcome = "pass" if detection >= 0.5 else "inconclusive"
     meaning = "as far as this history can show" if outcome == "pass" else "but the shared history is too short to tell"
     summary = f"The model is not rejected for {'the one pair' if len(tested) == 1 else f'any of {tally}'}, {meaning}."
-    return Verdict(outcome=outcome, summary=summary, findings=(), cleared=(check,))
+    return make_verdict(outcome, summary, [check])
 
 
 def _label(pair: PairResult) -> str:
@@ -170,5 +161,5 @@ def _label(pair: PairResult) -> str:
 
 def _untested(reason: str, alignment: str, simulator: Simulator) -> Correlations:
     check = Finding(code="correlation", summary=reason, p_value=None, level=simulator.significance)
-    verdict = Verdict(outcome="inconclusive", summary=reason, findings=(), cleared=(check,))
+    verdict = make_verdict("inconclusive", reason, [check])
     return Correlations(verdict=verdict, alignment=alignment)

@@ -12,8 +12,8 @@ import numpy as np
 
 from marginproof.analyses.risk_factor.totals import Totals, changes
 from marginproof.core.arrays import Floats, Ints
+from marginproof.core.progress import Progress
 from marginproof.stats.horizons.design import Design
-from marginproof.stats.horizons.null import Progress
 from marginproof.stats.pit.brownian import batch_sizes
 
 Calibration = Literal["rolling", "fixed"]

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from marginproof.analyses.risk_factor.gbm import FLAT, Calibration, Model, Schedule
-from marginproof.core.arrays import Floats, Ints
+from marginproof.core.arrays import Floats, Ints, as_numbers, check_ascending, refuse
 from marginproof.core.errors import InputError
+from marginproof.core.periods import YEAR
 from marginproof.core.wording import counted, listed
-from marginproof.stats.horizons.checks import YEAR, numbers, refuse
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,7 @@ class Prices:
     def checked(cls, prices: Any) -> "Prices":
         if isinstance(prices, Mapping):
             raise InputError("prices", "It is a mapping.", "Pass pandas.DataFrame(prices), which aligns the dates.")
-        values = numbers("prices", prices)
-        if values.ndim not in (1, 2) or not values.size:
-            raise InputError("prices", f"Its shape is {values.shape}.", "Pass one series, or days × series.")
+        values = as_numbers("prices", prices, "days", "days × series", missing=True)
         refuse("prices", values <= 0, "It is not positive", "Test such a factor through its own forecasts instead.")
         frame = pd.DataFrame(prices if isinstance(prices, pd.Series | pd.DataFrame) else values)
         names = [f"factor {name + 1}" if isinstance(name, int) else str(name) for name in frame.columns]
@@ -36,8 +34,7 @@ class Prices:
         labels = np.arange(len(frame))
         if isinstance(frame.index, pd.DatetimeIndex):
             labels = frame.index.tz_localize(None).to_numpy().astype("M8[D]")
-            if not np.all(labels[1:] > labels[:-1]):
-                raise InputError("prices", "Its dates repeat or are out of order.", "Pass one row a day, oldest first.")
+            check_ascending("prices", labels)
         return cls(names, labels, np.log(values.reshape(len(frame), -1).T))
 
     def shared_rows(self, factors: Sequence[int]) -> Ints:

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
@@ -6,19 +6,22 @@ from marginproof.analyses.risk_factor.result import RiskFactorResult
 from marginproof.analyses.risk_factor.single import (
     POWER_DRIFTS,
     POWER_VOLATILITIES,
+    RULES,
     Distance,
     judge_factor,
     simulator_for,
 )
-from marginproof.core.arrays import Floats
+from marginproof.core.arguments import DEFAULT_SEED, DEFAULT_SIGNIFICANCE, DEFAULT_SIMULATIONS, check_draws, checked
+from marginproof.core.arrays import Floats, as_numbers, refuse
 from marginproof.core.errors import InputError
-from marginproof.stats.horizons.checks import LONGEST_MPOR, check_draws, horizon_weights, numbers, refuse, whole
+from marginproof.core.progress import Progress, steps
+from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
-from marginproof.stats.horizons.null import stage
 from marginproof.stats.horizons.overall import overall_verdict
 from marginproof.stats.horizons.study import ARCHETYPE
 
 
+@checked(**RULES)
 def backtest_factor_forecasts(
     origin: ArrayLike,
     horizon: ArrayLike,
@@ -32,10 +35,10 @@ def backtest_factor_forecasts(
     distance: Distance = "anderson_darling",
     power_volatilities: Sequence[float] = POWER_VOLATILITIES,
     power_drifts: Sequence[float] = POWER_DRIFTS,
-    significance: float = 0.05,
-    simulations: int = 9999,
-    seed: int = 0,
-    progress: Callable[[float], None] | None = None,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
+    progress: Progress | None = None,
 ) -> RiskFactorResult:
     """Test any model's forecasts of risk factors, given as `pit` or as `scenarios` with `realised`.
 
@@ -54,19 +57,15 @@ def backtest_factor_forecasts(
     Raises:
         InputError: An argument cannot be used.
     """
-    check_draws(simulations, significance, seed, 1)
-    forecasts = Forecasts.checked(_pits(pit, scenarios, realised, int(seed)), origin, horizon, factor, "factor")
+    forecasts = Forecasts.checked(_pits(pit, scenarios, realised, seed), origin, horizon, factor, "factor")
     series = dict(forecasts.by_series())
-    check_draws(simulations, significance, seed, len(series))
+    check_draws(simulations, significance, len(series))
     simulator = simulator_for(distance, significance, simulations, seed, power_volatilities, power_drifts)
     by_horizon = horizon_weights(forecasts.horizons, weights)
-    period = None if mpor is None else whole("mpor", mpor, 1, LONGEST_MPOR)
     factors, samples = [], {}
-    for done, (name, rows) in enumerate(series.items()):
-        observed = forecasts.observed(name, rows, period, by_horizon)
-        study = simulator.study_archetype(
-            observed.design, stage(progress, done / len(series), (done + 1) / len(series))
-        )
+    for (name, rows), report in steps(series.items(), progress):
+        observed = forecasts.observed(name, rows, mpor, by_horizon)
+        study = simulator.study_archetype(observed.design, report)
         result, samples[name] = judge_factor(observed, study, simulator)
         factors.append(result)
     verdict = overall_verdict(factors, significance, "factors")
@@ -78,8 +77,6 @@ def _pits(pit: ArrayLike | None, scenarios: ArrayLike | None, realised: ArrayLik
         return scenario_pits(*scenario_table(scenarios, realised), seed)
     if pit is None or scenarios is not None or realised is not None:
         raise InputError("pit", "The forecasts must come in one form.", "Pass pit, or else scenarios and realised.")
-    pits = numbers("pit", pit)
-    if pits.ndim != 1 or not pits.size:
-        raise InputError("pit", f"Its shape is {pits.shape}.", "Pass one PIT for each forecast.")
+    pits = as_numbers("pit", pit, "forecasts", missing=True)
     refuse("pit", (pits < 0) | (pits > 1), "It is outside [0, 1]", "Pass probabilities, not percentages.")
     return pits

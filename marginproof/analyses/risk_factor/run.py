@@ -1,4 +1,4 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,22 @@ from marginproof.analyses.risk_factor.result import FactorResult, RiskFactorResu
 from marginproof.analyses.risk_factor.single import (
     POWER_DRIFTS,
     POWER_VOLATILITIES,
+    RULES,
     Distance,
     judge_factor,
     simulator_for,
 )
+from marginproof.core.arguments import (
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    DEFAULT_SIMULATIONS,
+    Range,
+    check_draws,
+    checked,
+)
 from marginproof.core.errors import InputError
-from marginproof.stats.horizons.checks import YEAR, check_draws
-from marginproof.stats.horizons.null import Progress, stage
+from marginproof.core.periods import YEAR
+from marginproof.core.progress import Progress, stages, steps
 from marginproof.stats.horizons.overall import overall_verdict
 from marginproof.stats.horizons.result import Sample
 from marginproof.stats.horizons.series_test import Observed
@@ -30,6 +39,7 @@ NULL = (
 )
 
 
+@checked(window=Range(20, 5000), step=Range(1, 1260), **RULES)
 def backtest_risk_factors(
     prices: ArrayLike,
     horizons: Sequence[int] = HORIZONS,
@@ -47,10 +57,10 @@ def backtest_risk_factors(
     distance: Distance = "anderson_darling",
     power_volatilities: Sequence[float] = POWER_VOLATILITIES,
     power_drifts: Sequence[float] = POWER_DRIFTS,
-    significance: float = 0.05,
-    simulations: int = 9999,
-    seed: int = 0,
-    progress: Callable[[float], None] | None = None,
+    significance: float = DEFAULT_SIGNIFICANCE,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
+    progress: Progress | None = None,
 ) -> RiskFactorResult:
     """Test geometric Brownian motion as a forecast of `prices` (Anfuso, Karyampas and Nawroth).
 
@@ -88,7 +98,7 @@ def backtest_risk_factors(
     if paired and count > MOST_FACTORS:
         cause = f"There are {count:,} series, and correlations can be tested among {MOST_FACTORS} at most."
         raise InputError("pairs", cause, "Test fewer series at a time, or set pairs to false.")
-    check_draws(simulations, significance, seed, count + paired)
+    check_draws(simulations, significance, count + paired)
     simulator = simulator_for(distance, significance, simulations, seed, power_volatilities, power_drifts)
     classes = checked_classes(asset_classes, history.names)
     specification = specify(
@@ -104,18 +114,14 @@ def backtest_risk_factors(
         correlation=correlation,
     )
     pair_work = paired * count * (count + 1) / 2 * pair_draws(simulations, significance, count) / simulations / 2
-    share = 1 / (count + pair_work)
-    judged = [
-        _one_factor(history, factor, specification, simulator, stage(progress, factor * share, (factor + 1) * share))
-        for factor in range(count)
-    ]
+    singly, pairing = stages(progress, [count, pair_work])
+    judged = [_one_factor(history, at, specification, simulator, report) for at, report in steps(range(count), singly)]
     factors = tuple(result for result, _ in judged)
     others, correlations = [], None
     if paired:
         tested = [position for position, one in enumerate(factors) if one.detection is not None]
         failing = {one.name for one in factors if one.verdict.outcome == "fail"}
-        rest = stage(progress, count * share, 1)
-        correlations = judge_correlations(history, tested, specification, classes, failing, simulator, rest)
+        correlations = judge_correlations(history, tested, specification, classes, failing, simulator, pairing)
         others.append((_unused("Correlations", history.names), correlations.verdict))
     return RiskFactorResult(
         verdict=overall_verdict(factors, significance, "parts of the model" if paired else "factors", *others),

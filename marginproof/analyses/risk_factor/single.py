@@ -1,11 +1,12 @@
 """The tests of one factor, whichever model forecast it."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
+from marginproof.analyses.risk_factor.arguments import VALUE_RANGES
 from marginproof.analyses.risk_factor.result import FactorResult
+from marginproof.core.arguments import MARGIN_PERIOD, Distinct
 from marginproof.core.arrays import Floats
-from marginproof.core.errors import InputError
-from marginproof.stats.horizons.checks import each_within
 from marginproof.stats.horizons.result import Sample
 from marginproof.stats.horizons.series_test import Observed, Trial, Wording
 from marginproof.stats.horizons.study import Simulator, Study
@@ -15,7 +16,11 @@ Distance = Literal["anderson_darling", "cramer_von_mises"]
 DISTANCES = ("cramer_von_mises", "anderson_darling")
 POWER_VOLATILITIES = (0.5, 0.75, 1.0, 1.25, 1.5)
 POWER_DRIFTS = (-0.5, -0.25, 0.0, 0.25, 0.5)
-MOST_POWER_STEPS = 11
+RULES: dict[str, Any] = {
+    "mpor": MARGIN_PERIOD,
+    "power_volatilities": Distinct(VALUE_RANGES["power_volatilities"], max_length=11, min_length=0),
+    "power_drifts": Distinct(VALUE_RANGES["power_drifts"], max_length=11, min_length=0),
+}
 
 WORDING = Wording(
     "misspecified",
@@ -29,18 +34,21 @@ def measure(pits: Floats) -> dict[str, Floats]:
 
 
 def simulator_for(
-    distance: str, significance: float, simulations: int, seed: int, volatilities: Any, drifts: Any
+    distance: str,
+    significance: float,
+    simulations: int,
+    seed: int,
+    volatilities: Sequence[float],
+    drifts: Sequence[float],
 ) -> Simulator:
-    if distance not in DISTANCES:
-        raise InputError("distance", f"It is {distance!r}.", f"Choose {' or '.join(DISTANCES)}.")
     return Simulator(
         measure=measure,
         distance=distance,
         significance=significance,
-        simulations=int(simulations),
-        seed=int(seed),
-        volatilities=_steps("power_volatilities", volatilities, 0.05, 20),
-        drifts=_steps("power_drifts", drifts, -10, 10),
+        simulations=simulations,
+        seed=seed,
+        volatilities=volatilities,
+        drifts=drifts,
     )
 
 
@@ -48,10 +56,3 @@ def judge_factor(observed: Observed, study: Study, simulator: Simulator) -> tupl
     trial = Trial(observed, study.null, DISTANCES, simulator.significance)
     verdict = trial.verdict(simulator.distance, WORDING, study.detection)
     return FactorResult(**trial.fields(verdict, study.detection), power=study.power), trial.samples()
-
-
-def _steps(name: str, values: Any, low: float, high: float) -> tuple[float, ...]:
-    steps = tuple(dict.fromkeys(each_within(name, values, low, high)))
-    if len(steps) > MOST_POWER_STEPS:
-        raise InputError(name, f"It has {len(steps)} values.", f"Give at most {MOST_POWER_STEPS}.")
-    return steps

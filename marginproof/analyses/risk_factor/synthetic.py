@@ -12,7 +12,8 @@ from scipy import special
 from marginproof.analyses.risk_factor.gbm import Model
 from marginproof.analyses.risk_factor.single import measure
 from marginproof.core.arrays import Floats, Ints
-from marginproof.stats.horizons.null import Distances, Progress, measure_horizons
+from marginproof.core.progress import Progress
+from marginproof.stats.horizons.null import Distances, measure_horizons
 from marginproof.stats.horizons.power import TELLING_VOLATILITY
 from marginproof.stats.pit.brownian import batch_sizes
 

@@ -10,7 +10,7 @@ from marginproof.analyses.worst_loss.distribution import worst_loss_law
 from marginproof.analyses.worst_loss.periods import Periods
 from marginproof.analyses.worst_loss.settings import OWN, Settings
 from marginproof.core.arrays import Floats
-from marginproof.core.progress import Progress, stages
+from marginproof.core.progress import Progress, batches, steps
 from marginproof.volatility import estimators
 from marginproof.volatility.garch import Fits, rolling_fits, single_fit
 from marginproof.volatility.specification import Specification
@@ -39,9 +39,8 @@ class Forecaster:
             rows = estimators.half_kernels(self._returns, self._window, values, self._gains(model), progress)
             yield from (self._normal(self._tested(row)) for row in rows)
             return
-        for value, report in zip(values, stages(progress, [1] * len(values)), strict=True):
+        for value, report in steps(values, progress):
             yield self._one(model, value, report)
-            report(1.0)
 
     def _one(self, model: str, value: float, progress: Progress) -> Forecast:
         returns, window, periods = self._returns, self._window, self.periods
@@ -105,11 +104,10 @@ class Forecaster:
 
     def _in_batches(self, fill: Callable[[slice, Floats], None], progress: Progress) -> Floats:
         pits, settings = np.empty(self.periods.count), self.settings
-        size = max(1, STEPS_IN_A_BATCH // (settings.paths * (settings.horizon + settings.forward)))
-        for first in range(0, pits.size, size):
-            rows = slice(first, min(first + size, pits.size))
+        size = STEPS_IN_A_BATCH // (settings.paths * (settings.horizon + settings.forward))
+        for batch in batches(pits.size, size, progress):
+            rows = slice(batch.start, batch.stop)
             fill(rows, pits[rows])
-            progress(rows.stop / pits.size)
         return pits
 
     def _resampled(self, volatility: Floats, progress: Progress) -> Forecast:

@@ -2,6 +2,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from marginproof.core.printing import printed
 from marginproof.core.results import TestResult, Verdict
 from marginproof.core.wording import listed
 from marginproof.stats.margin.disclosure import Procyclicality
@@ -100,6 +101,8 @@ class Common:
 
 @dataclass(frozen=True, kw_only=True)
 class WorstLossSummary:
+    """`common` is None for a single price series."""
+
     verdict: Verdict
     horizon: int
     test: str
@@ -115,7 +118,7 @@ class WorstLossResult(WorstLossSummary):
     series: dict[str, dict[str, Any]] = field(repr=False, compare=False)
 
     def __str__(self) -> str:
-        lines = [f"{self.verdict.outcome.upper()}: {self.verdict.summary}"]
+        lines = []
         for study in self.studies:
             lines += [
                 "",
@@ -125,4 +128,4 @@ class WorstLossResult(WorstLossSummary):
                 least = min(c.offsets[self.test][0] for c in study.candidates.values() if c.model == sweep.model)
                 lines.append(f"  {sweep.title:<32}{least:>8.1f}  {sweep}")
             lines += [f"  {model} fits: {counts}" for model, counts in study.fits.items()]
-        return "\n".join(lines)
+        return printed(self.verdict, lines)

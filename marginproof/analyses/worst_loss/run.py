@@ -1,5 +1,5 @@
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -7,17 +7,44 @@ from numpy.typing import ArrayLike
 
 from marginproof.analyses.worst_loss.distribution import worst_loss_law
 from marginproof.analyses.worst_loss.result import Common, Law, WorstLossResult
-from marginproof.analyses.worst_loss.settings import ARCH_ALPHAS, DECAYS, HALF_LIVES, MODELS, MOST_VALUES, Settings
+from marginproof.analyses.worst_loss.settings import ARCH_ALPHAS, DECAYS, HALF_LIVES, MODELS, Settings
 from marginproof.analyses.worst_loss.study import study, sweeps_of
 from marginproof.analyses.worst_loss.verdict import verdict_on_all
+from marginproof.core.arguments import (
+    DEFAULT_SEED,
+    DEFAULT_SIMULATIONS,
+    HORIZON,
+    Choice,
+    Distinct,
+    Range,
+    check_draws,
+    checked,
+)
 from marginproof.core.errors import InputError
-from marginproof.core.progress import stages
-from marginproof.volatility.checks import distinct
+from marginproof.core.progress import Progress, stages
+from marginproof.volatility.garch import LEAST_WINDOW
 from marginproof.volatility.history import History, Returns
 
+MAX_VALUES = 100
 Columns = ArrayLike | Mapping[str, ArrayLike]
 
 
+@checked(
+    horizon=HORIZON,
+    models=Distinct(Choice(MODELS), max_length=len(MODELS), min_length=0),
+    window=Range(LEAST_WINDOW, 10_000),
+    forward=Range(0, 60),
+    decays=Distinct(Range(0.5, 0.9999), MAX_VALUES),
+    half_lives=Distinct(Range(2.0, 10_000.0), MAX_VALUES),
+    arch_alphas=Distinct(Range(0.0, 2.0), MAX_VALUES),
+    arch_omega=Range(1e-100, 1e100),
+    filter_centre=Range(1.0, 10_000.0),
+    low_pass_centre=Range(1.0, 5000.0),
+    filter_width=Range(0.5, 5000.0),
+    volatility_scale=Range(0.01, 100.0),
+    bins=Range(2, 100),
+    paths=Range(199, 99_999),
+)
 def worst_loss(
     prices: Columns,
     volatility: Columns | None = None,
@@ -41,9 +68,9 @@ def worst_loss(
     bins: int | None = None,
     paths: int = 999,
     significance: float = 0.01,
-    simulations: int = 9999,
-    seed: int = 0,
-    progress: Callable[[float], None] | None = None,
+    simulations: int = DEFAULT_SIMULATIONS,
+    seed: int = DEFAULT_SEED,
+    progress: Progress | None = None,
 ) -> WorstLossResult:
     """Test volatility models on the worst loss within a margin period of risk (Houllier and Murphy, 2017).
 
@@ -85,9 +112,9 @@ def worst_loss(
         forward=forward,
         window=window,
         models=chosen_models(models, volatility is not None),
-        decays=distinct("decays", decays, MOST_VALUES),
-        half_lives=distinct("half_lives", half_lives, MOST_VALUES),
-        arch_alphas=distinct("arch_alphas", arch_alphas, MOST_VALUES),
+        decays=decays,
+        half_lives=half_lives,
+        arch_alphas=arch_alphas,
         arch_omega=arch_omega,
         garch_parameters=None if garch_parameters is None else tuple(np.ravel(garch_parameters).tolist()),
         filter_centre=filter_centre,
@@ -102,7 +129,7 @@ def worst_loss(
         seed=seed,
     )
     columns = _by_name(prices) or {str(getattr(prices, "name", None) or "prices"): prices}
-    settings.check_resolution(len(columns))
+    check_draws(simulations, significance, len(columns))
     volatilities, contracts_of = (
         _for_each("volatility", volatility, columns),
         _for_each("contracts", contracts, columns),
@@ -138,10 +165,12 @@ def worst_loss(
     )
 
 
-def chosen_models(models: Sequence[str] | None, has_own: bool) -> tuple[str, ...]:
-    if has_own and (models is None or len(models) == 0):
-        return ()
-    return MODELS if models is None else distinct("models", models, len(MODELS))
+def chosen_models(models: Sequence[str] | None, has_own: bool) -> Sequence[str]:
+    if models is None:
+        return () if has_own else MODELS
+    if not (models or has_own):
+        raise InputError("models", "It lists none, and there is no volatility of your own.", "List one at least.")
+    return models
 
 
 def _by_name(values: Any) -> dict[str, Any]:

@@ -1,12 +1,12 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
 
+from marginproof.core.arguments import Range
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
-from marginproof.volatility.checks import check_choice, check_range
-from marginproof.volatility.garch import LEAST_WINDOW
 from marginproof.volatility.history import DayError, History, when
 
 Model = Literal[
@@ -50,26 +50,7 @@ WINDOW = 512
 DECAYS = (0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.975, 0.98, 0.985, 0.99, 0.995)
 HALF_LIVES = (10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0, 60.0, 80.0, 100.0)
 ARCH_ALPHAS = (0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.3)
-MOST_VALUES = 100
 LEAST_PERIODS = 20
-RANGES: dict[str, tuple[float, float]] = {
-    "horizon": (1, 60),
-    "forward": (0, 60),
-    "volatility_scale": (0.01, 100.0),
-    "filter_width": (0.5, 5000.0),
-    "paths": (199, 99_999),
-    "significance": (0.001, 0.2),
-    "simulations": (99, 999_999),
-    "seed": (0, 2**32 - 1),
-}
-OPTIONAL_RANGES: dict[str, tuple[float, float]] = {
-    "window": (LEAST_WINDOW, 10_000),
-    "bins": (2, 100),
-    "arch_omega": (1e-100, 1e100),
-    "filter_centre": (1.0, 10_000.0),
-    "low_pass_centre": (1.0, 5000.0),
-}
-LIST_RANGES = {"decays": (0.5, 0.9999), "half_lives": (2.0, 10_000.0), "arch_alphas": (0.0, 2.0)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,12 +58,12 @@ class Settings:
     horizon: int
     forward: int
     window: int | None
-    models: tuple[str, ...]
-    decays: tuple[float, ...]
-    half_lives: tuple[float, ...]
-    arch_alphas: tuple[float, ...]
+    models: Sequence[str]
+    decays: Sequence[float]
+    half_lives: Sequence[float]
+    arch_alphas: Sequence[float]
     arch_omega: float | None
-    garch_parameters: tuple[float, ...] | None
+    garch_parameters: Sequence[float] | None
     filter_centre: float | None
     low_pass_centre: float | None
     filter_width: float
@@ -95,19 +76,8 @@ class Settings:
     seed: int
 
     def __post_init__(self) -> None:
-        for name, limits in (RANGES | OPTIONAL_RANGES).items():
-            if name in RANGES or getattr(self, name) is not None:
-                check_range(name, getattr(self, name), *limits)
-        for name, limits in LIST_RANGES.items():
-            for value in getattr(self, name):
-                check_range(name, value, *limits)
-        for model in self.models:
-            check_choice("models", model, MODELS)
-        check_choice("test", self.test, TESTS)
-        self.check_resolution(1)
-        if (given := self.garch_parameters) is not None:
-            for value in given:
-                check_range("garch_parameters", value, 0.0, 1e100)
+        if self.garch_parameters is not None:
+            given = Range(0.0, 1e100).check_each("garch_parameters", self.garch_parameters)
             if len(given) != 3 or given[0] <= 0 or given[1] + given[2] > 1:
                 remedy = "Give omega, alpha and beta, with omega above 0 and alpha + beta at most 1."
                 raise InputError("garch_parameters", f"It is {list(given)}.", remedy)
@@ -121,12 +91,6 @@ class Settings:
         lists = {"decay": self.decays, "half-life": self.half_lives, "alpha": self.arch_alphas}
         parameter = TITLES[model][1]
         return tuple(sorted(map(float, lists[parameter]))) if parameter else (None,)
-
-    def check_resolution(self, series: int) -> None:
-        """Simulated p-values must be able to reach each series' share of the budget."""
-        if (self.simulations + 1) * self.significance < series:
-            cause = f"{self.simulations:,} draws cannot resolve a significance of {self.significance / series:.3g}."
-            raise InputError("simulations", cause, f"Use at least {int(series / self.significance) + 1:,}.")
 
     def span(self, history: History, own: Floats | None) -> tuple[int, int]:
         """The returns known at the first forecast and at the last, once the history is found to be long enough."""

@@ -10,9 +10,8 @@ from scipy import special, stats
 from marginproof.analyses.worst_loss.distribution import worst_loss_law
 from marginproof.analyses.worst_loss.settings import Settings
 from marginproof.core.arrays import Floats, Ints
-from marginproof.core.progress import Progress
-from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.progress import Progress, batches
+from marginproof.core.results import TestResult, make_test, simulated_test
 from marginproof.stats.exceedances.frequency import upper_tail
 from marginproof.stats.pit.berkowitz import berkowitz_ratio
 
@@ -41,15 +40,14 @@ class Uniformity:
         """For `starts` daily periods."""
         sizes = sorted({len(range(offset, starts, settings.horizon)) for offset in range(settings.horizon)})
         edges, draws = bin_edges(sizes[-1], settings), settings.simulations
-        random, batch = np.random.default_rng([settings.seed, 5]), max(1, 1_000_000 // sizes[-1])
+        random = np.random.default_rng([settings.seed, 5])
         nulls = {size: {"chi_square": np.empty(draws), "berkowitz": np.empty(draws)} for size in sizes}
-        for first in range(0, draws, batch):
-            scores = random.standard_normal((min(batch, draws - first), sizes[-1]))
+        for batch in batches(draws, 1_000_000 // sizes[-1], progress):
+            scores = random.standard_normal((len(batch), sizes[-1]))
             for size, null in nulls.items():
                 counts = random.multinomial(size, np.diff(edges), len(scores))
-                null["chi_square"][first : first + batch] = chi_square(counts, edges)
-                null["berkowitz"][first : first + batch] = berkowitz_ratio(scores[:, :size])
-            progress((first + len(scores)) / draws)
+                null["chi_square"][batch] = chi_square(counts, edges)
+                null["berkowitz"][batch] = berkowitz_ratio(scores[:, :size])
         return cls(edges, settings, nulls)
 
     def histogram(self, pits: Floats) -> Ints:
@@ -74,14 +72,9 @@ class Uniformity:
 
     def _result(self, name: str, statistic: float, size: int) -> TestResult:
         degrees = self._degrees(name)
-        p_value = simulated_p_value(statistic, self.nulls[size][name])
-        return TestResult(
-            statistic=statistic,
-            p_value=p_value,
-            p_value_asymptotic=float(special.chdtrc(degrees, statistic)),
-            method="simulated",
-            reject=p_value <= self.settings.significance,
-            details={"draws": self.settings.simulations, "degrees_of_freedom": degrees},
+        null, textbook = self.nulls[size][name], special.chdtrc(degrees, statistic)
+        return simulated_test(
+            statistic, null, self.settings.significance, textbook=textbook, degrees_of_freedom=degrees
         )
 
     def critical_value(self, name: str) -> float:
@@ -103,8 +96,7 @@ class Uniformity:
 def tail_test(pits: Floats, significance: float) -> TestResult:
     """Are too many worst losses beyond the model's 99th percentile? The other tests can miss that."""
     count = int(np.count_nonzero(pits > 0.99))
-    p_value = upper_tail(count, pits.size, 0.01)
-    return TestResult(statistic=float(count), p_value=p_value, method="exact", reject=p_value <= significance)
+    return make_test(count, upper_tail(count, pits.size, 0.01), significance)
 
 
 def chi_square(counts: Ints, edges: Floats) -> Floats:

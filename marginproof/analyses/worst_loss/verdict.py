@@ -10,7 +10,7 @@ from scipy import special
 
 from marginproof.analyses.worst_loss.result import Candidate, PriceStudy
 from marginproof.analyses.worst_loss.settings import OWN, Settings
-from marginproof.core.results import Finding, Outcome, Verdict
+from marginproof.core.results import Finding, Outcome, Verdict, make_verdict
 from marginproof.core.wording import counted, listed
 
 TEST_NAMES = {"chi_square": "the χ² test", "berkowitz": "Berkowitz's test"}
@@ -73,8 +73,7 @@ def _share(count: int, tried: int, singular: str, plural: str) -> str:
 
 def _concluded(outcome: Outcome, summary: str, check: Finding) -> Verdict:
     """A rejection for prudence is no fault, nor is it cleared."""
-    findings = (check,) if outcome == "fail" else ()
-    return Verdict(outcome=outcome, summary=summary, findings=findings, cleared=() if check.found else (check,))
+    return make_verdict(outcome, summary, [] if check.found and outcome != "fail" else [check])
 
 
 def _check(candidate: Candidate, settings: Settings) -> Finding:

@@ -9,6 +9,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from marginproof.core.arrays import Floats
+from marginproof.core.progress import Progress, batches
 from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.exceedances.overlap import OverlappingHits, ScatteredEpisodes
 
@@ -101,7 +102,7 @@ def simulate(
     statistics: Mapping[str, Statistic],
     draws: int,
     seed: int,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> dict[str, Floats]:
     """Each statistic's values on shared draws from `null`, without the draws on which it is undefined."""
     hits_per_draw = null.mean_count + 10  # The 10 stands for what a draw costs when it has no hits.
@@ -111,15 +112,12 @@ def simulate(
         laws = {name: _laws[key] for name, key in keys.items() if key in _laws}
     parts: dict[str, list[Floats]] = {name: [] for name in statistics if name not in laws}
 
-    size = max(1, int(HITS_PER_BATCH / hits_per_draw))
-    for index, done in enumerate(range(0, draws if parts else 0, size)):
-        batch = _batch(null, min(size, draws - done), seed, index)
+    for index, positions in enumerate(batches(draws if parts else 0, int(HITS_PER_BATCH / hits_per_draw), progress)):
+        batch = _batch(null, len(positions), seed, index)
         for name, values in parts.items():
-            wanted = (statistics[name].most_draws or draws) - done
+            wanted = (statistics[name].most_draws or draws) - positions.start
             if wanted > 0 and batch.size:
                 values.append(statistics[name](batch.first(wanted)))
-        if progress:
-            progress(min(1.0, (done + size) / draws))
 
     for name, values in parts.items():
         law = np.concatenate([np.empty(0), *values])

@@ -1,16 +1,20 @@
 """Which days each horizon's forecasts cover, and how the horizons add up to one result."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from marginproof.core.arguments import Range
 from marginproof.core.arrays import Floats, Ints
-from marginproof.core.wording import counted
+from marginproof.core.errors import InputError
+from marginproof.core.wording import counted, listed
 from marginproof.stats.pit.brownian import Windows
 
 FEWEST_INDEPENDENT = 2
+WEIGHT = Range(1e-9, 1e9)
 
 
 @dataclass(frozen=True)
@@ -75,3 +79,13 @@ class Design:
     def _windows(self, horizon: int) -> Windows:
         start = self.origins[horizon] + (horizon if self.mpor else 0)
         return Windows(start, start + self.length(horizon))
+
+
+def horizon_weights(horizons: Sequence[int], weights: Any) -> dict[int, float]:
+    if weights is None:
+        return dict.fromkeys(horizons, 1.0)
+    given = WEIGHT.check_each("weights", weights)
+    if len(given) != len(horizons):
+        cause = f"It has {len(given)} values, and the horizons are {listed([str(days) for days in horizons], 20)}."
+        raise InputError("weights", cause, "Give one weight for each horizon, in that order.")
+    return dict(zip(horizons, given, strict=True))

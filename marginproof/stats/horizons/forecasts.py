@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from marginproof.core.arrays import Floats, Ints
+from marginproof.core.arrays import Floats, Ints, as_numbers, refuse
 from marginproof.core.errors import InputError
-from marginproof.stats.horizons.checks import LONGEST_HORIZON, numbers, refuse
+from marginproof.core.periods import MAX_HORIZON
 from marginproof.stats.horizons.design import Design
 from marginproof.stats.horizons.series_test import Observed
 from marginproof.stats.pit.pits import randomised_pits
@@ -34,8 +34,8 @@ class Forecasts:
     def checked(cls, pit: Floats, origin: ArrayLike, horizon: ArrayLike, series: Any, argument: str) -> "Forecasts":
         """`argument` is the caller's word for `series`."""
         labels = _origins(per_forecast("origin", origin, pit.size))
-        days = numbers("horizon", per_forecast("horizon", horizon, pit.size))
-        faulty = ~((days >= 0) & (days <= LONGEST_HORIZON) & (days % 1 == 0))
+        days = as_numbers("horizon", per_forecast("horizon", horizon, pit.size), "forecasts", missing=True)
+        faulty = ~((days >= 0) & (days <= MAX_HORIZON) & (days % 1 == 0))
         refuse("horizon", faulty, "It is not a number of trading days", "Give whole days, such as 21 for a month.")
         if (count := np.unique(days).size) > MOST_HORIZONS:
             remedy = f"Use at most {MOST_HORIZONS}, the same from every origin."
@@ -74,12 +74,10 @@ def per_forecast(name: str, values: Any, count: int) -> NDArray[Any]:
 
 
 def scenario_table(scenarios: Any, realised: Any) -> tuple[Floats, Floats]:
-    table = numbers("scenarios", scenarios)
-    if table.ndim != 2 or not table.size:
-        raise InputError("scenarios", f"Its shape is {table.shape}.", "Pass a row of scenarios for each forecast.")
+    table = as_numbers("scenarios", scenarios, "forecasts × scenarios", missing=True)
     few = np.count_nonzero(~np.isnan(table), axis=1) < FEWEST_SCENARIOS
     refuse("scenarios", few, f"There are fewer than {FEWEST_SCENARIOS}", "Pass distributions, not point forecasts.")
-    outcomes = numbers("realised", realised)
+    outcomes = as_numbers("realised", realised, "forecasts", missing=True)
     if outcomes.shape != (len(table),):
         cause = f"Its shape is {outcomes.shape}, and there are {len(table):,} forecasts."
         raise InputError("realised", cause, "Pass one outcome for each, or NaN where there is none yet.")

@@ -13,7 +13,6 @@ from marginproof.stats.horizons.design import Design
 from marginproof.stats.pit.bands import Band, pp_band, pp_curves
 from marginproof.stats.pit.brownian import gathered
 
-Progress = Callable[[float], None]
 Measure = Callable[[Floats], dict[str, Floats]]
 Scores = Mapping[int, Floats]  # By horizon, Φ⁻¹ of the PITs of a batch of draws.
 Distances = dict[int | None, dict[str, Floats]]  # By horizon, then by name. None is the aggregate.
@@ -52,8 +51,3 @@ def measure_horizons(design: Design, measure: Measure, pits: Mapping[int, Floats
     names = next(iter(found.values()))
     together = {name: design.aggregate({horizon: named[name] for horizon, named in found.items()}) for name in names}
     return dict([*found.items(), (None, together)])
-
-
-def stage(progress: Progress | None, start: float, stop: float) -> Progress:
-    """The progress of a step that takes the whole from `start` to `stop`."""
-    return lambda share: progress(start + share * (stop - start)) if progress else None

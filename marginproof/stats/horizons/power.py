@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from marginproof.core.arrays import Flags, Floats
+from marginproof.core.periods import YEAR
 from marginproof.core.pvalues import tie_threshold
-from marginproof.stats.horizons.checks import YEAR
 from marginproof.stats.horizons.null import Null, Scores, measure_horizons
 from marginproof.stats.pit.brownian import gathered
 

@@ -5,6 +5,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from marginproof.core.arrays import Floats
+from marginproof.core.printing import printed
 from marginproof.core.results import TestResult, Verdict
 from marginproof.stats.pit.bands import Band
 
@@ -49,12 +50,11 @@ class Sample:
 
 
 def as_text(verdict: Verdict, series: Iterable[SeriesOfForecasts], *notes: str) -> str:
-    lines = [f"{verdict.outcome.upper()}: {verdict.summary}"]
-    lines += [*(f"  {finding.code}: {finding.summary}" for finding in verdict.findings), *notes]
+    lines = list(notes)
     for one in series:
         lines += ["", f"{one.name}: {one.verdict.outcome}", f"{'p-value':<10}" + "".join(f"{k:>20}" for k in one.tests)]
         lines += [*(_row(f"{h.horizon} days", h.tests) for h in one.horizons), _row("all", one.tests)]
-    return "\n".join(lines)
+    return printed(verdict, lines)
 
 
 def _row(label: str, tests: Mapping[str, TestResult]) -> str:

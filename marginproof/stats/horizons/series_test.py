@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from scipy import special
 
 from marginproof.core.arrays import Floats
-from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict, simulated_test
 from marginproof.core.wording import counted, listed
 from marginproof.stats.horizons.design import Design
 from marginproof.stats.horizons.null import Distances, Null, measure_horizons
 from marginproof.stats.horizons.power import TELLING_FAULT
 from marginproof.stats.horizons.result import HorizonResult, Sample
-from marginproof.stats.pit.brownian import simulated_test
 from marginproof.stats.pit.distances import NEAREST_TO_EDGE
 from marginproof.stats.pit.textbook import textbook_p_value
 
@@ -83,7 +82,7 @@ class Trial:
             code=wording.code, summary=evidence, p_value=self.tests[distance].p_value, level=self.significance
         )
         if not tested:
-            return Verdict(outcome="inconclusive", summary=NO_HORIZON, findings=(), cleared=(check,))
+            return make_verdict("inconclusive", NO_HORIZON, [check])
         outcome: Outcome
         if check.found:
             outcome, meaning = "fail", wording.failed
@@ -99,8 +98,7 @@ class Trial:
             sentences.append(f"Tested alone, the forecasts at {_days(alone)} would be rejected.")
         if untested := [one for one in self.horizons if one.reason and self.observed.design.length(one.horizon)]:
             sentences.append(f"The history is too short for {_days(untested)}.")
-        findings, cleared = ((check,), ()) if check.found else ((), (check,))
-        return Verdict(outcome=outcome, summary=" ".join(sentences), findings=findings, cleared=cleared)
+        return make_verdict(outcome, " ".join(sentences), [check])
 
     @cached_property
     def _distances(self) -> Distances:
@@ -110,7 +108,9 @@ class Trial:
         if reason or not self.null:
             return {name: TestResult(reason=reason) for name in self.names}
         return {
-            name: simulated_test(value, self.null.laws[horizon][name], self.significance, self._textbook(horizon, name))
+            name: simulated_test(
+                value, self.null.laws[horizon][name], self.significance, textbook=self._textbook(horizon, name)
+            )
             for name, value in self._distances[horizon].items()
         }
 

@@ -1,12 +1,13 @@
 """The simulations behind one series' tests: its null, and its power against wrong models."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from marginproof.core.progress import Progress, stages
 from marginproof.stats.horizons.design import Design
-from marginproof.stats.horizons.null import Measure, Null, Progress, Scores, stage
+from marginproof.stats.horizons.null import Measure, Null, Scores
 from marginproof.stats.horizons.power import POWER_PATHS, Power, detection, discriminatory_power
 from marginproof.stats.pit.brownian import null_scores
 
@@ -38,8 +39,8 @@ class Simulator:
     significance: float
     simulations: int
     seed: int
-    volatilities: tuple[float, ...] = ()
-    drifts: tuple[float, ...] = ()
+    volatilities: Sequence[float] = ()
+    drifts: Sequence[float] = ()
     _kept: dict[Hashable, Study] = field(default_factory=dict)
     _tables: dict[Hashable, Power] = field(default_factory=dict)
 
@@ -47,17 +48,18 @@ class Simulator:
         if not design.windows:
             return Study()
 
-        def draw(count: int, stream: int, start: float, stop: float) -> Iterator[Scores]:
-            return paths(count, np.random.default_rng([self.seed, stream]), stage(progress, start, stop))
+        def draw(count: int, stream: int, report: Progress) -> Iterator[Scores]:
+            return paths(count, np.random.default_rng([self.seed, stream]), report)
 
         # The table is in units of the volatility, so one serves every series that is forecast on the same days.
         tabled = bool(self.volatilities and self.drifts) and design.key not in self._tables
-        middle, fresh = 0.5 if tabled else 0.85, min(POWER_PATHS, self.simulations)
-        null = Null.simulate(design, self.measure, draw(self.simulations, 1, 0, middle))
-        caught = detection(null, draw(fresh, 2, middle, middle + 0.15), self.distance, self.significance)
+        simulating, detecting, tabling = stages(progress, [10, 3, 7 * tabled])
+        fresh = min(POWER_PATHS, self.simulations)
+        null = Null.simulate(design, self.measure, draw(self.simulations, 1, simulating))
+        caught = detection(null, draw(fresh, 2, detecting), self.distance, self.significance)
         if tabled:
             wrong = self.volatilities, self.drifts, self.significance
-            self._tables[design.key] = discriminatory_power(null, draw(fresh, 2, middle + 0.15, 1), *wrong)
+            self._tables[design.key] = discriminatory_power(null, draw(fresh, 2, tabling), *wrong)
         return Study(null, caught, self._tables.get(design.key))
 
     def study_archetype(self, design: Design, progress: Progress) -> Study:
@@ -66,5 +68,4 @@ class Simulator:
             if len(self._kept) >= KEPT_STUDIES:
                 del self._kept[next(iter(self._kept))]
             self._kept[design.key] = self.study(design, lambda *how: null_scores(design.windows, *how), progress)
-        progress(1)
         return self._kept[design.key]

@@ -1,11 +1,10 @@
 """The tests of how often and when the margin is exceeded: which statistic goes with which null, and when."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.special import ndtr
 
 from marginproof.core.arrays import Floats, standardised
+from marginproof.core.progress import Progress
 from marginproof.core.results import TestResult
 from marginproof.stats.exceedances import clustering, durations, frequency, logit, markov, regression
 from marginproof.stats.exceedances.hits import HitSamples
@@ -18,7 +17,9 @@ from marginproof.stats.margin.entries import (
     NO_HIT,
     TOO_SHORT,
     Entries,
+    Question,
     Simulated,
+    family,
     resolve,
     settled,
     undefined,
@@ -30,13 +31,27 @@ from marginproof.stats.margin.too_few import mark_too_few
 LOGIT_DRAWS = 1999
 
 
-def run_battery(case: Case, progress: Callable[[float], None] | None = None) -> dict[str, TestResult]:
+def run_battery(case: Case, progress: Progress | None = None) -> dict[str, TestResult]:
     entries: Entries = {}
-    for family in FAMILIES:
-        entries |= family(case)
-    return mark_too_few(case, resolve(case, entries, progress))
+    for tests in FAMILIES:
+        entries |= tests(case)
+    return mark_too_few(case, resolve(case, entries, progress), described_tests())
 
 
+def described_tests() -> dict[Question, dict[str, tuple[str, str]]]:
+    """Every test's title and meaning, by the question that it answers and by its key."""
+    described: dict[Question, dict[str, tuple[str, str]]] = {question: {} for question in Question}
+    for tests in FAMILIES:
+        for key, (question, title, meaning) in tests.tests.items():
+            described[question][key] = (title, meaning)
+    return described
+
+
+@family(
+    binomial=(Question.RATE, "Binomial", "Are there too many exceedances? One-sided."),
+    z=(Question.RATE, "Z", "Is the count far from the expected one, either way?"),
+    kupiec=(Question.RATE, "Kupiec", "Does the exceedance rate differ from the target, either way?"),
+)
 def count_tests(case: Case) -> Entries:
     count, days, alpha, law = case.count, case.days, case.parameters.alpha, case.count_law
     z, ratio = float(frequency.z_score(count, days, alpha)), float(frequency.kupiec(count, days, alpha))
@@ -47,23 +62,28 @@ def count_tests(case: Case) -> Entries:
         # Jumps make longer runs of hits than the null's shocks do, so the sample's own runs must agree.
         too_many_p = max(too_many_p, surplus_p_value(case.hits.astype(float), case.expected, case.parameters.span))
     return {
-        "binomial": settled(case, count, too_many_p, ndtr(-z), law.draws),
-        "z": settled(case, z, z_p, 2 * ndtr(-abs(z)), law.draws),
-        "kupiec": settled(case, ratio, kupiec_p, None, law.draws, df=1),
+        "binomial": settled(case, count, too_many_p, textbook=ndtr(-z), draws=law.draws),
+        "z": settled(case, z, z_p, textbook=2 * ndtr(-abs(z)), draws=law.draws),
+        "kupiec": settled(case, ratio, kupiec_p, draws=law.draws, df=1),
     }
 
 
+@family(tuff=(Question.RATE, "Time until first failure", "Did the first exceedance come too early or too late?"))
 def _first_wait_test(case: Case) -> Entries:
     if not case.count:
         return undefined(NO_HIT, "tuff")
     wait, alpha = int(case.sample.waits[0]), case.parameters.alpha
     if case.parameters.overlap:
         statistic = Statistic(durations.first_wait, (alpha,))
-        return {"tuff": Simulated(case.sound_null, statistic, 1, {"first_exceedance": wait})}
+        return {"tuff": Simulated(case.sound_null, statistic, degrees=1, details={"first_exceedance": wait})}
     ratio, p_value = float(frequency.wait_ratio(wait, alpha)), frequency.first_wait_p_value(wait, case.days, alpha)
-    return {"tuff": settled(case, ratio, p_value, None, df=1, first_exceedance=wait)}
+    return {"tuff": settled(case, ratio, p_value, df=1, first_exceedance=wait)}
 
 
+@family(
+    christoffersen_ind=(Question.TIMING, "Christoffersen", "Does an exceedance change the odds of one the next day?"),
+    christoffersen_cc=(Question.JOINT, "Christoffersen", "The rate, and the odds on the day after an exceedance."),
+)
 def _markov_tests(case: Case) -> Entries:
     count, days, alpha = case.count, case.days, case.parameters.alpha
     if days < 2:
@@ -72,15 +92,17 @@ def _markov_tests(case: Case) -> Entries:
     counts = {name: int(np.sum(number)) for name, number in moves._asdict().items()}
     if case.parameters.overlap:
         return {
-            "christoffersen_ind": Simulated(case.scattered_null, Statistic(markov.independence), 1, counts),
-            "christoffersen_cc": Simulated(case.sound_null, Statistic(markov.joint, (alpha,)), 2),
+            "christoffersen_ind": Simulated(
+                case.scattered_null, Statistic(markov.independence), degrees=1, details=counts
+            ),
+            "christoffersen_cc": Simulated(case.sound_null, Statistic(markov.joint, (alpha,)), degrees=2),
         }
     independence = float(markov.independence_ratio(moves)[0])
     independence_p = markov.independence_p_value(independence, count, days)
     joint = independence + float(frequency.kupiec(count, days, alpha))
     return {
-        "christoffersen_ind": settled(case, independence, independence_p, None, df=1, **counts),
-        "christoffersen_cc": settled(case, joint, markov.coverage_p_value(joint, days, alpha), None, df=2),
+        "christoffersen_ind": settled(case, independence, independence_p, df=1, **counts),
+        "christoffersen_cc": settled(case, joint, markov.coverage_p_value(joint, days, alpha), df=2),
     }
 
 
@@ -97,6 +119,17 @@ def dq_arguments(case: Case) -> tuple[float, int, Floats] | None:
     return case.parameters.alpha, lags, np.array([standardised(columns[n]) for n in names]).reshape(-1, known.size)
 
 
+@family(
+    dq=(Question.JOINT, "Dynamic quantile", "Is every day's chance of an exceedance on target, in a linear model?"),
+    dq_uc=(
+        Question.RATE,
+        "Dynamic quantile, coverage",
+        "The part of the dynamic quantile test that is due to the rate.",
+    ),
+    dq_ind=(Question.TIMING, "Dynamic quantile", "Do recent exceedances, or the margin's level, predict the next?"),
+    dynamic_binary=(Question.JOINT, "Dynamic binary", "The same, in a logit model."),
+    ljung_box=(Question.TIMING, "Ljung-Box", "Are exceedances correlated with those of the days before?"),
+)
 def _regression_tests(case: Case) -> Entries:
     sound, scattered = case.sound_null, case.scattered_null
     alpha, lags, names = case.parameters.alpha, case.parameters.dq_lags, case.parameters.dq_regressors
@@ -108,9 +141,9 @@ def _regression_tests(case: Case) -> Entries:
         independence = Statistic(regression.dq_independence, arguments, costly=True)
         parts = float(coverage(case.sample)[0]), float(independence(case.sample)[0])
         joint = Statistic(regression.dq_joint, arguments, costly=True)
-        tests["dq"] = Simulated(sound, joint, slopes + 1, used, observed=sum(parts))
-        tests["dq_uc"] = Simulated(sound, coverage, 1, observed=parts[0])
-        tests["dq_ind"] = Simulated(scattered, independence, slopes, used, observed=parts[1])
+        tests["dq"] = Simulated(sound, joint, degrees=slopes + 1, details=used, observed=sum(parts))
+        tests["dq_uc"] = Simulated(sound, coverage, degrees=1, observed=parts[0])
+        tests["dq_ind"] = Simulated(scattered, independence, degrees=slopes, details=used, observed=parts[1])
 
     if case.days > 4:
         levels = logit.MarginLevels.exact(case.margin)
@@ -119,7 +152,7 @@ def _regression_tests(case: Case) -> Entries:
         tests["dynamic_binary"] = Simulated(
             sound,
             Statistic(logit.dynamic_binary, (alpha, coarse), most_draws=LOGIT_DRAWS, costly=True),
-            3 if levels.values.size > 1 else 2,
+            degrees=3 if levels.values.size > 1 else 2,
             observed=float(logit.dynamic_binary(case.sample, alpha, coarse, shrinkage)[0]),
             shown=float(logit.dynamic_binary(case.sample, alpha, levels)[0]),
         )
@@ -128,10 +161,19 @@ def _regression_tests(case: Case) -> Entries:
     if case.count in (0, case.days):
         tests |= undefined(ALL_HITS if case.count else NO_HIT, "ljung_box")
     elif case.days > box_lags:
-        tests["ljung_box"] = Simulated(scattered, Statistic(regression.ljung_box, (box_lags,)), box_lags)
+        tests["ljung_box"] = Simulated(scattered, Statistic(regression.ljung_box, (box_lags,)), degrees=box_lags)
     return tests
 
 
+@family(
+    weibull_ind=(Question.TIMING, "Weibull duration", "Does the time since the last exceedance matter?"),
+    weibull_cc=(Question.JOINT, "Weibull duration", "Are the waits memoryless, and of the right length?"),
+    gmm_uc=(Question.RATE, "GMM duration, coverage", "Is the average wait between exceedances right?"),
+    gmm_ind=(Question.TIMING, "GMM duration", "Are the waits spread as chance would spread them?"),
+    gmm_cc=(Question.JOINT, "GMM duration", "Do the waits follow the law that the target implies?"),
+    haas_ind=(Question.TIMING, "Haas", "Are single waits too short or too long?"),
+    haas_cc=(Question.JOINT, "Haas", "The single waits and the rate."),
+)
 def _duration_tests(case: Case) -> Entries:
     sound, scattered = case.sound_null, case.scattered_null
     count, alpha, polynomials = case.count, case.parameters.alpha, case.parameters.gmm_polynomials
@@ -142,20 +184,25 @@ def _duration_tests(case: Case) -> Entries:
         fit = durations.weibull_fit(case.sample)
         fitted = {"shape": float(fit.shape[0]), "log_likelihood": float(fit.log_likelihood[0])}
         independence, joint = Statistic(durations.weibull_independence), Statistic(durations.weibull_joint, (alpha,))
-        tests["weibull_ind"] = Simulated(scattered, independence, 1, fitted, observed=float(fit.ratio()[0]))
-        tests["weibull_cc"] = Simulated(sound, joint, 2, fitted, observed=float(fit.ratio(alpha)[0]))
+        tests["weibull_ind"] = Simulated(
+            scattered, independence, degrees=1, details=fitted, observed=float(fit.ratio()[0])
+        )
+        tests["weibull_cc"] = Simulated(sound, joint, degrees=2, details=fitted, observed=float(fit.ratio(alpha)[0]))
     if count and case.days > 1:
         own_rate = Statistic(durations.gmm, (count / case.days, polynomials))
         tests |= {
-            "gmm_uc": Simulated(sound, Statistic(durations.gmm, (alpha, 1)), 1),
-            "gmm_ind": Simulated(scattered, own_rate, polynomials - 1),
-            "gmm_cc": Simulated(sound, Statistic(durations.gmm, (alpha, polynomials)), polynomials),
-            "haas_ind": Simulated(scattered, Statistic(durations.haas_independence, (alpha,)), count),
-            "haas_cc": Simulated(sound, Statistic(durations.haas_joint, (alpha,)), count + 1),
+            "gmm_uc": Simulated(sound, Statistic(durations.gmm, (alpha, 1)), degrees=1),
+            "gmm_ind": Simulated(scattered, own_rate, degrees=polynomials - 1),
+            "gmm_cc": Simulated(sound, Statistic(durations.gmm, (alpha, polynomials)), degrees=polynomials),
+            "haas_ind": Simulated(scattered, Statistic(durations.haas_independence, (alpha,)), degrees=count),
+            "haas_cc": Simulated(sound, Statistic(durations.haas_joint, (alpha,)), degrees=count + 1),
         }
     return tests | (undefined(ALL_HITS, "gmm_ind") if count == case.days else {})
 
 
+@family(
+    risk_map=(Question.SIZE, "Risk Map", "Are exceedances and super exceedances both as frequent as they should be?")
+)
 def _risk_map_test(case: Case) -> Entries:
     if case.super_margin_fault:
         return undefined(case.super_margin_fault, "risk_map")
@@ -164,10 +211,21 @@ def _risk_map_test(case: Case) -> Entries:
     cell = (case.count, case.super_count, case.days, *levels)
     ratio = float(risk_map.likelihood_ratio(*cell))
     if case.parameters.overlap:
-        return {"risk_map": Simulated(case.sound_null, Statistic(risk_map.of_samples, levels), 2, details, ratio)}
-    return {"risk_map": settled(case, ratio, float(risk_map.p_values(*cell)), None, None, df=2, **details)}
+        return {
+            "risk_map": Simulated(
+                case.sound_null, Statistic(risk_map.of_samples, levels), degrees=2, details=details, observed=ratio
+            )
+        }
+    return {"risk_map": settled(case, ratio, float(risk_map.p_values(*cell)), df=2, **details)}
 
 
+@family(
+    clustering=(
+        Question.TIMING,
+        "Clustering",
+        "Do exceedances follow turbulent days? A floor or a buffer makes them do so too.",
+    )
+)
 def clustering_test(case: Case) -> Entries:
     if case.count == case.days > 1:
         return undefined(ALL_HITS, "clustering")

@@ -3,10 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
+from marginproof.core.arguments import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SEED,
+    DEFAULT_SIGNIFICANCE,
+    DEFAULT_SIMULATIONS,
+    DEFAULT_SUPER_CONFIDENCE,
+    HORIZON,
+    Choice,
+    Distinct,
+    Range,
+)
 from marginproof.core.arrays import Flags, Floats
 from marginproof.core.errors import InputError
 from marginproof.stats.exceedances.counts import CountLaw, count_law
@@ -17,50 +28,30 @@ from marginproof.stats.exceedances.stress import Stress, forecast_stress
 from marginproof.stats.margin.tally import Tally
 
 DQ_REGRESSORS = ("margin", "pnl", "squared_pnl")
-WHOLE_NUMBER_RANGES = {
-    "horizon": (1, 60),
-    "simulations": (99, 999_999),
-    "seed": (0, 2**32 - 1),
-    "dq_lags": (1, 10),
-    "ljung_box_lags": (1, 50),
-    "gmm_polynomials": (2, 10),
+RULES: dict[str, Any] = {
+    "horizon": HORIZON,
+    "dq_lags": Range(1, 10),
+    "dq_regressors": Distinct(Choice(DQ_REGRESSORS), max_length=len(DQ_REGRESSORS), min_length=0),
+    "ljung_box_lags": Range(1, 50),
+    "gmm_polynomials": Range(2, 10),
 }
-LEVEL_RANGES = {"confidence": (0.5, 0.99999), "super_confidence": (0.5, 0.999999), "significance": (0.001, 0.2)}
+BUDGET_PARTS = 4  # A quarter of the budget is the least that a finding gets.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    confidence: float = 0.99
-    super_confidence: float = 0.998
-    significance: float = 0.05
+    confidence: float = DEFAULT_CONFIDENCE
+    super_confidence: float = DEFAULT_SUPER_CONFIDENCE
+    significance: float = DEFAULT_SIGNIFICANCE
     horizon: int = 1
     overlapping: bool = True
     worst_loss: bool = False
-    simulations: int = 9999
-    seed: int = 0
+    simulations: int = DEFAULT_SIMULATIONS
+    seed: int = DEFAULT_SEED
     dq_lags: int = 4
     dq_regressors: Sequence[str] = ("margin",)
     ljung_box_lags: int = 5
     gmm_polynomials: int = 3
-
-    def __post_init__(self) -> None:
-        for name, (least, most) in WHOLE_NUMBER_RANGES.items():
-            value = getattr(self, name)
-            if not isinstance(value, Integral) or not least <= int(value) <= most:
-                raise InputError(name, f"It is {value!r}.", f"Give a whole number from {least:,} to {most:,}.")
-        for name, (low, high) in LEVEL_RANGES.items():
-            value = getattr(self, name)
-            if not isinstance(value, Real) or not low <= float(value) <= high:
-                raise InputError(name, f"It is {value!r}.", f"Give a fraction from {low} to {high}.")
-        names = [self.dq_regressors] if isinstance(self.dq_regressors, str) else self.dq_regressors
-        object.__setattr__(self, "dq_regressors", tuple(dict.fromkeys(names)))
-        if not set(self.dq_regressors) <= set(DQ_REGRESSORS):
-            remedy = f"Choose among {', '.join(DQ_REGRESSORS)}."
-            raise InputError("dq_regressors", f"It is {self.dq_regressors!r}.", remedy)
-        # A quarter of the budget is the least that a finding gets, and simulated p-values must be able to reach it.
-        if (self.simulations + 1) * self.significance < 4:
-            cause = f"{self.simulations} draws cannot resolve a significance of {self.significance}."
-            raise InputError("simulations", cause, f"Use at least {int(4 / self.significance)}.")
 
     @property
     def alpha(self) -> float:

@@ -1,14 +1,16 @@
 """Tests before their p-values are known, and the step that simulates those."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
+from enum import StrEnum
 from typing import Any
 
 from scipy.special import chdtrc
 
 from marginproof.core.arrays import Floats
+from marginproof.core.progress import Progress, steps
 from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.results import TestResult, make_test
 from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.exceedances.nulls import Null, Statistic, simulate
 from marginproof.stats.margin.case import Case
@@ -29,6 +31,7 @@ class Simulated:
 
     null: Null
     statistic: Statistic
+    _: KW_ONLY
     degrees: int | None = None  # Of the textbook χ² law.
     details: dict[str, Any] = field(default_factory=dict)
     observed: HitSamples | float | None = None  # The statistic or the sample, if not the case's own hits.
@@ -44,34 +47,24 @@ def undefined(reason: str, *keys: str) -> Entries:
 
 
 def settled(
-    case: Case, statistic: float, p_value: float, textbook: float | None, draws: int | None = None, **details: Any
+    case: Case, statistic: float, p_value: float, *, textbook: float | None = None, **details: Any
 ) -> TestResult:
+    """With `df` among the details, the textbook p-value is that of χ². Overlap has none."""
     if textbook is None and details.get("df"):
         textbook = chdtrc(details["df"], statistic)
-    return TestResult(
-        statistic=float(statistic),
-        p_value=float(p_value),
-        p_value_asymptotic=None if textbook is None or case.parameters.overlap else float(textbook),
-        method="simulated" if draws else "exact",
-        reject=bool(p_value <= case.parameters.significance),
-        details=details | ({"draws": draws} if draws else {}),
-    )
+    textbook = None if case.parameters.overlap else textbook
+    return make_test(statistic, p_value, case.parameters.significance, textbook=textbook, **details)
 
 
-def resolve(case: Case, entries: Entries, progress: Callable[[float], None] | None = None) -> dict[str, TestResult]:
+def resolve(case: Case, entries: Entries, progress: Progress | None = None) -> dict[str, TestResult]:
     results = {key: entry for key, entry in entries.items() if isinstance(entry, TestResult)}
     pending = {key: _with_value(case, entry) for key, entry in entries.items() if isinstance(entry, Simulated)}
     nulls = list(dict.fromkeys(test.null for test in pending.values()))
     most = case.parameters.simulations
-    stages = [draws for draws in EARLY_DRAWS if draws < most and case.among_many] + [most]
-    for done, null in enumerate(nulls):
-
-        def report(share: float, done: int = done) -> None:
-            if progress:
-                progress((done + share) / len(nulls))
-
+    draw_counts = [draws for draws in EARLY_DRAWS if draws < most and case.among_many] + [most]
+    for null, report in steps(nulls, progress):
         tests = {key: test for key, test in pending.items() if test.null == null}
-        for draws in stages:
+        for draws in draw_counts:
             if not tests:
                 break
             statistics = {key: test.statistic for key, test in tests.items()}
@@ -93,10 +86,38 @@ def _result(case: Case, test: Simulated, law: Floats) -> TestResult:
         return TestResult(reason="A sound margin would almost never give a sample on which this test is defined.")
     details = ({"df": test.degrees} if test.degrees else {}) | test.details
     shown = test.observed if test.shown is None else test.shown
-    return settled(case, shown, simulated_p_value(test.observed, law), test.textbook, law.size, **details)
+    return settled(
+        case, shown, simulated_p_value(test.observed, law), textbook=test.textbook, draws=law.size, **details
+    )
 
 
 def _deserves_more(test: Simulated, result: TestResult, draws: int) -> bool:
     if test.statistic.costly and draws >= EARLY_DRAWS[-1]:
         return False
     return result.p_value is None or result.p_value * (result.details["draws"] + 1) <= CLEAR_AFTER
+
+
+class Question(StrEnum):
+    """The report groups the tests under these, in this order."""
+
+    RATE = "Is the margin exceeded as often as it should be?"
+    STRESS = "Does the margin cover turbulent days too?"
+    TIMING = "Do exceedances come independently?"
+    JOINT = "Are rate and timing right together?"
+    SIZE = "Are the losses beyond the margin too large?"
+    DISTRIBUTION = "Is the whole forecast distribution right?"
+
+
+@dataclass(frozen=True)
+class Family:
+    """Tests that are computed together. `tests` gives each key's question, title and meaning."""
+
+    compute: Callable[[Case], Entries]
+    tests: dict[str, tuple[Question, str, str]]
+
+    def __call__(self, case: Case) -> Entries:
+        return self.compute(case)
+
+
+def family(**tests: tuple[Question, str, str]) -> Callable[[Callable[[Case], Entries]], Family]:
+    return lambda compute: Family(compute, tests)

@@ -10,12 +10,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from marginproof.core.arrays import Floats
+from marginproof.core.progress import batches
 from marginproof.core.pvalues import simulated_p_value
 from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.exceedances.nulls import Statistic
 from marginproof.stats.exceedances.regression import autocovariations
 from marginproof.stats.margin.case import Case
-from marginproof.stats.margin.entries import NO_HIT, TOO_SHORT, Entries, Simulated, settled, undefined
+from marginproof.stats.margin.entries import NO_HIT, TOO_SHORT, Entries, Question, Simulated, family, settled, undefined
 from marginproof.stats.pit.berkowitz import berkowitz_ratio, berkowitz_tail_ratio
 
 TAIL_INDEX = 4
@@ -29,6 +30,15 @@ UNIFORM = {"null": "uniform PITs, with no assumption on the P&L"}
 SHORTFALL_KEYS = ("acerbi_szekely_z1", "acerbi_szekely_z2", "mcneil_frey")
 
 
+@family(
+    acerbi_szekely_z1=(
+        Question.SIZE,
+        "Acerbi-Székely Z1",
+        "Given an exceedance, is the loss above the expected shortfall?",
+    ),
+    acerbi_szekely_z2=(Question.SIZE, "Acerbi-Székely Z2", "The same, with the number of exceedances counted too."),
+    mcneil_frey=(Question.SIZE, "McNeil-Frey", "Is the mean loss beyond the expected shortfall above zero?"),
+)
 def shortfall_tests(case: Case) -> Entries:
     if case.es is None:
         return {}
@@ -41,18 +51,24 @@ def shortfall_tests(case: Case) -> Entries:
     tests = undefined(NO_HIT, *SHORTFALL_KEYS)
 
     z2, total = 1 - ratios.sum() / case.expected, Statistic(_total_loss, (round(float(room.mean()), 2),))
-    tests["acerbi_szekely_z2"] = Simulated(case.sound_null, total, None, HEAVY_TAIL, float(ratios.sum()), z2)
+    tests["acerbi_szekely_z2"] = Simulated(
+        case.sound_null, total, details=HEAVY_TAIL, observed=float(ratios.sum()), shown=z2
+    )
     if case.count:
         z1 = 1 - float(ratios.mean())
         overshoot = 1 - z1 / max(float(room[case.hits].mean()), 1e-9)
         details = HEAVY_TAIL | {"overshoot": overshoot}
-        tests["acerbi_szekely_z1"] = Simulated(case.scattered_null, Statistic(_overshoot), None, details, overshoot, z1)
+        tests["acerbi_szekely_z1"] = Simulated(
+            case.scattered_null, Statistic(_overshoot), details=details, observed=overshoot, shown=z1
+        )
         tests |= undefined("It takes two exceedances of different sizes.", "mcneil_frey")
     residuals = (case.pnl[case.hits] + es) / case.es.max()
     if case.count > 1 and 1e-12 < np.ptp(residuals) < 1e100:
         t = float(residuals.mean() / residuals.std(ddof=1) * np.sqrt(case.count))
         statistic = Statistic(_residual_t, (alpha,))
-        tests["mcneil_frey"] = Simulated(case.scattered_null, statistic, None, NORMAL_TAIL, -t, t, ndtr(t))
+        tests["mcneil_frey"] = Simulated(
+            case.scattered_null, statistic, details=NORMAL_TAIL, observed=-t, shown=t, textbook=ndtr(t)
+        )
     return tests
 
 
@@ -78,6 +94,21 @@ def _residual_t(samples: HitSamples, alpha: float) -> Floats:
     return excess.mean(axis=1) / np.maximum(excess.std(axis=1, ddof=1), 1e-12) * np.sqrt(excess.shape[1])
 
 
+@family(
+    du_escanciano_uc=(
+        Question.DISTRIBUTION,
+        "Du-Escanciano, level",
+        "Do the PITs reach too deep into the tail? One-sided.",
+    ),
+    du_escanciano_cc=(Question.DISTRIBUTION, "Du-Escanciano, timing", "Do deep PITs follow each other?"),
+    multinomial=(
+        Question.DISTRIBUTION,
+        "Multinomial",
+        "Is each of four levels in the tail exceeded as often as it should be?",
+    ),
+    berkowitz_tail=(Question.DISTRIBUTION, "Berkowitz, tail", "Has the tail the right position and width?"),
+    berkowitz=(Question.DISTRIBUTION, "Berkowitz", "Have all the PITs the right mean, spread and independence?"),
+)
 def pit_tests(case: Case) -> Entries:
     if case.pit is None:
         return {}
@@ -86,10 +117,18 @@ def pit_tests(case: Case) -> Entries:
     z = float(_mean_shortfall(tail, alpha)[0])
     cells = UNIFORM | {"cells": _cells(tail)[:, 0].astype(int).tolist()}
     tests: Entries = {
-        "du_escanciano_uc": Simulated(null, Statistic(_mean_shortfall, (alpha,)), None, UNIFORM, z, None, ndtr(-z)),
-        "du_escanciano_cc": Simulated(null, Statistic(_shortfall_memory, (alpha,)), PIT_LAGS, UNIFORM, tail),
-        "multinomial": Simulated(null, Statistic(_pearson, (alpha,)), MULTINOMIAL_LEVELS, cells, tail),
-        "berkowitz_tail": Simulated(null, Statistic(_censored_normal, (alpha,)), 2, UNIFORM, tail),
+        "du_escanciano_uc": Simulated(
+            null, Statistic(_mean_shortfall, (alpha,)), details=UNIFORM, observed=z, textbook=ndtr(-z)
+        ),
+        "du_escanciano_cc": Simulated(
+            null, Statistic(_shortfall_memory, (alpha,)), degrees=PIT_LAGS, details=UNIFORM, observed=tail
+        ),
+        "multinomial": Simulated(
+            null, Statistic(_pearson, (alpha,)), degrees=MULTINOMIAL_LEVELS, details=cells, observed=tail
+        ),
+        "berkowitz_tail": Simulated(
+            null, Statistic(_censored_normal, (alpha,)), degrees=2, details=UNIFORM, observed=tail
+        ),
     } | _berkowitz(case)
     if case.days <= PIT_LAGS or not tail.day.size:
         tests |= undefined(TOO_SHORT if tail.day.size else "No PIT lies in the tail.", "du_escanciano_cc")
@@ -138,11 +177,11 @@ def _berkowitz(case: Case) -> Entries:
     ratio = float(berkowitz_ratio(ndtri(pit)))
     draws = min(case.parameters.simulations, BERKOWITZ_DRAWS, max(199, 20_000_000 // pit.size))
     p_value = simulated_p_value(ratio, berkowitz_law(pit.size, draws, case.parameters.seed))
-    return {"berkowitz": settled(case, ratio, p_value, None, draws, df=3, periods=pit.size, **UNIFORM)}
+    return {"berkowitz": settled(case, ratio, p_value, draws=draws, df=3, periods=pit.size, null=UNIFORM["null"])}
 
 
 @lru_cache(maxsize=256)
 def berkowitz_law(days: int, draws: int, seed: int) -> Floats:
-    random, size = np.random.default_rng([seed, 3]), max(1, 2_000_000 // days)
-    sizes = [min(size, draws - done) for done in range(0, draws, size)]
-    return np.concatenate([berkowitz_ratio(random.standard_normal((each, days))) for each in sizes])
+    random = np.random.default_rng([seed, 3])
+    sizes = map(len, batches(draws, 2_000_000 // days))
+    return np.concatenate([berkowitz_ratio(random.standard_normal((size, days))) for size in sizes])

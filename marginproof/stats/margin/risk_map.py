@@ -29,7 +29,7 @@ def of_samples(samples: HitSamples, alpha: float, super_alpha: float) -> Floats:
     return likelihood_ratio(samples.counts, super_hits, samples.days, alpha, super_alpha)
 
 
-def cell_p_values(hits: Counts, super_hits: Counts, days: int, parameters: Parameters) -> Floats:
+def risk_map_p_values(hits: Counts, super_hits: Counts, days: int, parameters: Parameters) -> Floats:
     """For drawing the map, from the same law as the test."""
     levels = (parameters.alpha, parameters.super_alpha)
     if not parameters.overlap:

@@ -1,10 +1,9 @@
-from collections.abc import Callable
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import pandas_index
+from marginproof.core.arrays import Dates, check_ascending, pandas_index
 from marginproof.core.errors import InputError
+from marginproof.core.progress import Progress
 from marginproof.stats.margin.battery import run_battery
 from marginproof.stats.margin.case import Case
 from marginproof.stats.margin.coverage import coverage, margin_factor
@@ -13,10 +12,8 @@ from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.traffic_light import traffic_lights
 from marginproof.stats.margin.verdict import detectable, reach_verdict
 
-Dates = NDArray[np.datetime64]
 
-
-def examine(case: Case, dates: Dates | None, progress: Callable[[float], None] | None = None) -> BacktestResult:
+def examine(case: Case, dates: Dates | None, progress: Progress | None = None) -> BacktestResult:
     tests = run_battery(case, progress)
     return BacktestResult(
         confidence=float(case.parameters.confidence),
@@ -47,6 +44,7 @@ def row_dates(dates: ArrayLike | None, pnl: ArrayLike) -> Dates | None:
         times = np.asarray(dates, dtype="M8[s]")
     except (TypeError, ValueError) as error:
         raise InputError(name, "It holds values that are not dates.", "Pass one date a row.") from error
-    if times.shape != np.shape(pnl)[:1] or np.isnat(times).any() or not np.all(times[1:] > times[:-1]):
-        raise InputError(name, "Its dates are missing, repeat or are out of order.", "Pass one a row, oldest first.")
+    if times.shape != np.shape(pnl)[:1]:
+        raise InputError(name, f"Its shape is {times.shape}.", "Pass one date a row.")
+    check_ascending(name, times)
     return times

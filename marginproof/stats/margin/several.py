@@ -38,10 +38,6 @@ def combine_margins(parts: Mapping[str, Judged], significance: float, noun: str 
     return replace(combined, summary=" ".join([summary, *(_describe(name, parts[name]) for name in described)]))
 
 
-def bare_counts(parts: Mapping[str, Judged]) -> str:
-    return listed([f"{part.tally.at_its_level} for {name}" for name, part in parts.items()], MAX_DESCRIBED) + "."
-
-
 def _describe(name: str, part: Judged) -> str:
     counts = f"For {name}, {part.tally.at_its_level}"
     if [finding.code for finding in part.verdict.findings] == ["clustered"]:

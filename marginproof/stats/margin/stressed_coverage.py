@@ -12,12 +12,19 @@ from marginproof.core.wording import counted, short_number
 from marginproof.stats.exceedances.stress import STEPS_PER_UNIT
 from marginproof.stats.exceedances.surplus import burst_sizes, surplus_p_value, weighted_hits_p_value
 from marginproof.stats.margin.case import Case
-from marginproof.stats.margin.entries import Entries, settled, undefined
+from marginproof.stats.margin.entries import Entries, Question, family, settled, undefined
 
 NO_STRESS = "No day could be seen beforehand to be turbulent."
 CONVINCING = 0.01  # The p-value at which the plain count needs no more said.
 
 
+@family(
+    stressed_coverage=(
+        Question.STRESS,
+        "Stressed coverage",
+        "Are there too many exceedances on the days that were already turbulent? One-sided.",
+    )
+)
 def stressed_coverage_test(case: Case) -> Entries:
     weights, alpha = case.stress.weights, case.parameters.alpha
     days = int(np.count_nonzero(weights))
@@ -30,7 +37,7 @@ def stressed_coverage_test(case: Case) -> Entries:
     statistic = case.stress_at_hits.sum() / STEPS_PER_UNIT
     exceedances = int(np.count_nonzero(case.stress_at_hits))
     tally = {"stressed_days": days, "exceedances": exceedances, "allowed": round(alpha * days, 9)}
-    return {"stressed_coverage": settled(case, statistic, p_value, None, None, **tally)}
+    return {"stressed_coverage": settled(case, statistic, p_value, **tally)}
 
 
 def stressed_bursts_p_value(stress_at_hits: Floats, allowed: float, span: int) -> float:

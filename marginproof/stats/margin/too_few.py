@@ -1,29 +1,23 @@
 """Marking the tests that reject a margin only for being prudent."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from marginproof.core.results import TestResult
 from marginproof.stats.margin.case import Case
+from marginproof.stats.margin.entries import Question
 
-RATE_TESTS = ("z", "kupiec", "dq_uc", "gmm_uc")
-# These also look at timing or depth, so the count explains a rejection only if it is significantly low.
-JOINT_TESTS = (
-    "christoffersen_cc",
-    "dq",
-    "dynamic_binary",
-    "weibull_cc",
-    "gmm_cc",
-    "haas_cc",
-    "risk_map",
-    "multinomial",
-    "berkowitz_tail",
-)
+TAIL_COUNT_TESTS = ("risk_map", "multinomial", "berkowitz_tail")
 
 
-def mark_too_few(case: Case, tests: dict[str, TestResult]) -> dict[str, TestResult]:
-    keys = list(RATE_TESTS) if case.count < case.expected else []
+def mark_too_few(
+    case: Case, tests: dict[str, TestResult], keys_of: Mapping[Question, Iterable[str]]
+) -> dict[str, TestResult]:
+    # The first wait has a direction of its own.
+    keys = [key for key in keys_of[Question.RATE] if key != "tuff"] if case.count < case.expected else []
+    # These also look at timing or depth, so the count explains a rejection only if it is significantly low.
     if case.significantly_few:
-        keys += JOINT_TESTS
+        keys += [*keys_of[Question.JOINT], *TAIL_COUNT_TESTS]
     if (case.super_count or 0) > case.days * case.parameters.super_alpha and "risk_map" in keys:
         keys.remove("risk_map")
     if case.count and case.sample.waits[0] > 1 / case.parameters.alpha:

@@ -6,7 +6,7 @@ It spends one error budget on three one-sided findings.
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from marginproof.core.results import Finding, Outcome, TestResult, Verdict
+from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict
 from marginproof.core.wording import capitalised, counted, listed, percent
 from marginproof.stats.margin.case import Case
 from marginproof.stats.margin.coverage import Detection, detection
@@ -53,13 +53,7 @@ def reach_verdict(case: Case, tests: Mapping[str, TestResult]) -> Verdict:
     if [finding.code for finding in findings] == ["clustered"]:
         sentences.append(findings[0].summary)  # The count of all days would not explain the failure.
     uneven = "clustering" in tests and tests["clustering"].reject and not findings
-    return Verdict(
-        outcome=outcome,
-        summary=" ".join(sentences),
-        findings=findings,
-        cleared=tuple(check for check in checks if not check.found),
-        remarks=(UNEVEN,) if uneven else (),
-    )
+    return make_verdict(outcome, " ".join(sentences), checks, [UNEVEN] if uneven else [])
 
 
 def meaning(outcome: Outcome, tally: Tally, findings: Iterable[Finding]) -> str:

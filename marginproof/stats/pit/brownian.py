@@ -15,8 +15,7 @@ from scipy import special
 
 from marginproof.core.arrays import Floats, Ints
 from marginproof.core.errors import InputError
-from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult
+from marginproof.core.progress import Progress, batches
 
 Key = TypeVar("Key", bound=Hashable)
 Measures = Mapping[str, NDArray[Any]]
@@ -51,20 +50,16 @@ class Windows:
         return self.independent < self.start.size
 
 
-def batch_sizes(draws: int, cells: int, progress: Callable[[float], None] | None = None) -> Iterator[int]:
-    """Split `draws` of `cells` numbers each into batches, reporting the share done after each."""
-    size = max(1, BATCH_CELLS // cells)
-    for done in range(0, draws, size):
-        yield min(size, draws - done)
-        if progress:
-            progress(min(done + size, draws) / draws)
+def batch_sizes(draws: int, cells: int, progress: Progress | None = None) -> Iterator[int]:
+    """For draws of `cells` numbers each."""
+    return map(len, batches(draws, BATCH_CELLS // cells, progress))
 
 
 def null_scores(
     windows: Mapping[Key, Windows],
     draws: int,
     random: np.random.Generator,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Iterator[dict[Key, Floats]]:
     """Batches of standard normal outcomes, draws × forecasts. Within a draw, every key reads the same path."""
     days = np.unique(np.concatenate([edge for one in windows.values() for edge in (one.start, one.end)]))
@@ -81,37 +76,22 @@ def null_laws(
     measure: Callable[[Floats], Measures],
     draws: int,
     random: np.random.Generator,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> dict[Key, dict[str, NDArray[Any]]]:
     """What `measure` makes of a correct model's PITs, by key (such as the horizon) and by name, one row a draw.
 
     `measure` takes draws × forecasts, in the order of the windows. Row r of every array comes from the same path, so
     distances, exception counts and curves may be combined across names and keys. The PITs themselves are not kept.
     """
-    batches = null_scores(windows, draws, random, progress)
-    return gathered({key: measure(special.ndtr(scores)) for key, scores in batch.items()} for batch in batches)
+    drawn = null_scores(windows, draws, random, progress)
+    return gathered({key: measure(special.ndtr(scores)) for key, scores in batch.items()} for batch in drawn)
 
 
-def gathered(batches: Iterable[Mapping[Key, Measures]]) -> dict[Key, dict[str, NDArray[Any]]]:
+def gathered(measured: Iterable[Mapping[Key, Measures]]) -> dict[Key, dict[str, NDArray[Any]]]:
     """Batches of measures, joined along the draws."""
     parts: dict[Key, dict[str, list[NDArray[Any]]]] = defaultdict(lambda: defaultdict(list))
-    for batch in batches:
+    for batch in measured:
         for key, measures in batch.items():
             for name, values in measures.items():
                 parts[key][name].append(values)
     return {key: {name: np.concatenate(values) for name, values in named.items()} for key, named in parts.items()}
-
-
-def simulated_test(
-    observed: float | NDArray[Any], null: NDArray[Any], significance: float, asymptotic: float | None = None
-) -> TestResult:
-    """The test that rejects when `observed` is large among the draws in `null`."""
-    p_value = simulated_p_value(float(observed), null)
-    return TestResult(
-        statistic=float(observed),
-        p_value=p_value,
-        p_value_asymptotic=asymptotic,
-        method="simulated",
-        reject=p_value <= significance,
-        details={"draws": null.size},
-    )

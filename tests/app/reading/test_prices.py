@@ -43,9 +43,9 @@ def test_blanks_gaps_and_stale_prices_are_reported():
     frame = FRAME.copy()
     frame.loc[100:119, "close"], frame.loc[300:315, "close"] = np.nan, 77.0
     history, intake = history_of(frame[::-1], end=FRAME["date"][790])
-    assert history.returns.size == 770
-    assert sorted(intake.left_out.values()) == [10, 20]
-    assert {(c.code, c.prominent) for c in intake.cautions} == {("stale_prices", True), ("gap", False)}
+    assert history.returns.size == 769
+    assert sorted(intake.left_out.values()) == [1, 10, 20]
+    assert {(c.code, c.prominent) for c in intake.warned} == {("stale_prices", True), ("gap", False)}
 
 
 @pytest.mark.parametrize("kind", ["coverage", "worst-loss", "risk-factor"])
@@ -59,14 +59,14 @@ def test_blanks_gaps_and_stale_prices_are_reported():
     ],
 )
 def test_splits_filled_days_and_returns_among_prices_are_pointed_out(kind, close, codes):
-    assert [caution.code for caution in read(kind, FRAME.assign(close=close))[1].cautions if caution.prominent] == codes
+    assert [warning.code for warning in read(kind, FRAME.assign(close=close))[1].warned if warning.prominent] == codes
 
 
 @BOTH
 def test_weekly_prices_and_long_gaps_are_pointed_out(kind):
     weekly = FRAME.assign(date=pd.date_range("2000-01-07", periods=801, freq="7D"))
     for frame, code in ((weekly, "not_daily"), (FRAME.drop(range(100, 160)), "gap")):
-        assert [caution.code for caution in read(kind, frame)[1].cautions if caution.prominent] == [code]
+        assert [warning.code for warning in read(kind, frame)[1].warned if warning.prominent] == [code]
 
 
 def test_an_index_or_gross_returns_are_not_added_up():
@@ -86,7 +86,7 @@ def test_one_instruments_quotes_are_one_series(kind, headers):
 
 def test_unread_instruments_are_named_and_rows_are_counted_once():
     _, intake = read("worst-loss", FRAME.assign(DAX=FRAME["close"]))
-    assert "Not read: “DAX”" in intake.cautions[0].message
+    assert "Not read: “DAX”" in intake.warned[0].message
     _, intake = read("worst-loss", FRAME.assign(DAX=FRAME["close"]), price_column="2,3", start=FRAME["date"][10])
     assert list(intake.left_out.values()) == [10]
 
@@ -94,7 +94,7 @@ def test_unread_instruments_are_named_and_rows_are_counted_once():
 @pytest.mark.parametrize(("omega", "codes"), [(2e-6, []), (0.02, ["garch_units"])])
 def test_an_omega_for_returns_in_percent_is_pointed_out(omega, codes):
     _, intake = read("worst-loss", FRAME, garch_parameters=f"{omega},0.1,0.88")
-    assert [caution.code for caution in intake.cautions] == codes
+    assert [warning.code for warning in intake.warned] == codes
 
 
 def test_overlapping_contracts_roll_on_the_first_day_of_the_delivery_month():

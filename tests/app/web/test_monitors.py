@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 
 from app.storage import schema
 from app.web.dashboard import MONITORS_A_PAGE
-from marginproof.stats.e_processes import watch
+from marginproof.stats.e_processes import e_process
 from marginproof.stats.margin.case import Case, Parameters
 from tests.samples import frame
 
@@ -53,7 +53,7 @@ def test_appending_day_by_day_gives_the_backtest_of_the_whole(site):
     whole = site.finished(SOUND.to_csv(index=False).encode(), confidence=0.975)
     assert site.client.get(f"/api/v1/runs/{look['run_id']}").json()["result"] == whole["result"]
     case = Case(SOUND.pnl.to_numpy(), SOUND.margin.to_numpy(), Parameters(confidence=0.975))
-    evidence = np.exp(watch(case.hits, case.stress).log_evidence[-1])
+    evidence = np.exp(e_process(case.hits, case.stress).log_evidence[-1])
     assert (look["alarm"]["evidence"], look["alarm"]["raised"]) == (pytest.approx(evidence), False)
     assert [each["revision"] for each in site.client.get(f"{monitor}/history").json()] == [3, 1]
     assert site.client.get(f"/api/v1/runs/{first['run_id']}").status_code == 404

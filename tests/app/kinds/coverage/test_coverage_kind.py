@@ -25,7 +25,7 @@ def test_an_exchange_schedule_gives_the_known_exceedances():
     actual = result_of("coverage", *files, multiplier=50, start="2010-01-01", end="2022-01-21", **QUICK)["actual"]
     assert actual["observations"] == 2471
     assert [side["backtest"]["exceedances"] for side in actual["tails"].values()] == [8, 2]
-    doubts = {caution.code for caution in read("coverage", *files)[1].cautions if caution.prominent}
+    doubts = {warning.code for warning in read("coverage", *files)[1].warned if warning.prominent}
     assert doubts == {"margin_units", "past_schedule"}
 
 
@@ -75,13 +75,13 @@ def test_the_header_gives_the_confidence_unless_the_option_does():
     ],
 )
 def test_doubtful_margins_are_pointed_out(column, code):
-    assert [caution.code for caution in read("coverage", FRAME.assign(**column))[1].cautions] == [code]
+    assert [warning.code for warning in read("coverage", FRAME.assign(**column))[1].warned] == [code]
 
 
 @pytest.mark.parametrize(("lag", "codes"), [(1, ["margin_timing"]), (0, [])])
 def test_a_margin_beside_returns_says_which_return_it_meets(lag, codes):
     frame = FRAME[["date"]].assign(ret=FRAME["close"].pct_change(), VaR=0.03)
-    assert [c.code for c in read("coverage", frame, margin_lag=lag)[1].cautions if c.prominent] == codes
+    assert [c.code for c in read("coverage", frame, margin_lag=lag)[1].warned if c.prominent] == codes
 
 
 def test_a_move_equal_to_the_margin_is_no_exceedance():

@@ -86,7 +86,7 @@ def test_bad_input_is_explained(file, options, message):
 
 
 def doubts(*files, **options):
-    return [caution.code for caution in read(KIND, *files, **options)[1].cautions if caution.prominent]
+    return [warning.code for warning in read(KIND, *files, **options)[1].warned if warning.prominent]
 
 
 @pytest.mark.parametrize(

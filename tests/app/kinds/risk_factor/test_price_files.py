@@ -52,7 +52,7 @@ def test_real_calendars_are_aligned_and_described():
 
 def test_gaps_and_filled_prices_are_pointed_out():
     prices = WIDE.drop(range(100, 160)).assign(DAX=lambda frame: frame["DAX"][::2]).ffill()
-    assert {"price_gaps", "stale_prices"} == {one.code for one in read(KIND, prices)[1].warnings() if one.prominent}
+    assert {"gap", "stale_prices"} == {one.code for one in read(KIND, prices)[1].warnings() if one.prominent}
 
 
 def test_a_negative_price_is_named():
@@ -63,9 +63,9 @@ def test_a_negative_price_is_named():
 @pytest.mark.parametrize(
     ("prices", "options", "message"),
     [
-        (WIDE[::21], {}, "one price for each trading day"),
+        (WIDE.assign(date=pd.date_range("2020", periods=len(WIDE), freq="12h")), {}, "one price for each trading day"),
         (WIDE.assign(DAX=5.5), {}, "file1.csv: DAX has no volatility"),
-        (WIDE, {"start": "2030-01-01"}, "no price in the period"),
+        (WIDE, {"start": "2030-01-01"}, "No row has a value"),
         (WIDE, {"volatility": "10"}, "0.1 or 10%"),
         (WIDE, {"weights": "1,2"}, "one weight for each horizon"),
         (WIDE, {"asset_classes": "FX"}, "NAME=CLASS"),

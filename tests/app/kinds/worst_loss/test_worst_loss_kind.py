@@ -28,7 +28,7 @@ def test_a_volatility_in_another_unit_is_refused_until_it_is_named():
     assert read("worst-loss", annual, volatility_unit="annual_percent")[0].volatility["close"] == pytest.approx(
         VOLATILITY
     )
-    assert read("worst-loss", annual, volatility_unit="daily")[1].cautions[0].prominent
+    assert read("worst-loss", annual, volatility_unit="daily")[1].warned[0].prominent
 
 
 def test_a_forecast_in_another_file_is_moved_to_the_close_before():

@@ -1,26 +1,18 @@
-import json
 from dataclasses import asdict
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
 from marginproof import backtest
 from marginproof.stats.exceedances import frequency, markov
-from tests.reference import CASES, assert_agrees, assert_matches, load_case
+from tests.reference.peers import CASES, PUBLISHED, assert_agrees, assert_matches, load_case
 from tests.samples import with_hits
-from tests.support import shared
-
-
-@pytest.fixture
-def published():
-    return json.loads(shared("reference/published.json").read_text())
 
 
 def run(name, **options):
-    case, path = load_case(name)
-    columns = pd.read_csv(path).drop(columns="date")
+    case, table = load_case(name)
+    columns = table.drop(columns="date")
     return case, backtest(**columns, confidence=case["confidence"], simulations=99, **options)
 
 
@@ -54,8 +46,8 @@ def test_the_conditional_independence_laws_mix_to_the_unconditional_one(name):
     assert_agrees(case, "christoffersen_ind_exact", p_value=stats.binom.pmf(range(80), days, case["alpha"]) @ tails)
 
 
-def test_matlab_documentation_example(published):
-    expected = published["matlab_varbacktest"]["results"]
+def test_matlab_documentation_example():
+    expected = PUBLISHED["matlab_varbacktest"]["results"]
     starts = 57 + 10 * np.arange(53)  # Its first failure, number of failures and transition counts.
     result = backtest(*with_hits(1043, [*starts, *(starts[:4] + 1)]), 0.95, simulations=99)
     keys = {"z": "bin", "kupiec": "pof", "tuff": "tuff", "christoffersen_ind": "cci", "christoffersen_cc": "cc"}
@@ -71,14 +63,14 @@ def test_matlab_documentation_example(published):
         assert stats.chi2.sf(statistic, result.tests[key].details["df"]) == pytest.approx(p_value, rel=3e-4)
 
 
-def test_basel_table(published):
-    for row in published["basel_1996_traffic_light"]["rows"]:
+def test_basel_table():
+    for row in PUBLISHED["basel_1996_traffic_light"]["rows"]:
         light = backtest(*with_hits(250, range(row["exceedances"])), simulations=99).traffic_light.last_250
         assert (light.zone, light.plus_factor) == (row["zone"], row["plus_factor"])
         assert round(100 * light.cumulative_probability, 2) == row["cumulative_probability_percent"]
 
 
-def test_kupiec_non_rejection_regions(published):
-    for row in published["kupiec_non_rejection_regions"]["rows"]:
+def test_kupiec_non_rejection_regions():
+    for row in PUBLISHED["kupiec_non_rejection_regions"]["rows"]:
         kept = np.flatnonzero(frequency.kupiec(np.arange(200), row["observations"], row["alpha"]) < 3.8415)
         assert (kept[0], kept[-1]) == (row["recomputed_min"], row["recomputed_max"])

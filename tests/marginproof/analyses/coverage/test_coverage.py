@@ -181,7 +181,7 @@ def test_an_odd_history_gives_finite_figures(returns):
         (PRICES.where(PRICES.index < "2019-01-01").ffill(), {}, "does not move from 2018-12-31"),
         (100 + 0.1 * np.arange(900), {"returns": "difference"}, "same step"),
         (PRICES[::-1], {}, "out of order"),
-        (PRICES, {"margin": TRUE_MARGIN[:500]}, "one value for each price"),
+        (PRICES, {"margin": TRUE_MARGIN[:500]}, "500 rows and prices has 1401"),
         (PRICES, {"margin": -TRUE_MARGIN}, "positive"),
         (PRICES, {"margin": TRUE_MARGIN.where(PRICES.index < "2016")}, "No margin"),
         (PRICES, {"levels": [0.99]}, "levels"),

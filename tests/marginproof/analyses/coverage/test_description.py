@@ -3,10 +3,11 @@ import pytest
 from arch.unitroot import ADF, PhillipsPerron
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.tsa.adfvalues import mackinnonp
 from statsmodels.tsa.stattools import acf
 
 from benchmarks.price_paths import garch_returns, prices_of
-from marginproof.analyses.coverage.description import describe
+from marginproof.analyses.coverage.description import describe, mackinnon_p_value
 from marginproof.volatility.history import History
 
 
@@ -41,3 +42,8 @@ def test_the_statistics_match_scipy_statsmodels_and_arch():
 def test_a_fixed_pattern_leaves_tests_undefined():
     tests = described(np.tile([0.01, -0.01], 100)).tests
     assert all(tests[key].reason and tests[key].p_value is None for key in ("dickey_fuller", "ljung_box_squared"))
+
+
+@pytest.mark.parametrize("statistic", [-25, -18, -3.43, -2.86, -1.61, -1.6, 0, 2.7, 3])
+def test_the_textbook_unit_root_p_value_matches_statsmodels(statistic):
+    assert mackinnon_p_value(statistic) == pytest.approx(mackinnonp(statistic), rel=1e-9)

@@ -114,7 +114,7 @@ def test_correct_forecasts_are_rejected_at_the_stated_rate():
         ({"buffer_lower": 0.99}, "not below buffer_upper"),
         ({"buffer_upper": 0.9999}, "no quantile can reach"),
         ({"regulatory_eepe": -1}, "Give a number"),
-        ({"significance": 0.003}, "shared among 2 verdicts"),
+        ({"significance": 0.003}, "one test gets 0.0015"),
     ],
 )
 def test_bad_arguments_are_explained(options, message):

@@ -7,8 +7,8 @@ from scipy import stats
 
 from benchmarks.exposure_markets import gbm
 from marginproof import InputError
-from marginproof.analyses.risk_factor.correlations import step_down
 from marginproof.analyses.risk_factor.run import backtest_risk_factors
+from marginproof.stats.multiple_testing import step_down
 
 run = partial(backtest_risk_factors, horizons=[21, 63], simulations=199, power_drifts=())
 PRICES = pd.DataFrame(gbm([6], 3, correlation=0.5), pd.bdate_range("2005-01-03", periods=3781), list("abc"))

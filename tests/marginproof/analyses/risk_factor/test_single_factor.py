@@ -116,14 +116,14 @@ def test_progress_rises_to_one():
     ("prices", "options", "message"),
     [
         ([1, 2, -3], {}, "not positive at position 2"),
-        (["a"], {}, "not an array of numbers"),
+        (["a"], {}, "not numbers"),
         (np.append(PRICES[:300], [PRICES[299]] * 400), {}, "no volatility in the 252 days to 552"),
         (PRICES, {"horizons": [21, 21]}, "different horizons"),
         (PRICES, {"weights": [1, 2]}, "one weight for each horizon"),
         (PRICES, {"volatility": 0.1, "calibration": "rolling"}, "Choose fixed"),
         (PRICES, {"volatility": [0.1, 0.2]}, "one for each"),
-        (PRICES, {"significance": 0.001}, "at least 1,000"),
-        (PRICES, {"distance": "other"}, "Choose cramer_von_mises"),
+        (PRICES, {"significance": 0.001}, "at least 999"),
+        (PRICES, {"distance": "other"}, "Choose among"),
         (pd.Series([1, 2], pd.to_datetime(["2024-01-02", "2024-01-01"])), {}, "out of order"),
     ],
 )

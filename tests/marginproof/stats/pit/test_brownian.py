@@ -3,8 +3,9 @@ import pytest
 from scipy import stats
 
 from marginproof import InputError
+from marginproof.core.results import simulated_test
 from marginproof.stats.pit.bands import pp_band, pp_curves
-from marginproof.stats.pit.brownian import Windows, null_laws, null_scores, simulated_test
+from marginproof.stats.pit.brownian import Windows, null_laws, null_scores
 from marginproof.stats.pit.distances import distances
 
 

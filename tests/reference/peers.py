@@ -1,18 +1,15 @@
 """Comparing a backtest's result, as JSON, with what other software gives on the reference series."""
 
 import json
+from pathlib import Path
 
 import pytest
 
-from tests.support import shared
+from tests.reference.series import rebuilt
 
-CASES = [
-    "sp500_ewma99_1000",
-    "sp500_hs95_4780",
-    "sp500_hs99_250_zero",
-    "nasdaq_hs99_250_one",
-    "wti_short_hs99_500_ends",
-]
+FOLDER = Path(__file__).parent
+CASES = json.loads((FOLDER / "peers.json").read_text())["cases"]
+PUBLISHED = json.loads((FOLDER / "published.json").read_text())
 SAME_NAME = ["kupiec", "tuff", "christoffersen_ind", "christoffersen_cc", "gmm_uc", "risk_map", "berkowitz_tail"]
 TEXTBOOK = {name: name for name in SAME_NAME} | {
     "dq": "dq_hits4_var",
@@ -30,8 +27,7 @@ EXACT = {"binomial": "binomial_exact_upper", "kupiec": "kupiec_exact", "christof
 
 
 def load_case(name):
-    case = json.loads(shared("reference/expected.json").read_text())["cases"][name]
-    return case, shared(f"reference/{case['file']}")
+    return CASES[name], rebuilt(CASES[name])
 
 
 def assert_agrees(case, entry, **ours):

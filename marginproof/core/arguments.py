@@ -1,0 +1,160 @@
+"""The ranges of the public functions' arguments, and the one check of them.
+
+A function's signature holds its defaults and choices, and `checked` its ranges. The service reads both from there.
+"""
+
+import inspect
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import wraps
+from numbers import Real
+from typing import Any, Literal, ParamSpec, TypeVar, get_args, get_origin
+
+import numpy as np
+
+from marginproof.core.errors import InputError
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+DEFAULT_CONFIDENCE = 0.99
+DEFAULT_SUPER_CONFIDENCE = 0.998
+DEFAULT_SIGNIFICANCE = 0.05
+DEFAULT_SIMULATIONS = 9999
+DEFAULT_SEED = 0
+
+
+@dataclass(frozen=True)
+class Range:
+    """Whole-number limits ask for a whole number."""
+
+    low: float
+    high: float
+
+    def check(self, name: str, value: object) -> Any:
+        whole = isinstance(self.low, int)
+        if not isinstance(value, Real) or not self.low <= value <= self.high or (whole and value % 1):  # type: ignore[operator]
+            limits = (
+                f"whole number from {self.low:,} to {self.high:,}"
+                if whole
+                else f"number from {self.low:g} to {self.high:g}"
+            )
+            raise InputError(name, f"It is {value!r}.", f"Give a {limits}.")
+        return int(float(value)) if whole else float(value)
+
+    def check_each(self, name: str, values: object) -> tuple[Any, ...]:
+        return tuple(self.check(name, value) for value in _as_list(values))
+
+
+@dataclass(frozen=True)
+class Choice:
+    choices: Collection[str]
+
+    def check(self, name: str, value: object) -> str:
+        if not isinstance(value, str) or value not in self.choices:
+            raise InputError(name, f"It is {value!r}.", f"Choose among {', '.join(self.choices)}.")
+        return value
+
+
+@dataclass(frozen=True)
+class Distinct:
+    """A list, whose values are kept in their order and once each. A single value stands for a list of it."""
+
+    each: Range | Choice
+    max_length: int
+    min_length: int = 1
+
+    def check(self, name: str, values: object) -> tuple[Any, ...]:
+        kept = tuple(dict.fromkeys(self.each.check(name, value) for value in _as_list(values)))
+        if not self.min_length <= len(kept) <= self.max_length:
+            raise InputError(
+                name, f"It lists {len(kept)} values.", f"List from {self.min_length} to {self.max_length}."
+            )
+        return kept
+
+
+Rule = Range | Choice | Distinct
+
+# These mean the same in every function that has them.
+SHARED_RANGES = {
+    "confidence": Range(0.5, 0.99999),
+    "super_confidence": Range(0.5, 0.999999),
+    "significance": Range(0.001, 0.2),
+    "simulations": Range(99, 999_999),
+    "seed": Range(0, 2**32 - 1),
+}
+MARGIN_PERIOD = Range(1, 250)
+HORIZON = Range(1, 60)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    defaults: dict[str, Any]
+    rules: dict[str, Rule]
+    budget_parts: float = 1
+
+    def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The arguments in their proper types. None passes only where it is the default."""
+        arguments = dict(given)
+        for name, value in given.items():
+            if name in self.rules and not (value is None and self.defaults.get(name, ...) is None):
+                arguments[name] = self.rules[name].check(name, value)
+        if self.defaults.keys() >= {"simulations", "significance"}:
+            settled = self.defaults | arguments
+            check_draws(settled["simulations"], settled["significance"], self.budget_parts)
+        return arguments
+
+
+def checked(
+    budget_parts: float = 1, **rules: Rule
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Check a function's arguments against `rules`, SHARED_RANGES and its Literal types before each call.
+
+    `budget_parts` is the error budget over the share of it that one simulated test gets.
+    """
+
+    def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        signature = inspect.signature(function)
+        parameters = signature.parameters
+        defaults = {name: one.default for name, one in parameters.items() if one.default is not one.empty}
+        choices = {name: Choice(found) for name, one in parameters.items() if (found := _literals(one.annotation))}
+        shared = {name: SHARED_RANGES[name] for name in parameters if name in SHARED_RANGES}
+        declaration = Declaration(defaults, {**shared, **choices, **rules}, budget_parts)
+
+        @wraps(function)
+        def checking(*positional: Any, **keywords: Any) -> Result:
+            given = signature.bind(*positional, **keywords).arguments
+            return function(**declaration.check(given))  # type: ignore[call-arg]
+
+        checking.declaration = declaration  # type: ignore[attr-defined]
+        return checking
+
+    return decorate
+
+
+def declaration_of(function: Callable[..., Any]) -> Declaration:
+    return function.declaration  # type: ignore[attr-defined]
+
+
+def draws_needed(significance: float, budget_parts: float) -> int:
+    """With fewer, no simulated p-value could be small enough to reject, and every model would escape."""
+    return math.ceil(round(budget_parts / significance, 6)) - 1
+
+
+def check_draws(simulations: int, significance: float, budget_parts: float) -> None:
+    needed = draws_needed(significance, budget_parts)
+    if simulations < needed:
+        cause = f"{simulations:,} draws cannot resolve a significance of {significance}"
+        cause += f", of which one test gets {significance / budget_parts:.3g}." if budget_parts > 1 else "."
+        raise InputError("simulations", cause, f"Use at least {needed:,}.")
+
+
+def _literals(annotation: Any) -> tuple[str, ...]:
+    """The choices of a Literal, or of a union that has one."""
+    alternatives = (annotation, *get_args(annotation))
+    return next((get_args(one) for one in alternatives if get_origin(one) is Literal), ())
+
+
+def _as_list(values: object) -> list[Any]:
+    return np.ravel(np.asarray(values, dtype=object)).tolist()
