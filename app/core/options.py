@@ -12,15 +12,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from app.core.problems import ProblemError
 from marginproof import InputError
-from marginproof.core.arguments import (
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    SHARED_RANGES,
-    Distinct,
-    Range,
-    Rule,
-    declaration_of,
-)
+from marginproof.core.arguments import SHARED_RANGES, Default, Distinct, Range, Rule, declaration_of
 from marginproof.core.wording import listed, printable, quoted
 
 GROUPS = ("Main", "Meaning", "Tests", "Columns", "File")
@@ -77,27 +69,36 @@ def limits_of(rule: Rule | None) -> dict[str, Any]:
     return {"ge": rule.low, "le": rule.high} if isinstance(rule, Range) else {}
 
 
-def library_option(function: Callable[..., Any], name: str, title: str, description: str, **changes: Any) -> Any:
-    """An option that is an argument of `function`, and has the default and the range that are declared there."""
-    declaration = declaration_of(function)
-    default = declaration.defaults[name]
-    declared: dict[str, Any] = {"default": list(default) if isinstance(default, tuple) else default}
-    return option(title=title, description=description, **declared | limits_of(declaration.rules.get(name)) | changes)
+class _Argument:
+    def __init__(self, **field: Any) -> None:
+        self.field = field
+
+    def __set_name__(self, options: Any, name: str) -> None:
+        declaration = declaration_of(options.function)
+        default = declaration.defaults[name]
+        declared: dict[str, Any] = {"default": list(default) if isinstance(default, tuple) else default}
+        setattr(options, name, option(**declared | limits_of(declaration.rules.get(name)) | self.field))
+
+
+def argument(title: str, description: str, **changes: Any) -> Any:
+    """An option that takes its default and its range from the argument of that name of its class's `function`."""
+    return _Argument(title=title, description=description, **changes)
 
 
 class Options(BaseModel):
     function: ClassVar[Callable[..., Any] | None] = (
         None  # The library's, which takes the options that it has names for.
     )
+    roles: ClassVar[tuple[Any, ...]] = ()  # Those that its columns can have.
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
     significance: Annotated[float, Share] = option(
-        DEFAULT_SIGNIFICANCE,
+        Default.significance,
         "Significance",
         "The greatest chance of failing a sound model.",
         **limits_of(SHARED_RANGES["significance"]),
     )
-    seed: int = option(DEFAULT_SEED, "Seed", "Fixes the simulated draws.", **limits_of(SHARED_RANGES["seed"]))
+    seed: int = option(Default.seed, "Seed", "Fixes the simulated draws.", **limits_of(SHARED_RANGES["seed"]))
 
     sheet: Text | None = option(
         None, "Sheet", "The workbook's sheet, by name or number; or several, as in PnL + Margin.", group="File"

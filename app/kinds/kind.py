@@ -13,6 +13,7 @@ from app.reading.intake import Intake
 from app.reading.roles import Role
 from app.reading.upload import Upload
 from app.reports.stored import Sheet, Stored
+from marginproof.core.arguments import Default
 from marginproof.core.progress import Progress
 
 
@@ -52,15 +53,19 @@ class Kind:
     title: str
     question: str
     needs: str  # What to upload, in a sentence.
-    roles: tuple[Role, ...]
     options: type[Options]
     result: type[BaseModel]
     prepare: Callable[[Intake, Any], Prepared]
-    work: Callable[[Any, int], float]  # Draws × rows × sweeps, from the options and the number of observations.
     analyse: Callable[[Any, Any, Progress], Analysis]
     report: Callable[[Stored], Json]  # The template's variables.
     tables: Callable[[Stored], Mapping[str, Sheet]]
     examples: tuple[Example, ...]  # The head of the first one's first file is the template to download.
+    # Draws × rows × sweeps, from the options and the number of observations.
+    work: Callable[[Any, int], float] = lambda options, rows: (options.simulations or Default.simulations) * rows
+
+    @property
+    def roles(self) -> tuple[Role, ...]:
+        return self.options.roles
 
     def template(self) -> bytes:
         return as_csv(next(iter(self.examples[0].files().values())).head(10))

@@ -16,7 +16,7 @@ from app.runs.service import Service
 from app.storage import audit, monitors, runs
 from app.storage.documents import UNFINISHED
 from app.storage.schema import FIGURES
-from marginproof.core.arguments import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE
+from marginproof.core.arguments import Default
 from marginproof.core.wording import quoted
 
 # These describe the files that are appended. The stored rows need none of them.
@@ -36,10 +36,10 @@ def create(service: Service, caller: Caller, options: MonitorOptions) -> str:
     if options.side == "both":
         raise ProblemError("A monitor watches one side.", "Create one for long and one for short.", option="side")
     chosen = options.model_dump(mode="json", exclude={"name"}) | {
-        "confidence": options.confidence or DEFAULT_CONFIDENCE
+        "confidence": options.confidence or Default.confidence
     }
-    if not options.super_confidence and chosen["confidence"] < DEFAULT_SUPER_CONFIDENCE:
-        chosen["super_confidence"] = DEFAULT_SUPER_CONFIDENCE
+    if not options.super_confidence and chosen["confidence"] < Default.super_confidence:
+        chosen["super_confidence"] = Default.super_confidence
     with service.database.write() as connection:
         monitor_id = monitors.create(connection, caller.workspace, options.name, chosen)
         audit.record(connection, caller, "monitor.create", monitor_id)

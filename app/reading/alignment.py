@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from app.core.problems import ProblemError
-from app.reading.dates import NO_DATE, Times
+from app.reading.cells import Column
+from app.reading.dates import NO_DATE, Times, date_labels
+from app.reading.intake import Intake
 from app.reading.ordering import Rows, require_dates
 from app.reading.table import Table
 from marginproof.core.arrays import Floats, Ints
@@ -61,3 +63,22 @@ def _earlier(days: Times, margin_days: Times, lag: int) -> Times:
     """The day `lag` rows before each one. Before the first, the margins' own dates serve as the calendar."""
     calendar = np.concatenate([np.full(lag, NO_DATE), margin_days[margin_days < days[0]], days])
     return calendar[calendar.size - days.size - lag : calendar.size - lag]
+
+
+def note_schedule(
+    intake: Intake, column: Column, margins: Source, days: Times | None, *, patient: bool = False
+) -> None:
+    """`days` are those tested. If `patient`, a silence no longer than the schedule's longest is not prominent."""
+    message = f"{column.file} is read as a schedule: each margin stays in force until the next (carry_margin)."
+    intake.warn("schedule", message)
+    if days is None or margins.rows.dates is None:
+        return
+    changes = margins.rows.dates[column.present[margins.rows.at]]
+    if changes.size and (beyond := np.count_nonzero(days > changes[-1])) > 1:
+        last = date_labels(changes[-1:])[0]
+        message = (
+            f"The data run on for {beyond:,} days past the schedule's last row, {last}, whose margin was "
+            f"carried forward. If the schedule is out of date, set end={last}."
+        )
+        usual = patient and days[-1] - changes[-1] <= np.diff(changes, prepend=changes[0]).max()
+        intake.warn("past_schedule", message, prominent=not usual)

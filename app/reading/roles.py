@@ -64,7 +64,9 @@ def options_with_columns(roles: tuple[Role, ...]) -> Any:
     fields: dict[str, Any] = {
         role.option: (ColumnNames | None, option(None, role.label, role.description, group="Columns")) for role in roles
     }
-    return create_model("ColumnOptions", __base__=Options, **fields)
+    options = create_model("ColumnOptions", __base__=Options, **fields)
+    options.roles = roles
+    return options
 
 
 DATE = Role(
@@ -77,32 +79,18 @@ DATE = Role(
     "period,ds,effective,effective from,valid from",
     unless="maturity,expiry,expiration,index",
 )
+_HOLDERS = (
+    "account,member,clearing member,portfolio,desk,book,client,counterparty,participant,netting set,acct,fund,konto,"
+    "compte,cuenta,conto,conta,rekening,mitglied,membre,miembro,portefeuille,cartera,portafoglio,счет,ticker,product,"
+    "instrument,symbol"
+)
+_ENDINGS = ("", " id", " name", " code", " number", " no")
 ACCOUNT = Role(
     "account",
     "Account",
     "Splits the rows into accounts, members or portfolios.",
     "label",
-    alone=",".join(
-        f"{word}{ending}"
-        for word in (
-            *("account", "member", "clearing member", "portfolio", "desk", "book", "client", "counterparty"),
-            *("participant", "netting set", "acct", "fund", "konto", "compte", "cuenta", "conto", "conta", "rekening"),
-            *(
-                "mitglied",
-                "membre",
-                "miembro",
-                "portefeuille",
-                "cartera",
-                "portafoglio",
-                "счет",
-                "ticker",
-                "product",
-                "instrument",
-                "symbol",
-            ),
-        )
-        for ending in ("", " id", " name", " code", " number", " no")
-    ),
+    alone=",".join(f"{word}{ending}" for word in _HOLDERS.split(",") for ending in _ENDINGS),
 )
 PRICE = Role(
     "price",

@@ -18,11 +18,10 @@ def words_of(header: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W\d_]+|\d+", fold(text)))
 
 
-MISSING = {
-    *("#div/0!", "#value!", "#num!", "#wert!", "#zahl!", "#valeur!"),  # A spreadsheet's formulas during a warm-up.
-    *("", "-", "--", "–", "—", ".", "..", "?"),
-    *("na", "n/a", "n.a.", "#n/a", "#na", "#nv", "#n/d", "#n/a n/a", "nan", "nat", "null", "none", "<na>", "\\n", "nd"),
-}
+_FORMULA_ERRORS = {"#div/0!", "#value!", "#num!", "#wert!", "#zahl!", "#valeur!"}  # As during a warm-up.
+_NOT_AVAILABLE = {"na", "n/a", "n.a.", "#n/a", "#na", "#nv", "#n/d", "#n/a n/a", "<na>", "nd"}
+_NULLS = {"", "-", "--", "–", "—", ".", "..", "?", "nan", "nat", "null", "none", "\\n"}
+MISSING = _FORMULA_ERRORS | _NOT_AVAILABLE | _NULLS
 
 _CODES = "USD EUR GBP CHF JPY CAD AUD NZD SEK NOK DKK PLN CZK HUF RON RUB TRY CNY HKD SGD INR BRL MXN ZAR KRW"
 CURRENCY_CODES = _CODES.split()

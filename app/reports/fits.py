@@ -8,11 +8,11 @@ import numpy as np
 
 from app.core.documents import Json
 from app.reports import plot
-from app.reports.exports import pick
+from app.reports.tables import paths_in, pick
 from marginproof.core.arrays import Floats
 
-FIT_FIELDS = (
-    *("fits", "not_converged", "on_boundary"),
+FIT_FIELDS = paths_in(
+    "fits not_converged on_boundary",
     *(f"latest.{name}" for name in ("mu", "phi", "omega", "alpha", "gamma", "beta", "nu", "log_likelihood")),
 )
 

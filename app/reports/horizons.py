@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from app.core.documents import Json
-from app.core.problems import ProblemError
 from app.reports import pit_charts
-from app.reports.exports import TEST_FIELDS, pick, test_rows
 from app.reports.heat_maps import p_value_map
+from app.reports.selection import chosen
 from app.reports.stored import Sheet, Stored
+from app.reports.tables import TEST_FIELDS, Parts, test_rows
 
 MOST_IN_ONE_FILE = 6
 MOST_MAPPED = 40
 MOST_HORIZONS_DRAWN = 4
+HORIZON = ("horizon", "forecasts", "independent", "weight", "bias", "spread", "reason")
 
 
 def weakest_first(every: Sequence[Json], test: str) -> list[int]:
@@ -23,11 +24,7 @@ def weakest_first(every: Sequence[Json], test: str) -> list[int]:
 
 def detailed(run: Stored, every: Sequence[Json], test: str) -> list[int]:
     """The positions of the series whose own reports go on this page."""
-    if run.part is None:
-        return weakest_first(every, test)[: MOST_IN_ONE_FILE if run.standalone else int(len(every) == 1)]
-    if run.part not in map(str, range(len(every))):
-        raise ProblemError("The run has no such part.", "Choose one from the report's table.", status=404)
-    return [int(run.part)]
+    return chosen(run, weakest_first(every, test), int(len(every) == 1), MOST_IN_ONE_FILE)
 
 
 def overview_map(run: Stored, every: Sequence[Json], test: str) -> Json:
@@ -64,28 +61,13 @@ def horizon_charts(run: Stored, position: int, series: Json, test: str) -> list[
     return charts
 
 
-HORIZON = ("horizon", "forecasts", "independent", "weight", "bias", "spread", "reason")
-
-
-def series_sheets(run: Stored, noun: str, every: Sequence[Json]) -> dict[str, Sheet]:
+def series_sheets(series: Parts) -> dict[str, Sheet]:
     """The tests, horizons and PITs of any series of forecasts."""
-    tests = ([one["name"], *row] for one in every for row in rows_by_horizon(one))
-    horizons = ([one["name"], *pick(horizon, HORIZON)] for one in every for horizon in one["horizons"])
     return {
-        "tests": Sheet([noun, "horizon", *TEST_FIELDS], tests),
-        "horizons": Sheet([noun, *HORIZON], horizons),
-        "pits": stored_columns(run, "pits", noun, every, ("horizon", "origin", "pit")),
+        "tests": series.stack(("horizon", *TEST_FIELDS), lambda _, one: rows_by_horizon(one)),
+        "horizons": series.listed("horizons", HORIZON),
+        "pits": series.series(("horizon", "origin", "pit"), "pits-"),
     }
-
-
-def stored_columns(run: Stored, name: str, noun: str, every: Sequence[Json], columns: Sequence[str]) -> Sheet:
-    """The series `name`-0, `name`-1 and so on, one below the other."""
-    rows = (
-        [one["name"], *row]
-        for position, one in enumerate(every)
-        for row in zip(*pick(run.series(f"{name}-{position}"), columns), strict=True)
-    )
-    return Sheet([noun, *columns], rows)
 
 
 def rows_by_horizon(tested: Json) -> Iterator[list[Any]]:

@@ -5,11 +5,11 @@ from typing import Any
 
 from sqlalchemy import Column, Connection, RowMapping, ScalarSelect, bindparam, delete, func, insert, select, update
 
+from app.core.documents import Json
 from app.storage.documents import UNFINISHED, new_id, now
 from app.storage.schema import FIGURES, looks, monitor_rows, monitors, restatements, runs, shares
 from marginproof.core.wording import printable
 
-Json = dict[str, Any]
 DATES_PER_QUERY = 500
 
 

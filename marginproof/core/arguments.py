@@ -6,7 +6,7 @@ A function's signature holds its defaults and choices, and `checked` its ranges.
 import inspect
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import wraps
 from numbers import Real
 from typing import Any, Literal, ParamSpec, TypeVar, get_args, get_origin
@@ -18,11 +18,13 @@ from marginproof.core.errors import InputError
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-DEFAULT_CONFIDENCE = 0.99
-DEFAULT_SUPER_CONFIDENCE = 0.998
-DEFAULT_SIGNIFICANCE = 0.05
-DEFAULT_SIMULATIONS = 9999
-DEFAULT_SEED = 0
+
+class Default:
+    confidence = 0.99
+    super_confidence = 0.998
+    significance = 0.05
+    simulations = 9999
+    seed = 0
 
 
 @dataclass(frozen=True)
@@ -158,3 +160,8 @@ def _literals(annotation: Any) -> tuple[str, ...]:
 
 def _as_list(values: object) -> list[Any]:
     return np.ravel(np.asarray(values, dtype=object)).tolist()
+
+
+def from_arguments(settings: type[Result], arguments: Mapping[str, Any]) -> Result:
+    """A dataclass of those of a call's `arguments` that it has fields for, so that they are not listed again."""
+    return settings(**{field.name: arguments[field.name] for field in fields(settings) if field.name in arguments})  # type: ignore[arg-type]

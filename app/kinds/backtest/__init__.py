@@ -1,5 +1,4 @@
 from app.kinds.backtest.analysis import BacktestDocument, analyse
-from app.kinds.backtest.columns import ROLES
 from app.kinds.backtest.examples import EXAMPLES
 from app.kinds.backtest.inputs import prepare
 from app.kinds.backtest.options import BacktestOptions
@@ -12,11 +11,9 @@ KIND = Kind(
     title="Margin backtest",
     question="Does your margin hold?",
     needs="A table of date, P&L and margin; or prices with an exchange's margin schedule.",
-    roles=ROLES,
     options=BacktestOptions,
     result=BacktestDocument,
     prepare=prepare,
-    work=lambda options, observations: options.simulations * observations,
     analyse=analyse,
     report=report,
     tables=tables,

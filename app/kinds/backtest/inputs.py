@@ -19,7 +19,7 @@ from app.reading.alignment import Source
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
 from app.reading.roles import PRICE
-from marginproof.core.arguments import DEFAULT_SUPER_CONFIDENCE
+from marginproof.core.arguments import Default
 from marginproof.core.wording import counted, listed, quoted
 
 NO_MARGIN = "no margin for that day"
@@ -42,7 +42,7 @@ def prepare(intake: Intake, options: BacktestOptions) -> Prepared:
     raise_layout_doubts(intake, options, pairings)
     series = raise_doubts(intake, series)
     levels = {one.confidence for one in series}
-    super_levels = {one.super_confidence for one in series} - {None} or {DEFAULT_SUPER_CONFIDENCE}
+    super_levels = {one.super_confidence for one in series} - {None} or {Default.super_confidence}
     inferred: dict[str, Any] = {"confidence": levels.pop()} if len(levels) == 1 else {}
     if len(super_levels) == 1 and not options.super_confidence and all(one.confidence < 0.998 for one in series):
         inferred["super_confidence"] = super_levels.pop()

@@ -11,7 +11,7 @@ from app.reading.cells import Column
 from app.reading.header_figures import confidence_in
 from app.reading.intake import Intake
 from app.reading.vocabulary import words_of
-from marginproof.core.arguments import DEFAULT_CONFIDENCE, DEFAULT_SUPER_CONFIDENCE
+from marginproof.core.arguments import Default
 from marginproof.core.wording import percent, quoted
 
 _ABOUT_A_LEVEL = re.compile(r"(?i)confiden|konfidenz|confianc|confianz|\bvar\b|quantil|^[^a-z]*%|[a-z]{3} 9[\d.,]+ ?%$")
@@ -23,14 +23,14 @@ def confidence_levels(intake: Intake, options: BacktestOptions, models: list[Mod
     stated = {model.margin: confidence_in(model.header_of(model.margin)) or elsewhere for model in models}
     supers = [(model, model.extras["super_margin"]) for model in models if "super_margin" in model.extras]
     super_stated = {column: confidence_in(model.header_of(column)) for model, column in supers}
-    levels = _settle(intake, stated, "confidence", options.confidence, DEFAULT_CONFIDENCE)
+    levels = _settle(intake, stated, "confidence", options.confidence, Default.confidence)
     for model in models if not options.confidence and not elsewhere else []:
         header, level = model.header_of(model.margin), levels[model.margin]
         if re.search(r"(?i)var[ _]?5$|[^\d.]9[08]$", header):  # As likely to be days, or a window, as a level.
             message = f"{quoted(model.margin.name)} was tested at {percent(level)}. If that is wrong, set confidence."
             intake.warn("confidence_unclear", message, prominent=True)
     return levels | _settle(
-        intake, super_stated, "super_confidence", options.super_confidence, DEFAULT_SUPER_CONFIDENCE
+        intake, super_stated, "super_confidence", options.super_confidence, Default.super_confidence
     )
 
 

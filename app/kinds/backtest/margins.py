@@ -12,15 +12,14 @@ from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Model, Pairing
 from app.kinds.backtest.scenarios import Scenarios
 from app.kinds.backtest.series import Side
-from app.reading.alignment import Source, is_schedule, margin_rows
+from app.reading.alignment import Source, is_schedule, margin_rows, note_schedule
 from app.reading.cells import Column
-from app.reading.dates import date_labels
 from app.reading.intake import Intake
 from app.reading.ordering import Rows, ordered_rows
 from app.reading.roles import ACCOUNT
 from app.reading.table import Table
 from marginproof import margins_from_scenarios
-from marginproof.core.arguments import DEFAULT_SUPER_CONFIDENCE
+from marginproof.core.arguments import Default
 from marginproof.core.arrays import Flags, Floats
 from marginproof.core.wording import percent, quoted
 
@@ -49,7 +48,7 @@ class Margins:
 
     def super_level(self, model: Model) -> float:
         column = model.extras.get("super_margin")
-        return self.levels[column] if column else self.options.super_confidence or DEFAULT_SUPER_CONFIDENCE
+        return self.levels[column] if column else self.options.super_confidence or Default.super_confidence
 
     def complete(self, model: Model, side: Side, extras: dict[str, Floats]) -> dict[str, Floats]:
         for name, column in model.extras.items():
@@ -118,7 +117,7 @@ class Margins:
             lag = self.options.margin_lag
             at = margin_rows(days, source, amounts, int(priced or carry) if lag is None else lag, carry)
             if carry and column is model.margin:
-                self._note_schedule(column, days, source, usable)
+                note_schedule(self.intake, column, source, None if days.rows.dates is None else days.rows.dates[usable])
             return np.where(at >= 0, amounts[at], np.nan)
 
         return aligned(model.margin), {name: aligned(column) for name, column in model.extras.items()}
@@ -133,19 +132,6 @@ class Margins:
             )
         rows = next(iter(groups.values())) if label is None else groups.get(label) or groups.get(None)
         return Source(table, rows) if rows else None
-
-    def _note_schedule(self, column: Column, days: Source, margins: Source, usable: Flags) -> None:
-        message = f"{column.file} is read as a schedule: each margin stays in force until the next (carry_margin)."
-        self.intake.warn("schedule", message)
-        if days.rows.dates is not None and margins.rows.dates is not None:
-            last = margins.rows.dates[column.present[margins.rows.at]][-1:]
-            if last.size and (beyond := np.count_nonzero(usable & (days.rows.dates > last[0]))) > 1:
-                day = date_labels(last)[0]
-                message = (
-                    f"The data run on for {beyond:,} days past the schedule's last row, {day}, whose margin was "
-                    f"carried forward. If the schedule is out of date, set end={day}."
-                )
-                self.intake.warn("past_schedule", message, prominent=True)
 
     def _positive_amounts(self, column: Column) -> Floats:
         """The column with ordinary margins positive. The sign is one decision for all of it."""

@@ -1,39 +1,32 @@
 from datetime import date
-from functools import partial
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, Confidence, Text, library_option, option
+from app.core.options import CommaSeparated, Confidence, Text, argument, option
 from app.kinds.backtest.columns import ROLES
 from app.reading.roles import options_with_columns
 from marginproof import PRESETS, InputError
 from marginproof.analyses.backtest import Parameters
-
-argument = partial(library_option, marginproof.backtest)
 
 
 class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     function: ClassVar = marginproof.backtest
 
     confidence: Annotated[float | None, Confidence] = argument(
-        "confidence",
         "Confidence",
         "The share of days that the margin should cover: 99%, unless the header says otherwise.",
         group="Main",
         default=None,
     )
-    horizon: int = argument("horizon", "Horizon", "The days that each P&L and margin cover.", group="Main")
+    horizon: int = argument("Horizon", "The days that each P&L and margin cover.", group="Main")
     preset: Literal["emir-etd", "emir-otc", "cftc-futures", "cftc-swaps", "bilateral"] | None = option(
         None, "Regulatory preset", "Sets confidence and horizon where you leave them out.", group="Main"
     )
 
     overlapping: bool = argument(
-        "overlapping",
-        "Overlapping",
-        "With a horizon: a row for each day, and not one for each period.",
-        group="Meaning",
+        "Overlapping", "With a horizon: a row for each day, and not one for each period.", group="Meaning"
     )
     build_pnl: bool = option(
         False,
@@ -42,10 +35,7 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         group="Meaning",
     )
     worst_loss: bool = argument(
-        "worst_loss",
-        "Worst loss",
-        "A period's P&L is its worst loss, and not the change from end to end.",
-        group="Meaning",
+        "Worst loss", "A period's P&L is its worst loss, and not the change from end to end.", group="Meaning"
     )
     scenario_margin: Literal["percentile", "unbiased", "worst"] = option(
         "percentile",
@@ -78,19 +68,16 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     end: date | None = option(None, "End", "The last day to test, such as 2024-12-31.", group="Meaning")
 
     super_confidence: Annotated[float | None, Confidence] = argument(
-        "super_confidence",
-        "Super confidence",
-        "The super margin's level: 99.8%, unless the header says otherwise.",
-        default=None,
+        "Super confidence", "The super margin's level: 99.8%, unless the header says otherwise.", default=None
     )
-    simulations: int = argument("simulations", "Simulations", "Draws behind each simulated p-value.")
+    simulations: int = argument("Simulations", "Draws behind each simulated p-value.")
     benchmark: Text | None = option(None, "Benchmark", "The margin that rivals are tested against; else the first.")
-    dq_lags: int = argument("dq_lags", "DQ lags", "Past exceedances in the DQ test.")
+    dq_lags: int = argument("DQ lags", "Past exceedances in the DQ test.")
     dq_regressors: Annotated[list[Literal["margin", "pnl", "squared_pnl"]], CommaSeparated] = argument(
-        "dq_regressors", "DQ regressors", "Any of margin, pnl and squared_pnl, or none."
+        "DQ regressors", "Any of margin, pnl and squared_pnl, or none."
     )
-    ljung_box_lags: int = argument("ljung_box_lags", "Ljung-Box lags", "Autocorrelations to test.")
-    gmm_polynomials: int = argument("gmm_polynomials", "GMM polynomials", "Moments of the waits to test.")
+    ljung_box_lags: int = argument("Ljung-Box lags", "Autocorrelations to test.")
+    gmm_polynomials: int = argument("GMM polynomials", "Moments of the waits to test.")
 
     @property
     def span(self) -> int:

@@ -9,11 +9,10 @@ from app.kinds.coverage.margin_terms import confidence_of, doubt_horizon, in_mon
 from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
 from app.kinds.kind import Prepared
 from app.reading.cells import Column
-from app.reading.dates import date_labels
 from app.reading.intake import Intake
 from app.reading.prices.columns import RETURN, note_unread, price_columns
 from app.reading.prices.reading import Prices, only_one, read_prices
-from app.reading.roles import DATE, PRICE
+from app.reading.roles import PRICE
 from marginproof.analyses.coverage import actual_margin_warnings, margins_at_origins
 from marginproof.core.arrays import Floats
 from marginproof.core.wording import counted, quoted
@@ -90,26 +89,4 @@ def _margin(intake: Intake, options: CoverageOptions, prices: Prices, column: Co
         intake.warn("zero_margin", message, prominent=True)
     moves = options.multiplier * (history.prices[history.ends] - history.prices[history.ends - 1])[given]
     intake.add_warnings(actual_margin_warnings(moves, against[given]))
-    if carried:
-        _note_schedule(intake, prices, column)
     return margin
-
-
-def _note_schedule(intake: Intake, prices: Prices, column: Column) -> None:
-    message = f"{column.file} is read as a schedule: each margin stays in force until the next (carry_margin)."
-    intake.warn("schedule", message)
-    date_column = intake.column(DATE, intake.table_of(column))
-    if date_column and prices.source.rows.dates is not None:
-        listed = intake.dates(date_column)[column.present]
-        listed = np.sort(listed[~np.isnat(listed)])
-        last = listed[-1:]
-        days = prices.source.rows.dates[prices.kept]
-        # A schedule is silent until the margin changes, so only an unusually long silence is a worry.
-        usual = np.diff(listed, prepend=listed[0]).max()
-        if (beyond := np.count_nonzero(days > last[0])) > 1:
-            day = date_labels(last)[0]
-            message = (
-                f"The prices run on for {beyond:,} days past the schedule's last row, {day}, whose margin was "
-                f"carried forward. If the schedule is out of date, set end={day}."
-            )
-            intake.warn("past_schedule", message, prominent=bool(days[-1] - last[0] > usual))

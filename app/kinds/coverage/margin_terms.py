@@ -11,7 +11,7 @@ from app.reading.intake import Intake
 from app.reading.prices.columns import RETURN
 from app.reading.prices.reading import Prices
 from app.reading.vocabulary import words_of
-from marginproof.core.arguments import DEFAULT_CONFIDENCE
+from marginproof.core.arguments import Default
 from marginproof.core.arrays import Floats
 from marginproof.core.wording import percent, quoted
 
@@ -46,7 +46,7 @@ def confidence_of(intake: Intake, options: CoverageOptions, column: Column | Non
     if column and stated and options.confidence and stated != options.confidence:
         message = f"The file puts {quoted(column.name)} at {percent(stated)}, but it was tested at the confidence given"
         intake.warn("confidence_conflict", f"{message}, {percent(options.confidence)}.", prominent=True)
-    return options.confidence or stated or DEFAULT_CONFIDENCE
+    return options.confidence or stated or Default.confidence
 
 
 def doubt_horizon(intake: Intake, column: Column) -> None:

@@ -1,16 +1,16 @@
-from dataclasses import fields, replace
-from functools import partial
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, Confidence, Share, library_option, option
+from app.core.options import CommaSeparated, Confidence, Share, argument, option
 from app.reading.prices.columns import RETURN, SERIES
 from app.reading.prices.options import PriceOptions
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
 from app.reading.roles import MARGIN as BACKTEST_MARGIN
 from marginproof.analyses.coverage import Settings, Shocks
+from marginproof.core.arguments import from_arguments
 
 MARGIN = replace(BACKTEST_MARGIN, description="The actual margin on one contract, in money or as a share of its value.")
 OPEN_INTEREST = Role(
@@ -22,22 +22,17 @@ OPEN_INTEREST = Role(
 )
 ROLES = (DATE, SERIES, OPEN_INTEREST, MARGIN, RETURN, PRICE, CONTRACT)
 
-argument = partial(library_option, marginproof.coverage)
-
 
 class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignore[misc]
     function: ClassVar = marginproof.coverage
 
     confidence: Annotated[float, Confidence] | None = argument(
-        "confidence",
         "Confidence",
         "The share of days that a margin should cover, on each side: as in its header, or else 99%.",
         group="Main",
         default=None,
     )
-    multiplier: float = argument(
-        "multiplier", "Contract size", "Money per unit of price, for one contract.", group="Main"
-    )
+    multiplier: float = argument("Contract size", "Money per unit of price, for one contract.", group="Main")
     open_interest: float | None = option(
         None, "Open interest", "The contracts open, if no column gives them.", group="Meaning", gt=0, le=1e15
     )
@@ -51,23 +46,20 @@ class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignor
         None, "Carry margin forward", "Whether a margin stays in force until the next one.", group="Meaning"
     )
 
-    window: int = argument("window", "Window", "The returns behind each day's fit.")
+    window: int = argument("Window", "The returns behind each day's fit.")
     shocks: Annotated[list[Shocks], CommaSeparated] = argument(
-        "shocks", "Shocks", "The laws to try: any of normal, t, historical and evt."
+        "Shocks", "The laws to try: any of normal, t, historical and evt."
     )
     levels: Annotated[list[Annotated[float, Share]], CommaSeparated] = argument(
-        "levels", "Levels", "The chances of an exceedance, in one tail, at which to backtest: 0.01 or 1%."
+        "Levels", "The chances of an exceedance, in one tail, at which to backtest: 0.01 or 1%."
     )
     margin_shocks: Shocks | None = argument(
-        "margin_shocks",
-        "Shocks for the actual margin",
-        "The law that measures the actual margin: t, if that is fitted.",
+        "Shocks for the actual margin", "The law that measures the actual margin: t, if that is fitted."
     )
-    simulations: int = argument("simulations", "Simulations", "Draws behind the backtest of the actual margin.")
+    simulations: int = argument("Simulations", "Draws behind the backtest of the actual margin.")
 
     def settings(self) -> Settings:
-        arguments = self.arguments()
-        return Settings(**{field.name: arguments[field.name] for field in fields(Settings)})
+        return from_arguments(Settings, self.arguments())
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from app.core.documents import Json
-from app.reports.exports import TEST_FIELDS, pick, test_rows
 from app.reports.fits import FIT_FIELDS, fit_rows
 from app.reports.stored import Sheet, Stored
+from app.reports.tables import TEST_FIELDS, Parts, paths_in, pick, test_rows
 
-SIDE = (
-    *("side", "backtest.verdict.outcome", "backtest.observations", "backtest.exceedances", "days"),
-    *("average_coverage", "lowest_coverage", "lowest_date", "days_below_target"),
+SIDE = paths_in(
+    "backtest.verdict.outcome backtest.observations backtest.exceedances days average_coverage lowest_coverage",
+    "lowest_date days_below_target",
 )
 PERIOD = ("first_date", "last_date", "days", "worst_date", "lowest_coverage", "exceedances")
 SPREAD = ("days", "minimum", "average", "maximum")
@@ -60,22 +60,15 @@ def tables(run: Stored) -> dict[str, Sheet]:
     } | {f"parameters_{name}": _whole(run, f"fits_{name}") for name in result["fits"]}
     if not sides:
         return sheets
+    by_side = Parts(run, sides, ["side"])
+    spreads = ("expected_loss", "share_of_margin", "liquidity")
     return {
-        "actual_margin": Sheet(SIDE, (pick(side, SIDE) for side in sides)),
+        "actual_margin": by_side.summary(SIDE),
         **sheets,
-        "actual_margin_tests": Sheet(
-            ["side", *TEST_FIELDS], ([s["side"], *row] for s in sides for row in test_rows(s["backtest"]["tests"]))
-        ),
-        "below_target": Sheet(
-            ["side", *PERIOD], ([s["side"], *pick(p, PERIOD)] for s in sides for p in s["periods_below_target"])
-        ),
-        "liquidity": Sheet(
-            ["side", "measure", *SPREAD],
-            (
-                [side["side"], measure, *pick(side[measure], SPREAD)]
-                for side in sides
-                for measure in ("expected_loss", "share_of_margin", "liquidity")
-            ),
+        "actual_margin_tests": by_side.stack(TEST_FIELDS, lambda _, side: test_rows(side["backtest"]["tests"])),
+        "below_target": by_side.listed("periods_below_target", PERIOD),
+        "liquidity": by_side.stack(
+            ("measure", *SPREAD), lambda _, side: ([one, *pick(side[one], SPREAD)] for one in spreads)
         ),
     }
 

@@ -1,5 +1,4 @@
 from app.kinds.dim.analysis import DimDocument, analyse
-from app.kinds.dim.columns import ROLES
 from app.kinds.dim.examples import EXAMPLES
 from app.kinds.dim.inputs import prepare
 from app.kinds.dim.options import DimOptions
@@ -12,7 +11,6 @@ KIND = Kind(
     title="Dynamic initial margin",
     question="What margin will be called on each simulated path?",
     needs="A cube of values by date and path, such as netcube.csv; optionally a second file of realised values.",
-    roles=ROLES,
     options=DimOptions,
     result=DimDocument,
     prepare=prepare,

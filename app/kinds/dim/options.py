@@ -1,17 +1,14 @@
-from functools import partial
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field
 
 import marginproof
-from app.core.options import MAX_SHARE, CommaSeparated, Confidence, Share, Text, library_option, limits_of, option
+from app.core.options import MAX_SHARE, CommaSeparated, Confidence, Share, Text, argument, limits_of, option
 from app.kinds.dim.columns import ROLES
 from app.reading.roles import options_with_columns
 from marginproof import MarginScaling
 from marginproof.analyses.dim import EXPOSURE_HAIRCUT, SCALING, Estimator, Model
 from marginproof.core.conventions import Side
-
-argument = partial(library_option, marginproof.dim)
 
 
 def _signed_share(value: Any) -> Any:
@@ -37,16 +34,12 @@ class DimOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     initial_margin: float | None = _scaling(
         "today", "Today's margin", "The margin called today, to scale both sides to.", group="Main"
     )
-    confidence: Annotated[float, Confidence] = argument("confidence", "Confidence", "The margin's level.", group="Main")
-    model: Model = argument("model", "Model", "The model to chart, test and export.", group="Main")
+    confidence: Annotated[float, Confidence] = argument("Confidence", "The margin's level.", group="Main")
+    model: Model = argument("Model", "The model to chart, test and export.", group="Main")
 
     portfolio: Text | None = option(None, "Portfolio", "The one netting set to read, of several.", group="Meaning")
-    margin_period: int = argument(
-        "margin_period", "Margin period", "Business days that the margin covers.", group="Meaning"
-    )
-    mpor: int | None = argument(
-        "mpor", "Margin period of risk", "Business days of exposure, if they differ.", group="Meaning"
-    )
+    margin_period: int = argument("Margin period", "Business days that the margin covers.", group="Meaning")
+    mpor: int | None = argument("Margin period of risk", "Business days of exposure, if they differ.", group="Meaning")
     posted_margin: float | None = _scaling("today", "Posted today", "Today's posted margin, if the sides differ.")
     received_margin: float | None = _scaling("today", "Received today", "Today's received margin, likewise.")
     posted_long_run: float | None = _scaling("long_run", "Posted long run", "The scaling far ahead, α∞.")
@@ -56,17 +49,15 @@ class DimOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     posted_haircut: Haircut = _scaling("haircut", "Posted haircut", "A prudent one is negative, such as -25%.")
     received_haircut: Haircut = _scaling("haircut", "Received haircut", "A prudent one is positive, such as 25%.")
 
-    estimator: Estimator = argument("estimator", "Estimator", "How the regression finds each path's variance.")
-    bandwidth: float | None = argument(
-        "bandwidth", "Bandwidth", "The kernel's width, in standard deviations of the value."
-    )
+    estimator: Estimator = argument("Estimator", "How the regression finds each path's variance.")
+    bandwidth: float | None = argument("Bandwidth", "The kernel's width, in standard deviations of the value.")
     exposure_haircuts: Annotated[list[Annotated[Haircut, Field(**limits_of(EXPOSURE_HAIRCUT))]], CommaSeparated] = (
-        argument("exposure_haircuts", "Exposure haircuts", "Haircuts at which to show the exposure.", max_length=5)
+        argument("Exposure haircuts", "Haircuts at which to show the exposure.", max_length=5)
     )
     tolerance: Annotated[float, Share] = argument(
-        "tolerance", "Tolerance", "How far too low the margin may be before it fails.", le=MAX_SHARE
+        "Tolerance", "How far too low the margin may be before it fails.", le=MAX_SHARE
     )
-    simulations: int = argument("simulations", "Simulations", "Draws behind each p-value.")
+    simulations: int = argument("Simulations", "Draws behind each p-value.")
     exported_paths: int = option(200, "Exported paths", "Paths in the table of forecasts by path.", ge=20, le=2000)
 
     def scaling(self, side: Side) -> MarginScaling:

@@ -2,7 +2,7 @@
 
 from app.core.documents import Json
 from app.kinds.dim import charts
-from app.reports.selection import shown
+from app.reports.selection import in_parts
 from app.reports.stored import Stored
 from marginproof.core.conventions import SIDES
 
@@ -14,21 +14,14 @@ TESTS = {
 
 
 def report(run: Stored) -> Json:
-    portfolios = run.result["portfolios"]
-    return {
-        "parts_list": portfolios,
-        "names": [one["portfolio"] for one in portfolios],
-        "details": [_detail(run, at) for at in shown(run, portfolios)],
-        "finding_titles": {f"{side}_too_low": f"{side.capitalize()} margin too low" for side in SIDES},
-        "meanings": TESTS,
-    }
+    titles = {f"{side}_too_low": f"{side.capitalize()} margin too low" for side in SIDES}
+    return in_parts(run, run.result["portfolios"], "portfolio", _detail) | {"finding_titles": titles, "meanings": TESTS}
 
 
 def _detail(run: Stored, position: int) -> Json:
     dates = run.series(str(position))
     forecasts = run.series(f"forecasts-{position}") if run.result["portfolios"][position]["forecasts"] else None
     return {
-        "position": position,
         "dates": dates,
         "rows": range(0, len(dates["date"]), -(-len(dates["date"]) // MOST_ROWS)),
         "fans": {side: charts.fan(dates, side, run.options["model"], forecasts) for side in SIDES},

@@ -1,25 +1,21 @@
 """The report's tables, for export. The two of forecasts are what im-forecast reads."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
 
 from app.core.documents import Json
-from app.reports.exports import TEST_FIELDS, columns_as_rows, pick, stacked, test_rows
 from app.reports.stored import Sheet, Stored
+from app.reports.tables import Parts, Rows, columns_as_rows, paths_in
 from marginproof.analyses.dim import FAN_LEVELS, MODELS
 from marginproof.core.conventions import SIDES
 
-Rows = Iterator[Sequence[Any]]
-
-SUMMARY = (
-    *("date", "dates", "paths", "verdict.outcome"),
+SUMMARY = paths_in(
+    "date dates paths verdict.outcome",
     *(f"{side}.{name}" for side in SIDES for name in ("today", "scaling", "peak", "peak_date")),
-    *("exposure.without_margin", "exposure.with_margin", "floored_share"),
+    "exposure.without_margin exposure.with_margin floored_share",
 )
 BY_SIDE = ("alpha", *MODELS, *(f"q{100 * level:02.0f}" for level in FAN_LEVELS))
-MARGIN = (
-    *("date", "days", "period_days", "zero_order", "floored_share"),
-    *(f"{side}_{name}" for side in SIDES for name in BY_SIDE),
+MARGIN = paths_in(
+    "date days period_days zero_order floored_share", *(f"{side}_{name}" for side in SIDES for name in BY_SIDE)
 )
 EXPOSURE = ("date", "uncollateralised", "without_margin", "with_margin")
 FORECAST = ("date", "horizon", "side", "forecast", "realised")
@@ -51,16 +47,16 @@ def tables(run: Stored) -> dict[str, Sheet]:
                 else:
                     yield (*head, forecast, realised)
 
-    every, keys = run.result["portfolios"], ["portfolio"]
+    portfolios = Parts(run, run.result["portfolios"], ["portfolio"])
     haircuts = [f"haircut_{haircut:g}" for haircut in run.options["exposure_haircuts"]]
     sheets = {
-        "portfolios": stacked(every, keys, SUMMARY, lambda _, one: [pick(one, SUMMARY)]),
-        "tests": stacked(every, keys, TEST_FIELDS, lambda _, one: test_rows(one["tests"])),
-        "margin": stacked(every, keys, MARGIN, lambda at, _: columns_as_rows(run.series(str(at)), MARGIN)),
-        "exposure": stacked(every, keys, (*EXPOSURE, *haircuts), exposure),
-        "asset_classes": stacked(every, keys, ("asset_class", "date", "unscaled_margin"), classes),
+        "portfolios": portfolios.summary(SUMMARY),
+        "tests": portfolios.tests(),
+        "margin": portfolios.series(MARGIN),
+        "exposure": portfolios.stack((*EXPOSURE, *haircuts), exposure),
+        "asset_classes": portfolios.stack(("asset_class", "date", "unscaled_margin"), classes),
     }
-    if any(one["forecasts"] for one in every):
-        sheets["forecasts"] = stacked(every, keys, FORECAST, forecasts)
-        sheets["path_forecasts"] = stacked(every, keys, (*FORECAST, "path"), lambda at, one: forecasts(at, one, True))
+    if any(one["forecasts"] for one in portfolios.parts):
+        sheets["forecasts"] = portfolios.stack(FORECAST, forecasts)
+        sheets["path_forecasts"] = portfolios.stack((*FORECAST, "path"), partial(forecasts, by_path=True))
     return sheets

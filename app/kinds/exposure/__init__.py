@@ -1,7 +1,7 @@
 from app.kinds.exposure.analysis import ExposureDocument, analyse
 from app.kinds.exposure.examples import EXAMPLES
 from app.kinds.exposure.inputs import prepare
-from app.kinds.exposure.options import ROLES, ExposureOptions
+from app.kinds.exposure.options import ExposureOptions
 from app.kinds.exposure.report import report
 from app.kinds.exposure.tables import tables
 from app.kinds.kind import Kind
@@ -11,7 +11,6 @@ KIND = Kind(
     title="Exposure backtest",
     question="Does your model understate exposure?",
     needs="Scenarios of portfolio value and the realised values, by counterparty, date and horizon.",
-    roles=ROLES,
     options=ExposureOptions,
     result=ExposureDocument,
     prepare=prepare,

@@ -1,11 +1,10 @@
 from dataclasses import replace
-from functools import partial
 from typing import Annotated, ClassVar, Self
 
 from pydantic import model_validator
 
 import marginproof
-from app.core.options import Confidence, library_option
+from app.core.options import Confidence, argument
 from app.reading.forecasts.columns import FORECAST_ROLES
 from app.reading.forecasts.options import ForecastOptions
 from app.reading.forecasts.units import Tenor
@@ -28,34 +27,26 @@ MPOR = Role(
 )
 ROLES = (COUNTERPARTY, MPOR, *FORECAST_ROLES)
 
-argument = partial(library_option, marginproof.backtest_exposure)
-
 
 class ExposureOptions(options_with_columns(ROLES), ForecastOptions):  # type: ignore[misc]
     function: ClassVar = marginproof.backtest_exposure
 
     regulatory_eepe: float | None = argument(
-        "regulatory_eepe",
         "Regulatory cap",
         "The same book's EEPE under the standard rules. The buffered EEPE is held to it.",
         group="Main",
     )
     capital_horizon: Annotated[int, Tenor] = argument(
-        "capital_horizon",
-        "Capital horizon",
-        "EEPE and the buffer use the file's horizon nearest to this.",
-        group="Meaning",
+        "Capital horizon", "EEPE and the buffer use the file's horizon nearest to this.", group="Meaning"
     )
     moneyness: float = argument(
-        "moneyness",
-        "Moneyness",
-        "A typical portfolio's mean value over its standard deviation. It sets the exposure weight.",
+        "Moneyness", "A typical portfolio's mean value over its standard deviation. It sets the exposure weight."
     )
     buffer_lower: Annotated[float, Confidence] = argument(
-        "buffer_lower", "Buffer starts", "The test's quantile, 1 − p, above which an error counts."
+        "Buffer starts", "The test's quantile, 1 − p, above which an error counts."
     )
     buffer_upper: Annotated[float, Confidence] = argument(
-        "buffer_upper", "Buffer in full", "The quantile from which it counts in full."
+        "Buffer in full", "The quantile from which it counts in full."
     )
 
     @model_validator(mode="after")

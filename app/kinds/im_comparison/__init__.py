@@ -1,5 +1,4 @@
 from app.kinds.im_comparison.analysis import ComparisonDocument, analyse
-from app.kinds.im_comparison.columns import ROLES
 from app.kinds.im_comparison.examples import EXAMPLES
 from app.kinds.im_comparison.inputs import prepare
 from app.kinds.im_comparison.options import ComparisonOptions
@@ -11,11 +10,9 @@ KIND = Kind(
     title="Forecast against real margin",
     question="Is the forecast margin as good as the real one?",
     needs="Forecast margin and P&L by date, horizon, portfolio and path, beside the realised margin and P&L.",
-    roles=ROLES,
     options=ComparisonOptions,
     result=ComparisonDocument,
     prepare=prepare,
-    work=lambda options, observations: options.simulations * observations,
     analyse=analyse,
     report=report,
     tables=tables,

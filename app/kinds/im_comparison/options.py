@@ -1,8 +1,7 @@
-from functools import partial
 from typing import ClassVar, Literal
 
 import marginproof
-from app.core.options import library_option, option
+from app.core.options import argument, option
 from app.kinds.im_comparison.columns import ROLES
 from app.reading.initial_margin.timing import HorizonOptions
 from app.reading.roles import options_with_columns
@@ -10,21 +9,18 @@ from marginproof.core.conventions import Side
 
 Design = Literal["one-origin", "many-origins"]
 
-argument = partial(library_option, marginproof.im_comparison)
-
 
 class ComparisonOptions(HorizonOptions, options_with_columns(ROLES)):  # type: ignore[misc]
     function: ClassVar = marginproof.im_comparison
 
     side: Side | None = argument(
-        "side",
         "Side",
         "Received margin must cover a gain, and posted a loss. The file's, or received.",
         group="Main",
         default=None,
     )
-    mpor: int = argument("mpor", "Margin period of risk", "Business days that each P&L covers.", group="Main")
+    mpor: int = argument("Margin period of risk", "Business days that each P&L covers.", group="Main")
     design: Design | None = option(
         None, "Design", "Count over each date's horizons, or each horizon's dates: by default, whichever are more."
     )
-    simulations: int = argument("simulations", "Simulations", "Draws behind each p-value of many origins.")
+    simulations: int = argument("Simulations", "Draws behind each p-value of many origins.")

@@ -4,9 +4,9 @@ import numpy as np
 
 from app.core.documents import Json
 from app.reports import plot
-from app.reports.exports import TEST_FIELDS, columns_as_rows, pick, stacked, test_rows
-from app.reports.selection import shown
+from app.reports.selection import in_parts
 from app.reports.stored import Sheet, Stored
+from app.reports.tables import Parts, columns_as_rows, paths_in, pick
 
 MOST_PORTFOLIOS, MOST_BARS = 15, 40
 FINDINGS = {
@@ -19,29 +19,22 @@ TESTS = {
     "covers_less": ("Forecast covers less", "Has the real margin fewer breaches than the paths?"),
     "distribution": ("Distribution", "Do the counts by portfolio differ? Kolmogorov-Smirnov, ranked among the paths."),
 }
-SUMMARY = (
-    *("portfolios", "paths", "observations", "realised_breaches", "simulated_breaches"),
-    *("realised_coverage", "simulated_coverage", "verdict.outcome"),
+SUMMARY = paths_in(
+    "portfolios paths observations realised_breaches simulated_breaches realised_coverage simulated_coverage",
+    "verdict.outcome",
 )
 PATH = ("path", "breaches", "coverage", "distance")
-PORTFOLIO = (
-    *("portfolio", "observations", "realised_covered"),
-    *("simulated_covered_mean", "simulated_covered_low", "simulated_covered_high"),
+PORTFOLIO = paths_in(
+    "portfolio observations realised_covered simulated_covered_mean simulated_covered_low simulated_covered_high"
 )
 
 
 def report(run: Stored) -> Json:
-    every = run.result["comparisons"]
-    return {
-        "parts_list": every,
-        "names": [one["name"] for one in every],
-        "details": [_detail(run.series(str(at)), every[at]) | {"position": at} for at in shown(run, every)],
-        "finding_titles": FINDINGS,
-        "meanings": TESTS,
-    }
+    return in_parts(run, run.result["comparisons"], "name", _detail) | {"finding_titles": FINDINGS, "meanings": TESTS}
 
 
-def _detail(counts: Json, comparison: Json) -> Json:
+def _detail(run: Stored, position: int) -> Json:
+    counts, comparison = run.series(str(position)), run.result["comparisons"][position]
     rows = [dict(zip(PORTFOLIO, row, strict=True)) for row in columns_as_rows(counts, PORTFOLIO)]
     rows.sort(key=lambda row: -abs(row["realised_covered"] - row["simulated_covered_mean"]))
     return {
@@ -74,10 +67,10 @@ def _by_portfolio(counts: Json) -> Json:
 
 
 def tables(run: Stored) -> dict[str, Sheet]:
-    every, keys = run.result["comparisons"], ("date", "horizon")
+    comparisons = Parts(run, run.result["comparisons"], ("date", "horizon"))
     return {
-        "comparisons": stacked(every, keys, SUMMARY, lambda _, one: [pick(one, SUMMARY)]),
-        "paths": stacked(every, keys, PATH, lambda at, _: (pick(path, PATH) for path in run.series(str(at))["paths"])),
-        "portfolios": stacked(every, keys, PORTFOLIO, lambda at, _: columns_as_rows(run.series(str(at)), PORTFOLIO)),
-        "tests": stacked(every, keys, TEST_FIELDS, lambda _, one: test_rows(one["tests"])),
+        "comparisons": comparisons.summary(SUMMARY),
+        "paths": comparisons.stack(PATH, lambda at, _: (pick(path, PATH) for path in run.series(str(at))["paths"])),
+        "portfolios": comparisons.series(PORTFOLIO),
+        "tests": comparisons.tests(),
     }

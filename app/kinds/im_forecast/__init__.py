@@ -1,22 +1,18 @@
 from app.kinds.im_forecast.analysis import ForecastDocument, analyse
-from app.kinds.im_forecast.columns import ROLES
 from app.kinds.im_forecast.examples import EXAMPLES
 from app.kinds.im_forecast.inputs import prepare
 from app.kinds.im_forecast.options import ForecastOptions
 from app.kinds.im_forecast.report import report, tables
 from app.kinds.kind import Kind
-from marginproof.core.arguments import DEFAULT_SIMULATIONS
 
 KIND = Kind(
     name="im-forecast",
     title="Initial margin forecasts",
     question="Do your forecasts of initial margin hold?",
     needs="A table of date, horizon, forecast and realised margin; optionally portfolio, side and path.",
-    roles=ROLES,
     options=ForecastOptions,
     result=ForecastDocument,
     prepare=prepare,
-    work=lambda options, observations: (options.simulations or DEFAULT_SIMULATIONS) * observations,
     analyse=analyse,
     report=report,
     tables=tables,

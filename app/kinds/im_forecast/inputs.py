@@ -17,7 +17,7 @@ from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from marginproof.analyses.im_forecast import paths_needed
-from marginproof.core.arguments import DEFAULT_SIMULATIONS
+from marginproof.core.arguments import Default
 from marginproof.core.arrays import Floats
 from marginproof.core.conventions import Side
 from marginproof.core.wording import counted
@@ -95,7 +95,7 @@ def _simulations(intake: Intake, every: list[Forecasts], options: ForecastOption
     """Enough that the least p-value can still fail one horizon of one series, once the budget is shared out."""
     horizons = max(np.unique(one.horizons).size if np.ptp(one.dates) else 1 for one in every)
     needed = math.ceil(2 * len(every) * (1 if options.pool_horizons else horizons) / options.significance)
-    draws = options.simulations or min(max(DEFAULT_SIMULATIONS, 2 * needed - 1), MAX_AUTOMATIC_DRAWS)
+    draws = options.simulations or min(max(Default.simulations, 2 * needed - 1), MAX_AUTOMATIC_DRAWS)
     if draws + 1 < needed:
         message = (
             f"Among so many series and horizons, {draws:,} simulations may be too few for any to fail the whole. "

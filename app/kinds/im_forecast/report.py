@@ -1,16 +1,13 @@
 """What the report's template needs, and its tables for export."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
-
 import numpy as np
 
 from app.core.documents import Json
 from app.kinds.im_forecast import charts
 from app.reports import pit_charts
-from app.reports.exports import TEST_FIELDS, pick, stacked, test_rows
-from app.reports.selection import shown, worst_first
+from app.reports.selection import in_parts, worst_first
 from app.reports.stored import Sheet, Stored
+from app.reports.tables import TEST_FIELDS, Parts, Rows, paths_in, pick, test_rows
 
 MOST_HORIZONS = 6
 FINDINGS = {
@@ -31,24 +28,14 @@ TESTS = {
     "cramer_von_mises": ("Cramér-von Mises", "Are the PITs uniform? Two-sided, with even weight."),
     "kolmogorov_smirnov": ("Kolmogorov-Smirnov", "Are the PITs uniform? Two-sided, by the largest gap."),
 }
-ERRORS = (
-    *("horizon", "forecasts", "signed", "signed_zone", "absolute", "absolute_zone"),
-    *("extreme", "share_beyond_red", "lowest", "highest"),
-)
+ERRORS = paths_in("horizon forecasts signed signed_zone absolute absolute_zone extreme share_beyond_red lowest highest")
 EXCEPTIONS = ("confidence", "count", "expected", "allowed", "haircut_to_pass", "haircut_to_target")
 VERDICT = ("horizon", "forecasts", "independent", "verdict.outcome", "verdict.zone", "verdict.summary")
 EACH = ("date", "horizon", "forecast", "realised", "error", "pit", "posted_exception", "received_exception")
 
 
 def report(run: Stored) -> Json:
-    every = run.result["series"]
-    return {
-        "parts_list": every,
-        "names": [one["name"] for one in every],
-        "details": [_detail(run, at) for at in shown(run, every)],
-        "finding_titles": FINDINGS,
-        "meanings": TESTS,
-    }
+    return in_parts(run, run.result["series"], "name", _detail) | {"finding_titles": FINDINGS, "meanings": TESTS}
 
 
 def _detail(run: Stored, position: int) -> Json:
@@ -56,7 +43,6 @@ def _detail(run: Stored, position: int) -> Json:
     each = {name: np.array(values) for name, values in run.series(str(position)).items()}
     chosen = sorted(worst_first(series["assessments"])[:MOST_HORIZONS])
     return {
-        "position": position,
         "error_chart": charts.errors_by_horizon(series),
         "horizons": [_horizon(series, series["assessments"][at], each) for at in chosen],
     }
@@ -80,23 +66,20 @@ def _horizon(series: Json, assessment: Json, each: dict[str, np.ndarray]) -> Jso
 
 
 def tables(run: Stored) -> dict[str, Sheet]:
-    def exceptions(_: int, series: Json) -> Iterator[Sequence[Any]]:
+    def exceptions(_: int, series: Json) -> Rows:
         for one in series["assessments"]:
             for side, counts in one["exceptions"].items():
                 yield [side, one["horizon"], *pick(counts, EXCEPTIONS), one["tests"][f"{side}_exceptions"]["p_value"]]
 
-    def tests(_: int, series: Json) -> Iterator[Sequence[Any]]:
+    def tests(_: int, series: Json) -> Rows:
         return ([one["horizon"], *row] for one in series["assessments"] for row in test_rows(one["tests"]))
 
-    def forecasts(at: int, _: Json) -> Iterator[Sequence[Any]]:
-        each = run.series(str(at))
-        return zip(*(each.get(name, [None] * len(each["date"])) for name in EACH), strict=True)
-
-    every, keys = run.result["series"], ("portfolio", "side")
+    series = Parts(run, run.result["series"], ("portfolio", "side"))
+    portfolios = Parts(run, run.result["series"], ["portfolio"])
     return {
-        "errors": stacked(every, keys, ERRORS, lambda _, one: (pick(row, ERRORS) for row in one["horizons"])),
-        "exceptions": stacked(every, keys[:1], ("side", "horizon", *EXCEPTIONS, "p_value"), exceptions),
-        "verdicts": stacked(every, keys, VERDICT, lambda _, one: (pick(row, VERDICT) for row in one["assessments"])),
-        "tests": stacked(every, keys, ("horizon", *TEST_FIELDS), tests),
-        "forecasts": stacked(every, keys, EACH, forecasts),
+        "errors": series.listed("horizons", ERRORS),
+        "exceptions": portfolios.stack(("side", "horizon", *EXCEPTIONS, "p_value"), exceptions),
+        "verdicts": series.listed("assessments", VERDICT),
+        "tests": series.stack(("horizon", *TEST_FIELDS), tests),
+        "forecasts": series.series(EACH),
     }

@@ -1,5 +1,4 @@
 from app.kinds.im_scaling.analysis import ScalingDocument, analyse
-from app.kinds.im_scaling.columns import ROLES
 from app.kinds.im_scaling.examples import EXAMPLES
 from app.kinds.im_scaling.inputs import prepare
 from app.kinds.im_scaling.options import ScalingOptions
@@ -11,11 +10,9 @@ KIND = Kind(
     title="Initial margin scaling",
     question="Is the margin a stable multiple of your VaR?",
     needs="A table of date, initial margin and your own VaR, for one portfolio or many.",
-    roles=ROLES,
     options=ScalingOptions,
     result=ScalingDocument,
     prepare=prepare,
-    work=lambda options, observations: options.simulations * observations,
     analyse=analyse,
     report=report,
     tables=tables,

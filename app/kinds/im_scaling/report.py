@@ -2,18 +2,18 @@
 
 from app.core.documents import Json
 from app.kinds.im_scaling import charts
-from app.reports.exports import TEST_FIELDS, columns_as_rows, pick, stacked, test_rows
-from app.reports.selection import shown
+from app.reports.selection import in_parts
 from app.reports.stored import Sheet, Stored
+from app.reports.tables import Parts, paths_in
 
 MOST_JUMPS = 30
 TESTS = {
     "variation": ("Variation", "Is it beyond the green bound, however slowly the ratio moves?"),
     "fat_tails": ("Fat tails", "Are very large deviations more common than in a normal ratio as persistent?"),
 }
-SUMMARY = (
-    *("first_date", "last_date", "observations", "coefficient_of_variation", "zone"),
-    *("filtered_coefficient_of_variation", "filtered_zone", "long_run_scaling", "fat_tail_alert", "verdict.outcome"),
+SUMMARY = paths_in(
+    "first_date last_date observations coefficient_of_variation zone filtered_coefficient_of_variation filtered_zone",
+    "long_run_scaling fat_tail_alert verdict.outcome",
 )
 REPLICATION = (
     *(f"replication.{name}" for name in ("correlation", "suggested_class", "equation_6", "equation_7")),
@@ -25,17 +25,15 @@ DAY = ("date", "im", "var", "ratio", "filtered", "rolling", "rolling_filtered")
 
 def report(run: Stored) -> Json:
     portfolios = run.result["portfolios"]
-    return {
-        "parts_list": portfolios,
-        "names": [one["portfolio"] for one in portfolios],
+    return in_parts(run, portfolios, "portfolio", _detail) | {
         "overview_chart": charts.by_portfolio(portfolios),
-        "details": [_detail(run.series(str(at)), portfolios[at]) | {"position": at} for at in shown(run, portfolios)],
         "finding_titles": {"unstable": "Unstable scaling"},
         "meanings": TESTS,
     }
 
 
-def _detail(days: Json, portfolio: Json) -> Json:
+def _detail(run: Stored, position: int) -> Json:
+    days, portfolio = run.series(str(position)), run.result["portfolios"][position]
     largest = sorted(portfolio["jumps"], key=lambda jump: -abs(jump["change"]))[:MOST_JUMPS]
     return {
         "jumps": sorted(largest, key=lambda jump: jump["position"]),
@@ -46,11 +44,11 @@ def _detail(days: Json, portfolio: Json) -> Json:
 
 
 def tables(run: Stored) -> dict[str, Sheet]:
-    every, keys = run.result["portfolios"], ["portfolio"]
+    portfolios = Parts(run, run.result["portfolios"], ["portfolio"])
     return {
-        "portfolios": stacked(every, keys, SUMMARY, lambda _, one: [pick(one, SUMMARY)]),
-        "jumps": stacked(every, keys, JUMP, lambda _, one: (pick(jump, JUMP) for jump in one["jumps"])),
-        "replication": stacked(every, keys, REPLICATION, lambda _, one: [pick(one, REPLICATION)]),
-        "tests": stacked(every, keys, TEST_FIELDS, lambda _, one: test_rows(one["tests"])),
-        "days": stacked(every, keys, DAY, lambda at, _: columns_as_rows(run.series(str(at)), DAY)),
+        "portfolios": portfolios.summary(SUMMARY),
+        "jumps": portfolios.listed("jumps", JUMP),
+        "replication": portfolios.summary(REPLICATION),
+        "tests": portfolios.tests(),
+        "days": portfolios.series(DAY),
     }

@@ -1,6 +1,5 @@
 from app.kinds.kind import Kind
 from app.kinds.risk_factor.analysis import RiskFactorDocument, analyse
-from app.kinds.risk_factor.columns import ROLES
 from app.kinds.risk_factor.examples import EXAMPLES
 from app.kinds.risk_factor.inputs import prepare, work
 from app.kinds.risk_factor.options import RiskFactorOptions
@@ -12,7 +11,6 @@ KIND = Kind(
     title="Risk factor backtest",
     question="Do your risk factor forecasts hold?",
     needs="Daily prices of one or more factors; or your own forecasts by date and horizon, as PITs or scenarios.",
-    roles=ROLES,
     options=RiskFactorOptions,
     result=RiskFactorDocument,
     prepare=prepare,

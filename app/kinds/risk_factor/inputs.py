@@ -11,7 +11,8 @@ from app.reading.forecasts.reading import read_forecasts
 from app.reading.forecasts.warnings import doubt_forecasts
 from app.reading.intake import Intake
 from app.reading.roles import CONTRACT, PRICE
-from marginproof.analyses.risk_factor import checked_classes, specify
+from marginproof.analyses.risk_factor import ModelArguments, checked_classes, specify
+from marginproof.core.arguments import from_arguments
 from marginproof.core.wording import counted, listed
 
 # Roughly, in days of one simulated path. Pairs have a fifth as many paths.
@@ -25,10 +26,7 @@ def prepare(intake: Intake, options: RiskFactorOptions) -> Prepared:
     intake.release(intake.columns(PIT))
     history = read_prices(intake, options)
     names, days = list(history.prices), len(history.prices)
-    arguments = options.arguments()
-    specification = specify(
-        names, **{name: arguments[name] for name in (*MODEL_OPTIONS, "horizons", "weights", "mpor")}
-    )
+    specification = specify(names, from_arguments(ModelArguments, options.arguments()))
     history = replace(history, classes=history.classes | checked_classes(options.classes(), names))
     if history.classes and (unplaced := [name for name in names if name not in history.classes]):
         intake.warn("no_class", f"Put in the class “Other”, since they were given none: {listed(unplaced)}.")

@@ -1,10 +1,9 @@
-from functools import partial
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, Text, library_option, limits_of
+from app.core.options import CommaSeparated, Text, argument, limits_of
 from app.kinds.risk_factor.columns import ROLES
 from app.reading.forecasts.options import ForecastOptions
 from app.reading.forecasts.units import Fraction, Tenor
@@ -14,8 +13,6 @@ from marginproof.analyses.risk_factor import VALUE_RANGES, Calibration, Distance
 
 # Those that describe geometric Brownian motion, and mean nothing for a user's own forecasts.
 MODEL_OPTIONS = ("calibration", "window", "step", "drift", "volatility", "correlation")
-
-argument = partial(library_option, marginproof.backtest_risk_factors)
 
 
 def _each(name: str) -> Any:
@@ -35,43 +32,32 @@ class RiskFactorOptions(options_with_columns(ROLES), ForecastOptions):  # type: 
     function: ClassVar = marginproof.backtest_risk_factors
 
     calibration: Calibration | None = argument(
-        "calibration",
         "Calibration",
         "Rolling: from the window before each forecast. Fixed: as given, or else from the first window.",
         group="Meaning",
     )
-    window: Annotated[int, Tenor] = argument("window", "Window", "Daily returns in a calibration.", group="Meaning")
-    step: Annotated[int, Tenor] = argument("step", "Step", "Trading days between forecasts.", group="Meaning")
+    window: Annotated[int, Tenor] = argument("Window", "Daily returns in a calibration.", group="Meaning")
+    step: Annotated[int, Tenor] = argument("Step", "Trading days between forecasts.", group="Meaning")
     drift: Drifts = argument(
-        "drift", "Drift", "A year's, such as 2%: one for all series, or one each.", group="Meaning", default=[0.0]
+        "Drift", "A year's, such as 2%: one for all series, or one each.", group="Meaning", default=[0.0]
     )
     volatility: Volatilities | None = argument(
-        "volatility",
-        "Volatility",
-        "A fixed model's, a year, such as 0.1 or 10%: one for all, or one each.",
-        group="Meaning",
+        "Volatility", "A fixed model's, a year, such as 0.1 or 10%: one for all, or one each.", group="Meaning"
     )
     correlation: Correlations | None = argument(
-        "correlation",
-        "Correlation",
-        "A fixed model's: one for all pairs, or the upper triangle by rows.",
-        group="Meaning",
+        "Correlation", "A fixed model's: one for all pairs, or the upper triangle by rows.", group="Meaning"
     )
     asset_classes: Annotated[list[Text], CommaSeparated, BeforeValidator(_as_assignments)] | None = argument(
-        "asset_classes", "Asset classes", "For blocks of pairs, such as EURUSD=FX,DAX=Equity.", group="Meaning"
+        "Asset classes", "For blocks of pairs, such as EURUSD=FX,DAX=Equity.", group="Meaning"
     )
 
-    pairs: bool = argument("pairs", "Test pairs", "Whether to test the correlations of several price series.")
-    distance: Distance = argument("distance", "Distance", "The test that decides the verdict.")
+    pairs: bool = argument("Test pairs", "Whether to test the correlations of several price series.")
+    distance: Distance = argument("Distance", "The test that decides the verdict.")
     power_volatilities: Annotated[list[Annotated[float, Fraction, _each("power_volatilities")]], CommaSeparated] = (
-        argument(
-            "power_volatilities",
-            "Wrong volatilities",
-            "The power table's rows, as multiples of the right volatility; or none.",
-        )
+        argument("Wrong volatilities", "The power table's rows, as multiples of the right volatility; or none.")
     )
     power_drifts: Annotated[list[Annotated[float, _each("power_drifts")]], CommaSeparated] = argument(
-        "power_drifts", "Wrong drifts", "Its columns, as errors in a year's drift over a year's volatility; or none."
+        "Wrong drifts", "Its columns, as errors in a year's drift over a year's volatility; or none."
     )
 
     def classes(self) -> dict[str, str]:

@@ -4,21 +4,18 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from app.core.documents import Json
-from app.reports.exports import TEST_FIELDS, pick
 from app.reports.horizons import rows_by_horizon, series_sheets
 from app.reports.stored import Sheet, Stored
+from app.reports.tables import TEST_FIELDS, Parts
 
 SUMMARY = ("verdict.outcome", "verdict.summary", "first_origin", "last_origin", "detection")
-POWER = ("factor", "horizon", "test", "volatility_multiple", "drift_error", "mean_p_value", "rejected")
+POWER = ("horizon", "test", "volatility_multiple", "drift_error", "mean_p_value", "rejected")
 
 
 def tables(run: Stored) -> dict[str, Sheet]:
-    factors, correlations = run.result["factors"], run.result["correlations"] or {"pairs": [], "blocks": []}
-    sheets = {
-        "factors": Sheet(["factor", *SUMMARY], (pick(one, ["name", *SUMMARY]) for one in factors)),
-        **series_sheets(run, "factor", factors),
-        "power": Sheet(POWER, (row for one in factors if one["power"] for row in _power_rows(one))),
-    }
+    factors = Parts(run, run.result["factors"], ["name"], "factor")
+    correlations = run.result["correlations"] or {"pairs": [], "blocks": []}
+    sheets = {"factors": factors.summary(SUMMARY), **series_sheets(factors), "power": factors.stack(POWER, _power_rows)}
     if correlations["pairs"]:
         header = ["factor", "other_factor", "failing_factors", "correlation", "adjusted_p_value"]
         sheets["pairs"] = Sheet([*header, "horizon", *TEST_FIELDS], _pair_rows(correlations["pairs"]))
@@ -27,10 +24,10 @@ def tables(run: Stored) -> dict[str, Sheet]:
     return sheets
 
 
-def _power_rows(factor: Json) -> Iterator[list[Any]]:
+def _power_rows(_: int, factor: Json) -> Iterator[list[Any]]:
     power = factor["power"]
-    for table in power["tables"]:
-        label = [factor["name"], table["horizon"] if table["horizon"] is not None else "all", table["distance"]]
+    for table in power["tables"] if power else ():
+        label = [table["horizon"] if table["horizon"] is not None else "all", table["distance"]]
         for volatility, *row in zip(power["volatilities"], table["mean_p_value"], table["rejected"], strict=True):
             yield from ([*label, volatility, *cell] for cell in zip(power["drifts"], *row, strict=True))
 

@@ -6,7 +6,6 @@ KIND = Kind(
     title="Worst-loss test",
     question="Which volatility models, and which parameters, foresee the worst loss while a position is closed out?",
     needs="A long history of daily prices, in one column or several; with your own volatility, if you want it tested.",
-    roles=options.ROLES,
     options=options.WorstLossOptions,
     result=analysis.WorstLossDocument,
     prepare=inputs.prepare,

@@ -1,9 +1,9 @@
 """What the report's template needs."""
 
 from app.core.documents import Json
-from app.core.problems import ProblemError
 from app.kinds.worst_loss import charts
 from app.reports.fits import parameter_chart
+from app.reports.selection import chosen
 from app.reports.stored import Stored
 from marginproof.analyses.worst_loss import Sweep
 
@@ -23,9 +23,7 @@ def acceptable_range(sweep: Json) -> str:
 def report(run: Stored) -> Json:
     studies, test = run.result["studies"], run.result["test"]
     overview = len(studies) > 1 and run.part is None
-    if run.part is not None and run.part not in map(str, range(len(studies))):
-        raise ProblemError("The run has no such series.", "Choose one from the report's table.", status=404)
-    shown = range(min(len(studies), MOST_IN_ONE_FILE * run.standalone)) if overview else [int(run.part or 0)]
+    shown = chosen(run, range(len(studies)), int(len(studies) == 1), MOST_IN_ONE_FILE)
     swept = charts.swept_models(studies[0]) if overview else []
     return {
         "finding_titles": {"miscalibrated": "Worst losses depart from the model"},

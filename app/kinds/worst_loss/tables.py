@@ -5,31 +5,27 @@ from typing import Any
 
 from app.core.documents import Json
 from app.kinds.worst_loss.report import acceptable_range
-from app.reports.exports import TEST_FIELDS, pick, test_rows
 from app.reports.fits import FIT_FIELDS, fit_rows
 from app.reports.stored import Sheet, Stored
+from app.reports.tables import TEST_FIELDS, Parts, Rows, columns_as_rows, paths_in, pick, test_rows
 
 KEY = ("model", "parameter")
-CANDIDATE = (
-    *("acceptable", "rank", "tests.chi_square.statistic", "tests.chi_square.p_value", "tests.berkowitz.p_value"),
-    *("offsets_rejecting", "beyond_99", "mean_volatility", "latest_volatility"),
-    "procyclicality.peak_to_trough",
+CANDIDATE = paths_in(
+    "acceptable rank tests.chi_square.statistic tests.chi_square.p_value tests.berkowitz.p_value offsets_rejecting",
+    "beyond_99 mean_volatility latest_volatility procyclicality.peak_to_trough",
     *(f"procyclicality.largest_rise_{span}" for span in ("1_day", "5_days", "30_days")),
 )
 RANKED = ("rank", "name", "procyclicality.peak_to_trough", "beyond_99")
 PARAMETERS = ("omega", "alpha", "gamma", "beta", "converged", "on_boundary")
-Rows = Iterable[list[Any]]
 
 
 def tables(run: Stored) -> dict[str, Sheet]:
     studies, common = run.result["studies"], run.result["common"]
-
-    def by_series(header: Iterable[str], rows: Callable[[int, Json], Rows]) -> Sheet:
-        return Sheet(["series", *header], ([s["name"], *row] for at, s in enumerate(studies) for row in rows(at, s)))
+    by_series = Parts(run, studies, ["name"], "series").stack
 
     def by_candidate(header: Iterable[str], rows: Callable[[Json], Rows]) -> Sheet:
         return by_series(
-            [*KEY, *header], lambda _, s: (pick(c, KEY) + r for c in s["candidates"].values() for r in rows(c))
+            [*KEY, *header], lambda _, s: ([*pick(c, KEY), *r] for c in s["candidates"].values() for r in rows(c))
         )
 
     sheets = {
@@ -43,8 +39,7 @@ def tables(run: Stored) -> dict[str, Sheet]:
         "offsets": by_candidate(
             ("offset", "chi_square", "berkowitz"),
             lambda c: (
-                [at, *pair]
-                for at, pair in enumerate(zip(*pick(c["offsets"], ("chi_square", "berkowitz")), strict=True))
+                [at, *pair] for at, pair in enumerate(columns_as_rows(c["offsets"], ("chi_square", "berkowitz")))
             ),
         ),
         "periods": by_series(
@@ -70,8 +65,7 @@ def _period_rows(periods: Json, key: str) -> Rows:
 
 
 def _parameter_rows(periods: Json, models: Iterable[str]) -> Iterator[list[Any]]:
-    blank = [None] * len(periods["date"])
     for model in models:
         if f"{model} alpha" in periods:
-            columns = [periods.get(f"{model} {name}", blank) for name in PARAMETERS]
-            yield from ([model, *row] for row in zip(periods["date"], *columns, strict=True))
+            rows = columns_as_rows(periods, ["date", *(f"{model} {name}" for name in PARAMETERS)])
+            yield from ([model, *row] for row in rows)

@@ -1,18 +1,14 @@
 from datetime import date
-from functools import partial
-from typing import Annotated, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, Field, model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, library_option, option
+from app.core.options import CommaSeparated, argument, option
 from app.reading.forecasts.units import Tenor, Weights
 from marginproof import InputError
 from marginproof.core.periods import MAX_HORIZON
 from marginproof.stats.horizons import horizon_weights
-
-argument = partial(library_option, marginproof.backtest_risk_factors)
-
 
 Horizons = Annotated[list[Annotated[int, Tenor, Field(ge=1, le=MAX_HORIZON)]], CommaSeparated]
 
@@ -20,25 +16,23 @@ Horizons = Annotated[list[Annotated[int, Tenor, Field(ge=1, le=MAX_HORIZON)]], C
 class ForecastOptions(BaseModel):
     """What every backtest over several horizons has."""
 
+    function: ClassVar[Any] = marginproof.backtest_risk_factors
+
     horizons: Horizons | None = argument(
-        "horizons",
         "Horizons",
         "In trading days, or tenors such as 3m. For prices 21,63,252; for forecasts, all that the file has.",
         group="Main",
         default=None,
     )
     mpor: Annotated[int, Tenor] | None = argument(
-        "mpor",
         "Margin period of risk",
         "In trading days; empty if uncollateralised. Forecasts then cover these days after the horizon.",
         group="Main",
     )
     start: date | None = option(None, "Start", "The first date to read, such as 1998-01-01.", group="Meaning")
     end: date | None = option(None, "End", "The last date to read, such as 2012-12-31.", group="Meaning")
-    weights: Weights | None = argument(
-        "weights", "Horizon weights", "One for each horizon, in order. Equal by default."
-    )
-    simulations: int = argument("simulations", "Simulations", "Paths behind each p-value.")
+    weights: Weights | None = argument("Horizon weights", "One for each horizon, in order. Equal by default.")
+    simulations: int = argument("Simulations", "Paths behind each p-value.")
 
     @model_validator(mode="after")
     def _has_distinct_horizons(self) -> Self:

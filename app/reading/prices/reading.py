@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from app.core.problems import ProblemError
-from app.reading.alignment import Source, is_schedule, margin_rows
+from app.reading.alignment import Source, is_schedule, margin_rows, note_schedule
 from app.reading.cells import Column
 from app.reading.intake import Intake
 from app.reading.ordering import Rows, ordered_rows
@@ -17,7 +17,7 @@ from app.reading.prices.columns import RETURN, SERIES
 from app.reading.prices.options import PriceOptions
 from app.reading.prices.series import read_history
 from app.reading.prices.stitching import front_contract
-from app.reading.roles import CONTRACT
+from app.reading.roles import CONTRACT, MARGIN
 from marginproof import InputError
 from marginproof.core.arrays import Floats, Ints
 from marginproof.volatility import DayError, History, Returns, when
@@ -77,6 +77,9 @@ class Prices:
             other = Source(table, rows)
         carry = is_schedule(self.source, other, values) if carry is None else carry
         at = margin_rows(self.source, other, values, max(lag - 1, 0), carry)[self.kept]
+        if carry and (role := intake.role_of[column]) and role.name == MARGIN.name:
+            dates = self.source.rows.dates
+            note_schedule(intake, column, other, None if dates is None else dates[self.kept], patient=True)
         aligned = np.where(at >= 0, values[at], np.nan)
         return (aligned if lag else np.append(aligned[1:], np.nan)), carry
 

@@ -7,13 +7,7 @@ from numpy.typing import ArrayLike
 from marginproof.analyses.backtest.global_tests import global_tests
 from marginproof.analyses.backtest.global_verdict import adjusted_p_values, global_verdict
 from marginproof.analyses.backtest.panel import Member, Panel
-from marginproof.core.arguments import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    DEFAULT_SIMULATIONS,
-    checked,
-)
+from marginproof.core.arguments import Default, checked, from_arguments
 from marginproof.core.arrays import Dates, Floats, pandas_index
 from marginproof.core.errors import InputError
 from marginproof.core.printing import printed
@@ -49,10 +43,10 @@ class AccountsResult:
 def backtest_accounts(
     pnl: ArrayLike,
     margin: ArrayLike,
-    confidence: float = DEFAULT_CONFIDENCE,
+    confidence: float = Default.confidence,
     horizon: int = Parameters.horizon,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     *,
     accounts: Sequence[str] | None = None,
     dates: ArrayLike | None = None,
@@ -62,7 +56,7 @@ def backtest_accounts(
     overlapping: bool = True,
     worst_loss: bool = False,
     super_confidence: float = Parameters.super_confidence,
-    significance: float = DEFAULT_SIGNIFICANCE,
+    significance: float = Default.significance,
     dq_lags: int = Parameters.dq_lags,
     dq_regressors: Sequence[str] = Parameters.dq_regressors,
     ljung_box_lags: int = Parameters.ljung_box_lags,
@@ -81,20 +75,7 @@ def backtest_accounts(
 
     The other arguments are those of `backtest`.
     """
-    parameters = Parameters(
-        confidence=confidence,
-        super_confidence=super_confidence,
-        significance=significance,
-        horizon=horizon,
-        simulations=simulations,
-        seed=seed,
-        dq_lags=dq_lags,
-        dq_regressors=dq_regressors,
-        ljung_box_lags=ljung_box_lags,
-        gmm_polynomials=gmm_polynomials,
-        overlapping=overlapping,
-        worst_loss=worst_loss,
-    )
+    parameters = from_arguments(Parameters, locals())
     profits = _matrix("pnl", pnl, pnl)
     given = {"margin": margin, "super_margin": super_margin, "es": es, "pit": pit}
     matrices = {name: _matrix(name, values, pnl) for name, values in given.items() if values is not None}

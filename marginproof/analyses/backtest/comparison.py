@@ -8,14 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from marginproof.core.arguments import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    DEFAULT_SIMULATIONS,
-    HORIZON,
-    checked,
-)
+from marginproof.core.arguments import HORIZON, Default, checked, from_arguments
 from marginproof.core.arrays import Floats, as_numbers, series_beside
 from marginproof.core.errors import InputError
 from marginproof.core.pvalues import simulated_p_value
@@ -53,21 +46,19 @@ class Comparison:
 def compare_margins(
     pnl: ArrayLike,
     margins: Mapping[str, ArrayLike],
-    confidence: float = DEFAULT_CONFIDENCE,
+    confidence: float = Default.confidence,
     horizon: int = Parameters.horizon,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     *,
     benchmark: str | None = None,
-    significance: float = DEFAULT_SIGNIFICANCE,
+    significance: float = Default.significance,
 ) -> Comparison:
     """Rank `margins`, a mapping or a data frame, and test each against `benchmark`, by default the first.
 
     The null of each test is that the two have the same expected quantile score (Diebold and Mariano).
     """
-    parameters = Parameters(
-        confidence=confidence, horizon=horizon, simulations=simulations, seed=seed, significance=significance
-    )
+    parameters = from_arguments(Parameters, locals())
     days = as_numbers("pnl", pnl, "days")
     cases = {str(name): Case(days, series_beside("margins", m, "pnl", pnl), parameters) for name, m in margins.items()}
     benchmark = next(iter(cases), "") if benchmark is None else benchmark

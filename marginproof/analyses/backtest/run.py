@@ -3,13 +3,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from marginproof.core.arguments import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    DEFAULT_SIMULATIONS,
-    checked,
-)
+from marginproof.core.arguments import Default, checked, from_arguments
 from marginproof.core.arrays import as_numbers, series_beside
 from marginproof.core.progress import Progress
 from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
@@ -21,10 +15,10 @@ from marginproof.stats.margin.run import examine, row_dates
 def backtest(
     pnl: ArrayLike,
     margin: ArrayLike,
-    confidence: float = DEFAULT_CONFIDENCE,
+    confidence: float = Default.confidence,
     horizon: int = Parameters.horizon,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     *,
     overlapping: bool = True,
     worst_loss: bool = False,
@@ -33,7 +27,7 @@ def backtest(
     super_confidence: float = Parameters.super_confidence,
     es: ArrayLike | None = None,
     pit: ArrayLike | None = None,
-    significance: float = DEFAULT_SIGNIFICANCE,
+    significance: float = Default.significance,
     dq_lags: int = Parameters.dq_lags,
     dq_regressors: Sequence[str] = Parameters.dq_regressors,
     ljung_box_lags: int = Parameters.ljung_box_lags,
@@ -68,20 +62,7 @@ def backtest(
     Raises:
         InputError: An argument cannot be used. Nothing is dropped or filled in silently.
     """
-    parameters = Parameters(
-        confidence=confidence,
-        super_confidence=super_confidence,
-        significance=significance,
-        horizon=horizon,
-        simulations=simulations,
-        seed=seed,
-        dq_lags=dq_lags,
-        dq_regressors=dq_regressors,
-        ljung_box_lags=ljung_box_lags,
-        gmm_polynomials=gmm_polynomials,
-        overlapping=overlapping,
-        worst_loss=worst_loss,
-    )
+    parameters = from_arguments(Parameters, locals())
     days = as_numbers("pnl", pnl, "days")
     given = {"super_margin": super_margin, "es": es, "pit": pit}
     extras: dict[str, Any] = {name: series_beside(name, x, "pnl", pnl) for name, x in given.items() if x is not None}

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.core.arguments import DEFAULT_CONFIDENCE, DEFAULT_SEED, checked
+from marginproof.core.arguments import Default, checked
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
 from marginproof.stats.margin.case import Parameters
@@ -33,11 +33,11 @@ class ScenarioMargins:
 def margins_from_scenarios(
     scenarios: ArrayLike,
     pnl: ArrayLike,
-    confidence: float = DEFAULT_CONFIDENCE,
+    confidence: float = Default.confidence,
     *,
     super_confidence: float = Parameters.super_confidence,
     method: Method = "percentile",
-    seed: int = DEFAULT_SEED,
+    seed: int = Default.seed,
 ) -> ScenarioMargins:
     """`scenarios` is days × scenarios, with losses negative. The PIT is NaN where `pnl` is.
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from marginproof.analyses.coverage.forecasts import Forecasts, as_margin
 from marginproof.analyses.coverage.settings import SHOCK_NAMES, SIDES, TAILS, Settings
+from marginproof.core.arguments import from_arguments
 from marginproof.core.arrays import Floats
 from marginproof.core.progress import Progress, steps
 from marginproof.core.results import Verdict
@@ -113,12 +114,7 @@ def assess(position: Position, forecasts: Forecasts, progress: Progress) -> Actu
     history, settings = position.history, position.settings
     given = ~np.isnan(position.margin)
     margin, dates = position.margin[given], history.labels_at(history.ends[given])
-    parameters = Parameters(
-        confidence=settings.confidence,
-        significance=settings.significance,
-        simulations=settings.simulations,
-        seed=settings.seed,
-    )
+    parameters = from_arguments(Parameters, vars(settings))
     tails = {}
     for (tail, sign), report in steps(TAILS.items(), progress):
         case = Case(0.0 - sign * position.move[given], margin, parameters)

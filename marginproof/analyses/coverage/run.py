@@ -11,16 +11,7 @@ from marginproof.analyses.coverage.result import CoverageResult, NextDay
 from marginproof.analyses.coverage.selection import Cell, backtest_model, best_of, verdict_on_models
 from marginproof.analyses.coverage.settings import LEVELS, SHOCKS, TAILS, Settings
 from marginproof.analyses.coverage.unconditional import unconditional_margins
-from marginproof.core.arguments import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    DEFAULT_SIMULATIONS,
-    Choice,
-    Distinct,
-    Range,
-    checked,
-)
+from marginproof.core.arguments import Choice, Default, Distinct, Range, checked, from_arguments
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, stages
@@ -39,7 +30,7 @@ def coverage(
     prices: ArrayLike,
     margin: ArrayLike | None = None,
     *,
-    confidence: float = DEFAULT_CONFIDENCE,
+    confidence: float = Default.confidence,
     window: int = 500,
     shocks: Sequence[str] = SHOCKS,
     levels: Sequence[float] = LEVELS,
@@ -48,9 +39,9 @@ def coverage(
     multiplier: float = 1.0,
     open_interest: ArrayLike | None = None,
     margin_shocks: str | None = None,
-    significance: float = DEFAULT_SIGNIFICANCE,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    significance: float = Default.significance,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> CoverageResult:
     """Day-by-day margin coverage by AR(1)-GARCH(1,1), refitted daily (Knott and Polenghi).
@@ -78,17 +69,7 @@ def coverage(
     Raises:
         InputError: An argument cannot be used. Nothing is dropped or filled in silently.
     """
-    settings = Settings(
-        window=window,
-        shocks=shocks,
-        levels=levels,
-        confidence=confidence,
-        margin_shocks=margin_shocks,
-        multiplier=multiplier,
-        significance=significance,
-        simulations=simulations,
-        seed=seed,
-    )
+    settings = from_arguments(Settings, locals())
     history = History.of(prices, returns, contracts)
     settings.check_length(history)
     margins = margins_at_origins(history, margin, window)

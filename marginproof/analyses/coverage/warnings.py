@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from marginproof.core.arguments import DEFAULT_CONFIDENCE
+from marginproof.core.arguments import Default
 from marginproof.core.arrays import Floats
 from marginproof.core.warnings import DataWarning
 from marginproof.stats.margin.series import MarginSeries
@@ -22,5 +22,5 @@ def actual_margin_warnings(moves: Floats, margin: Floats) -> Iterator[DataWarnin
                 "they are in different units. Give the contract's size as multiplier, or set margin_unit."
             )
             yield DataWarning("margin_units", message, prominent=True)
-    series = MarginSeries(pnl=moves, margin=margin, confidence=DEFAULT_CONFIDENCE)
+    series = MarginSeries(pnl=moves, margin=margin, confidence=Default.confidence)
     yield from margin_warnings({"margin": series}, ["look_ahead"])

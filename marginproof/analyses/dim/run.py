@@ -11,14 +11,7 @@ from marginproof.analyses.dim.models import MODELS, Estimator, Model, quantiles,
 from marginproof.analyses.dim.result import FAN_LEVELS, DimResult, MarginProfile
 from marginproof.analyses.dim.term_structure import MarginScaling, TermStructure
 from marginproof.analyses.dim.verdict import reach_verdict
-from marginproof.core.arguments import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    MARGIN_PERIOD,
-    Range,
-    checked,
-)
+from marginproof.core.arguments import MARGIN_PERIOD, Default, Range, checked
 from marginproof.core.arrays import Floats
 from marginproof.core.conventions import SIDES, Side
 from marginproof.core.errors import InputError
@@ -42,16 +35,16 @@ def dim(
     model: Model = "regression",
     estimator: Estimator = "least-squares",
     bandwidth: float | None = None,
-    confidence: float = DEFAULT_CONFIDENCE,
+    confidence: float = Default.confidence,
     margin_period: int = 10,
     mpor: int | None = None,
     posted: MarginScaling | None = None,
     received: MarginScaling | None = None,
     exposure_haircuts: Sequence[float] = (0.0, 0.25, 0.5, 0.75),
     tolerance: float = 0.1,
-    significance: float = DEFAULT_SIGNIFICANCE,
+    significance: float = Default.significance,
     simulations: int = 1999,
-    seed: int = DEFAULT_SEED,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> DimResult:
     """Forecast initial margin on each path of a simulation (Anfuso, Aziz, Giltinan and Loukopoulos, 2017).

@@ -9,15 +9,7 @@ from marginproof.analyses.exposure.buffer import capital_buffer, p_value_weight
 from marginproof.analyses.exposure.conservative import OVERSTATED, UNDERSTATED, WORDING, portfolio_measure
 from marginproof.analyses.exposure.profiles import Profiles, expected_exposures, mean_of
 from marginproof.analyses.exposure.result import Buffer, CounterpartyResult, ExposureResult
-from marginproof.core.arguments import (
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    DEFAULT_SIMULATIONS,
-    MARGIN_PERIOD,
-    Range,
-    check_draws,
-    checked,
-)
+from marginproof.core.arguments import MARGIN_PERIOD, Default, Range, check_draws, checked, from_arguments
 from marginproof.core.errors import InputError
 from marginproof.core.periods import MAX_HORIZON, YEAR
 from marginproof.core.progress import Progress, steps
@@ -52,9 +44,9 @@ def backtest_exposure(
     buffer_lower: float = 0.95,
     buffer_upper: float = 0.99,
     regulatory_eepe: float | None = None,
-    significance: float = DEFAULT_SIGNIFICANCE,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    significance: float = Default.significance,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> ExposureResult:
     """Test whether forecasts of portfolio value understate exposure, and size a capital buffer if they do.
@@ -92,13 +84,7 @@ def backtest_exposure(
     series = dict(forecasts.by_series())
     check_draws(simulations, significance, len(series))
     periods, by_horizon = _periods(mpor, list(series)), horizon_weights(forecasts.horizons, weights)
-    simulator = Simulator(
-        measure=portfolio_measure(moneyness),
-        distance=UNDERSTATED,
-        significance=significance,
-        simulations=simulations,
-        seed=seed,
-    )
+    simulator = from_arguments(Simulator, locals() | {"measure": portfolio_measure(moneyness), "distance": UNDERSTATED})
     expected, exposure = expected_exposures(table), np.maximum(outcomes, 0)
     results, profiles, samples = [], {}, {}
     for (name, rows), report in steps(series.items(), progress):

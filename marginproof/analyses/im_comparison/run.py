@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 from marginproof.analyses.im_comparison.result import ImComparisonResult
 from marginproof.analyses.im_comparison.verdict import SHARES, reach_verdict
 from marginproof.analyses.im_comparison.worlds import Laws, distances_from, many_origins, one_origin
-from marginproof.core.arguments import DEFAULT_SEED, DEFAULT_SIGNIFICANCE, DEFAULT_SIMULATIONS, MARGIN_PERIOD, checked
+from marginproof.core.arguments import MARGIN_PERIOD, Default, checked
 from marginproof.core.arrays import Flags, as_numbers, refuse
 from marginproof.core.conventions import Side
 from marginproof.core.errors import InputError
@@ -26,9 +26,9 @@ def im_comparison(
     observed: ArrayLike | None = None,
     side: Side = "received",
     mpor: int = 10,
-    significance: float = DEFAULT_SIGNIFICANCE,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    significance: float = Default.significance,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> ImComparisonResult:
     """Test whether forecast margin covers simulated P&L as well as real margin covers real P&L.

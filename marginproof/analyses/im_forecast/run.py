@@ -6,7 +6,7 @@ from marginproof.analyses.im_forecast.assessment import assess
 from marginproof.analyses.im_forecast.case import Case, Terms, paths_needed, point_forecasts, relative_errors
 from marginproof.analyses.im_forecast.result import ImForecastResult
 from marginproof.analyses.im_forecast.verdict import basis_of
-from marginproof.core.arguments import DEFAULT_SEED, DEFAULT_SIGNIFICANCE, DEFAULT_SIMULATIONS, checked
+from marginproof.core.arguments import Default, checked, from_arguments
 from marginproof.core.arrays import Floats, Ints, as_numbers, check_aligned, positive_series, refuse
 from marginproof.core.conventions import Side
 from marginproof.core.errors import InputError
@@ -30,9 +30,9 @@ def im_forecast(
     replication: Replication = DEFAULT_REPLICATION,
     green: float | None = None,
     red: float | None = None,
-    significance: float = DEFAULT_SIGNIFICANCE,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    significance: float = Default.significance,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> ImForecastResult:
     """Test one portfolio's forecasts of initial margin (Chorniy and Arkhypov, section 7; Anfuso et al., 2017).
@@ -61,14 +61,7 @@ def im_forecast(
         InputError: An argument cannot be used.
     """
     bounds = Bounds.chosen(replication, green, red)
-    terms = Terms(
-        side=side,
-        stated_confidence=confidence,
-        bounds=bounds,
-        significance=significance,
-        simulations=simulations,
-        seed=seed,
-    )
+    terms = from_arguments(Terms, locals() | {"stated_confidence": confidence})
     outcomes, amounts = positive_series("realised", realised), _amounts(forecast, terms)
     check_aligned("forecast", forecast, "realised", realised)
     horizons, origins = _timing(horizon, days, outcomes.size)

@@ -8,14 +8,7 @@ from marginproof.analyses.im_scaling.result import ImScalingResult, RollingVaria
 from marginproof.analyses.im_scaling.tails import fat_tail_test
 from marginproof.analyses.im_scaling.variation import coefficient_of_variation, rolling_variation, variation_test
 from marginproof.analyses.im_scaling.verdict import reach_verdict
-from marginproof.core.arguments import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    MARGIN_PERIOD,
-    Range,
-    checked,
-)
+from marginproof.core.arguments import MARGIN_PERIOD, Default, Range, checked
 from marginproof.core.arrays import Floats, check_aligned, positive_series
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress
@@ -39,12 +32,12 @@ def im_scaling(
     red: float | None = None,
     window: int = 250,
     jump_threshold: float = 5.0,
-    confidence: float = DEFAULT_CONFIDENCE,
+    confidence: float = Default.confidence,
     mpor: int = 5,
     backtest_years: float = 3.0,
-    significance: float = DEFAULT_SIGNIFICANCE,
+    significance: float = Default.significance,
     simulations: int = 1999,
-    seed: int = DEFAULT_SEED,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> ImScalingResult:
     """Test whether IM / VaR is stable (Chorniy and Arkhypov, "Dissecting Initial Margin Forecasts", section 6).

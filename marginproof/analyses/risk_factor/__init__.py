@@ -3,6 +3,7 @@
 from marginproof.analyses.risk_factor.arguments import (
     HORIZONS,
     VALUE_RANGES,
+    ModelArguments,
     checked_classes,
     settle_calibration,
     specify,
@@ -18,6 +19,7 @@ __all__ = [
     "Correlations",
     "Distance",
     "FactorResult",
+    "ModelArguments",
     "checked_classes",
     "settle_calibration",
     "specify",

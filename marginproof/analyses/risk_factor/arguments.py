@@ -1,6 +1,7 @@
 """From a caller's arguments to the model's specification."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,29 +28,31 @@ VALUE_RANGES = {
 }
 
 
-def specify(
-    names: Sequence[str],
-    *,
-    horizons: Sequence[int],
-    weights: Sequence[float] | None,
-    mpor: int | None,
-    calibration: Calibration | None,
-    window: int,
-    step: int,
-    drift: ArrayLike,
-    volatility: ArrayLike | None,
-    correlation: ArrayLike | None,
-) -> Specification:
-    days = list(Range(1, MAX_HORIZON).check_each("horizons", horizons))
+@dataclass(frozen=True)
+class ModelArguments:
+    horizons: Sequence[int]
+    weights: Sequence[float] | None
+    mpor: int | None
+    calibration: Calibration | None
+    window: int
+    step: int
+    drift: ArrayLike
+    volatility: ArrayLike | None
+    correlation: ArrayLike | None
+
+
+def specify(names: Sequence[str], given: ModelArguments) -> Specification:
+    volatility, correlation = given.volatility, given.correlation
+    days = list(Range(1, MAX_HORIZON).check_each("horizons", given.horizons))
     if not 1 <= len(set(days)) == len(days) <= MOST_HORIZONS:
         raise InputError("horizons", f"It is {days}.", f"Give from 1 to {MOST_HORIZONS} different horizons.")
     return Specification(
-        weights=horizon_weights(days, weights),
-        mpor=mpor,
-        calibration=settle_calibration(calibration, given=volatility is not None or correlation is not None),
-        window=window,
-        step=step,
-        drift=_for_each("drift", drift, names),
+        weights=horizon_weights(days, given.weights),
+        mpor=given.mpor,
+        calibration=settle_calibration(given.calibration, given=volatility is not None or correlation is not None),
+        window=given.window,
+        step=given.step,
+        drift=_for_each("drift", given.drift, names),
         volatility=None if volatility is None else _for_each("volatility", volatility, names),
         correlation=None if correlation is None else _matrix(correlation, len(names)),
     )

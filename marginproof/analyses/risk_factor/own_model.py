@@ -9,16 +9,16 @@ from marginproof.analyses.risk_factor.single import (
     RULES,
     Distance,
     judge_factor,
-    simulator_for,
+    measure,
 )
-from marginproof.core.arguments import DEFAULT_SEED, DEFAULT_SIGNIFICANCE, DEFAULT_SIMULATIONS, check_draws, checked
+from marginproof.core.arguments import Default, check_draws, checked, from_arguments
 from marginproof.core.arrays import Floats, as_numbers, refuse
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, steps
 from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
 from marginproof.stats.horizons.overall import overall_verdict
-from marginproof.stats.horizons.study import ARCHETYPE
+from marginproof.stats.horizons.study import ARCHETYPE, Simulator
 
 
 @checked(**RULES)
@@ -35,9 +35,9 @@ def backtest_factor_forecasts(
     distance: Distance = "anderson_darling",
     power_volatilities: Sequence[float] = POWER_VOLATILITIES,
     power_drifts: Sequence[float] = POWER_DRIFTS,
-    significance: float = DEFAULT_SIGNIFICANCE,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    significance: float = Default.significance,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> RiskFactorResult:
     """Test any model's forecasts of risk factors, given as `pit` or as `scenarios` with `realised`.
@@ -60,7 +60,7 @@ def backtest_factor_forecasts(
     forecasts = Forecasts.checked(_pits(pit, scenarios, realised, seed), origin, horizon, factor, "factor")
     series = dict(forecasts.by_series())
     check_draws(simulations, significance, len(series))
-    simulator = simulator_for(distance, significance, simulations, seed, power_volatilities, power_drifts)
+    simulator = from_arguments(Simulator, locals() | {"measure": measure})
     by_horizon = horizon_weights(forecasts.horizons, weights)
     factors, samples = [], {}
     for (name, rows), report in steps(series.items(), progress):

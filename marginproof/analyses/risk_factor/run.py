@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from marginproof.analyses.risk_factor.arguments import HORIZONS, checked_classes, specify
+from marginproof.analyses.risk_factor.arguments import HORIZONS, ModelArguments, checked_classes, specify
 from marginproof.analyses.risk_factor.correlations import MOST_FACTORS, judge_correlations, pair_draws
 from marginproof.analyses.risk_factor.gbm import Calibration
 from marginproof.analyses.risk_factor.history import Prices, Specification
@@ -15,16 +15,9 @@ from marginproof.analyses.risk_factor.single import (
     RULES,
     Distance,
     judge_factor,
-    simulator_for,
+    measure,
 )
-from marginproof.core.arguments import (
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    DEFAULT_SIMULATIONS,
-    Range,
-    check_draws,
-    checked,
-)
+from marginproof.core.arguments import Default, Range, check_draws, checked, from_arguments
 from marginproof.core.errors import InputError
 from marginproof.core.periods import YEAR
 from marginproof.core.progress import Progress, stages, steps
@@ -57,9 +50,9 @@ def backtest_risk_factors(
     distance: Distance = "anderson_darling",
     power_volatilities: Sequence[float] = POWER_VOLATILITIES,
     power_drifts: Sequence[float] = POWER_DRIFTS,
-    significance: float = DEFAULT_SIGNIFICANCE,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    significance: float = Default.significance,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> RiskFactorResult:
     """Test geometric Brownian motion as a forecast of `prices` (Anfuso, Karyampas and Nawroth).
@@ -99,20 +92,9 @@ def backtest_risk_factors(
         cause = f"There are {count:,} series, and correlations can be tested among {MOST_FACTORS} at most."
         raise InputError("pairs", cause, "Test fewer series at a time, or set pairs to false.")
     check_draws(simulations, significance, count + paired)
-    simulator = simulator_for(distance, significance, simulations, seed, power_volatilities, power_drifts)
+    simulator = from_arguments(Simulator, locals() | {"measure": measure})
     classes = checked_classes(asset_classes, history.names)
-    specification = specify(
-        history.names,
-        horizons=horizons,
-        weights=weights,
-        mpor=mpor,
-        calibration=calibration,
-        window=window,
-        step=step,
-        drift=drift,
-        volatility=volatility,
-        correlation=correlation,
-    )
+    specification = specify(history.names, from_arguments(ModelArguments, locals()))
     pair_work = paired * count * (count + 1) / 2 * pair_draws(simulations, significance, count) / simulations / 2
     singly, pairing = stages(progress, [count, pair_work])
     judged = [_one_factor(history, at, specification, simulator, report) for at, report in steps(range(count), singly)]

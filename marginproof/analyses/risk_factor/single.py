@@ -1,6 +1,5 @@
 """The tests of one factor, whichever model forecast it."""
 
-from collections.abc import Sequence
 from typing import Any, Literal
 
 from marginproof.analyses.risk_factor.arguments import VALUE_RANGES
@@ -31,25 +30,6 @@ WORDING = Wording(
 
 def measure(pits: Floats) -> dict[str, Floats]:
     return distances(pits, DISTANCES)
-
-
-def simulator_for(
-    distance: str,
-    significance: float,
-    simulations: int,
-    seed: int,
-    volatilities: Sequence[float],
-    drifts: Sequence[float],
-) -> Simulator:
-    return Simulator(
-        measure=measure,
-        distance=distance,
-        significance=significance,
-        simulations=simulations,
-        seed=seed,
-        volatilities=volatilities,
-        drifts=drifts,
-    )
 
 
 def judge_factor(observed: Observed, study: Study, simulator: Simulator) -> tuple[FactorResult, dict[int, Sample]]:

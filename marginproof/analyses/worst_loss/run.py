@@ -10,16 +10,7 @@ from marginproof.analyses.worst_loss.result import Common, Law, WorstLossResult
 from marginproof.analyses.worst_loss.settings import ARCH_ALPHAS, DECAYS, HALF_LIVES, MODELS, Settings
 from marginproof.analyses.worst_loss.study import study, sweeps_of
 from marginproof.analyses.worst_loss.verdict import verdict_on_all
-from marginproof.core.arguments import (
-    DEFAULT_SEED,
-    DEFAULT_SIMULATIONS,
-    HORIZON,
-    Choice,
-    Distinct,
-    Range,
-    check_draws,
-    checked,
-)
+from marginproof.core.arguments import HORIZON, Choice, Default, Distinct, Range, check_draws, checked, from_arguments
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, stages
 from marginproof.volatility.garch import LEAST_WINDOW
@@ -68,8 +59,8 @@ def worst_loss(
     bins: int | None = None,
     paths: int = 999,
     significance: float = 0.01,
-    simulations: int = DEFAULT_SIMULATIONS,
-    seed: int = DEFAULT_SEED,
+    simulations: int = Default.simulations,
+    seed: int = Default.seed,
     progress: Progress | None = None,
 ) -> WorstLossResult:
     """Test volatility models on the worst loss within a margin period of risk (Houllier and Murphy, 2017).
@@ -107,27 +98,9 @@ def worst_loss(
     Raises:
         InputError: An argument cannot be used. Nothing is dropped or filled in silently.
     """
-    settings = Settings(
-        horizon=horizon,
-        forward=forward,
-        window=window,
-        models=chosen_models(models, volatility is not None),
-        decays=decays,
-        half_lives=half_lives,
-        arch_alphas=arch_alphas,
-        arch_omega=arch_omega,
-        garch_parameters=None if garch_parameters is None else tuple(np.ravel(garch_parameters).tolist()),
-        filter_centre=filter_centre,
-        low_pass_centre=low_pass_centre,
-        filter_width=filter_width,
-        volatility_scale=volatility_scale,
-        test=test,
-        bins=bins,
-        paths=paths,
-        significance=significance,
-        simulations=simulations,
-        seed=seed,
-    )
+    models = chosen_models(models, volatility is not None)
+    garch_parameters = None if garch_parameters is None else np.ravel(garch_parameters).tolist()
+    settings = from_arguments(Settings, locals())
     columns = _by_name(prices) or {str(getattr(prices, "name", None) or "prices"): prices}
     check_draws(simulations, significance, len(columns))
     volatilities, contracts_of = (

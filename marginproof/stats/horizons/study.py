@@ -39,8 +39,8 @@ class Simulator:
     significance: float
     simulations: int
     seed: int
-    volatilities: Sequence[float] = ()
-    drifts: Sequence[float] = ()
+    power_volatilities: Sequence[float] = ()
+    power_drifts: Sequence[float] = ()
     _kept: dict[Hashable, Study] = field(default_factory=dict)
     _tables: dict[Hashable, Power] = field(default_factory=dict)
 
@@ -52,13 +52,13 @@ class Simulator:
             return paths(count, np.random.default_rng([self.seed, stream]), report)
 
         # The table is in units of the volatility, so one serves every series that is forecast on the same days.
-        tabled = bool(self.volatilities and self.drifts) and design.key not in self._tables
+        tabled = bool(self.power_volatilities and self.power_drifts) and design.key not in self._tables
         simulating, detecting, tabling = stages(progress, [10, 3, 7 * tabled])
         fresh = min(POWER_PATHS, self.simulations)
         null = Null.simulate(design, self.measure, draw(self.simulations, 1, simulating))
         caught = detection(null, draw(fresh, 2, detecting), self.distance, self.significance)
         if tabled:
-            wrong = self.volatilities, self.drifts, self.significance
+            wrong = self.power_volatilities, self.power_drifts, self.significance
             self._tables[design.key] = discriminatory_power(null, draw(fresh, 2, tabling), *wrong)
         return Study(null, caught, self._tables.get(design.key))
 

@@ -243,6 +243,14 @@ def clustering_test(case: Case) -> Entries:
 
 
 FAMILIES = (
-    *(count_tests, _first_wait_test, _markov_tests, _regression_tests, _duration_tests),
-    *(_risk_map_test, stressed_coverage_test, clustering_test, shortfall_tests, pit_tests),
+    count_tests,
+    _first_wait_test,
+    _markov_tests,
+    _regression_tests,
+    _duration_tests,
+    _risk_map_test,
+    stressed_coverage_test,
+    clustering_test,
+    shortfall_tests,
+    pit_tests,
 )

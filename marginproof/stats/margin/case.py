@@ -7,17 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from marginproof.core.arguments import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_SEED,
-    DEFAULT_SIGNIFICANCE,
-    DEFAULT_SIMULATIONS,
-    DEFAULT_SUPER_CONFIDENCE,
-    HORIZON,
-    Choice,
-    Distinct,
-    Range,
-)
+from marginproof.core.arguments import HORIZON, Choice, Default, Distinct, Range
 from marginproof.core.arrays import Flags, Floats
 from marginproof.core.errors import InputError
 from marginproof.stats.exceedances.counts import CountLaw, count_law
@@ -40,14 +30,14 @@ BUDGET_PARTS = 4  # A quarter of the budget is the least that a finding gets.
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    confidence: float = DEFAULT_CONFIDENCE
-    super_confidence: float = DEFAULT_SUPER_CONFIDENCE
-    significance: float = DEFAULT_SIGNIFICANCE
+    confidence: float = Default.confidence
+    super_confidence: float = Default.super_confidence
+    significance: float = Default.significance
     horizon: int = 1
     overlapping: bool = True
     worst_loss: bool = False
-    simulations: int = DEFAULT_SIMULATIONS
-    seed: int = DEFAULT_SEED
+    simulations: int = Default.simulations
+    seed: int = Default.seed
     dq_lags: int = 4
     dq_regressors: Sequence[str] = ("margin",)
     ljung_box_lags: int = 5

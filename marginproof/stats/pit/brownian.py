@@ -5,13 +5,12 @@ each other only through the days that their windows share.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from marginproof.core.arrays import Floats, Ints
 from marginproof.core.errors import InputError
@@ -69,22 +68,6 @@ def null_scores(
     for size in batch_sizes(draws, days.size + sum(one.start.size for one in windows.values()), progress):
         path = np.cumsum(random.standard_normal((size, days.size)) * step_sizes, axis=1)
         yield {key: (path.take(end, 1) - path.take(start, 1)) / spreads[key] for key, (start, end) in places.items()}
-
-
-def null_laws(
-    windows: Mapping[Key, Windows],
-    measure: Callable[[Floats], Measures],
-    draws: int,
-    random: np.random.Generator,
-    progress: Progress | None = None,
-) -> dict[Key, dict[str, NDArray[Any]]]:
-    """What `measure` makes of a correct model's PITs, by key (such as the horizon) and by name, one row a draw.
-
-    `measure` takes draws × forecasts, in the order of the windows. Row r of every array comes from the same path, so
-    distances, exception counts and curves may be combined across names and keys. The PITs themselves are not kept.
-    """
-    drawn = null_scores(windows, draws, random, progress)
-    return gathered({key: measure(special.ndtr(scores)) for key, scores in batch.items()} for batch in drawn)
 
 
 def gathered(measured: Iterable[Mapping[Key, Measures]]) -> dict[Key, dict[str, NDArray[Any]]]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from marginproof.core.arrays import Floats, Ints
+from marginproof.core.arrays import Floats
 
 
 def randomised_pits(outcomes: Floats, scenarios: Floats, random: np.random.Generator) -> Floats:
@@ -13,18 +13,5 @@ def randomised_pits(outcomes: Floats, scenarios: Floats, random: np.random.Gener
     """
     below = np.count_nonzero(scenarios < outcomes[:, None], axis=1)
     tied = np.count_nonzero(scenarios == outcomes[:, None], axis=1)
-    return _spread(below, tied, np.count_nonzero(~np.isnan(scenarios), axis=1), random)
-
-
-def grouped_pits(outcomes: Floats, scenarios: Floats, forecast: Ints, random: np.random.Generator) -> Floats:
-    """As `randomised_pits`, for scenarios in one column: `forecast` gives each one's position in `outcomes`."""
-    beside = outcomes[forecast]
-    below, tied, total = (
-        np.bincount(forecast[chosen], minlength=outcomes.size)
-        for chosen in (scenarios < beside, scenarios == beside, ~np.isnan(scenarios))
-    )
-    return _spread(below, tied, total, random)
-
-
-def _spread(below: Ints, tied: Ints, total: Ints, random: np.random.Generator) -> Floats:
+    total = np.count_nonzero(~np.isnan(scenarios), axis=1)
     return (below + random.random(below.size) * (tied + 1)) / (total + 1)

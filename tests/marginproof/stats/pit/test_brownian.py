@@ -1,16 +1,22 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.special import ndtr
 
 from marginproof import InputError
 from marginproof.core.results import simulated_test
 from marginproof.stats.pit.bands import pp_band, pp_curves
-from marginproof.stats.pit.brownian import Windows, null_laws, null_scores
+from marginproof.stats.pit.brownian import Windows, gathered, null_scores
 from marginproof.stats.pit.distances import distances
 
 
 def measure(pits):
     return distances(pits, ["cramer_von_mises"]) | {"curves": pp_curves(pits)}
+
+
+def null_laws(windows, measure, draws, random, progress=None):
+    batches = null_scores(windows, draws, random, progress)
+    return gathered({key: measure(ndtr(scores)) for key, scores in batch.items()} for batch in batches)
 
 
 def test_scores_are_correlated_by_the_days_they_share_across_keys():
