@@ -1,4 +1,4 @@
-"""The monitors' alarm on a 99% margin: false alarms in ten years of daily looks, and the delay in catching a fault."""
+"""The monitors' alarm on a 99% margin: false alarms in ten years of daily tests, and the delay in catching a fault."""
 
 from collections.abc import Callable
 from functools import partial

@@ -83,7 +83,7 @@ def monitor_day(web: Server, database_url: str, accounts: int, days: int) -> dic
 
 
 def dashboard(web: Server, database_url: str, count: int) -> dict[str, float]:
-    """Copies of the first monitor, each with a run and a month of looks."""
+    """Copies of the first monitor, each with a run and a month of evaluations."""
     with psycopg.connect(database_url, autocommit=True) as connection:
         (first,) = connection.execute("SELECT id FROM monitors ORDER BY created_at").fetchone()
         copy_id, copies = "md5(n::text)", f"generate_series(1, {count}) n"
@@ -97,7 +97,7 @@ def dashboard(web: Server, database_url: str, count: int) -> dict[str, float]:
         copy(schema.monitors, " WHERE id = %s", id=copy_id)
         copy(schema.runs, " WHERE monitor_id = %s", id=copy_id, monitor_id=copy_id)
         month = ", generate_series(1, 21) day WHERE monitor_id = %s AND revision = 2"
-        copy(schema.looks, month, monitor_id=copy_id, revision="day")
+        copy(schema.evaluations, month, monitor_id=copy_id, revision="day")
         connection.execute("VACUUM ANALYZE")
     seconds = median(timed(lambda: web.client.get("/monitors").raise_for_status()) for _ in range(5))
     return {f"The dashboard of {count:,} monitors, s": seconds}

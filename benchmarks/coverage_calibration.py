@@ -1,4 +1,4 @@
-"""False alarms and power of the coverage study, and how its laws of the shocks calibrate."""
+"""False alarms and power of the coverage study, and how its distributions of the shocks calibrate."""
 
 from collections import Counter
 
@@ -23,7 +23,7 @@ def tail_rates() -> None:
         for shocks in ("historical", "evt"):
             tail = tails_of(shocks, np.empty(0), samples)["right"]
             rows.append([name, shocks, *(f"{stats.t.sf(tail.quantile(p), nu).mean() / p:.2f}" for p in LEVELS)])
-    print_table(["True law", "Shocks", *(f"{100 * level:g}%" for level in LEVELS)], rows)
+    print_table(["True distribution", "Shocks", *(f"{100 * level:g}%" for level in LEVELS)], rows)
 
 
 def model_verdicts(samples: int) -> list[str]:

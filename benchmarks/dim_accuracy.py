@@ -44,7 +44,7 @@ if __name__ == "__main__":
         ([*key, *(f"{total:.1%} ({mean:.1%})" for total, mean in cell.values())] for key, cell in cells.items()),
     )
     print("Every model equals the given margin at t = 0, exactly, on every path.")
-    # The straddle shows the method's limit, and is not held to the target: no normal law describes its changes.
+    # The straddle shows the method's limit, and is not held to the target: its changes are far from normal.
     judged = {
         key: {name: pair[0] for name, pair in cell.items()} for key, cell in cells.items() if key[0] != "Straddle"
     }

@@ -46,13 +46,13 @@ def forecast_trial(horizon: int, fat: bool, factor: float, index: int) -> Outcom
     realised = np.exp(DAILY_VOLATILITY * rolling_sums(shocks(random, fat, DAYS + horizon - 1), horizon))
     # The seed changes, so that the error of one simulated null does not run through the whole cell.
     run = partial(marginproof.im_forecast, realised=realised, horizon=horizon, simulations=399, seed=index // 20)
-    law, ones = true_growth(horizon, fat), np.full(DAYS, factor)
+    growths, ones = true_growth(horizon, fat), np.full(DAYS, factor)
     point = run(ones)
-    paths = factor * law[random.integers(law.size, size=(DAYS, 39))]
+    paths = factor * growths[random.integers(growths.size, size=(DAYS, 39))]
     by_path = run(paths, side="posted")
     found = outcomes("point", {key: point.assessments[0].tests[key] for key in ("bias", "accuracy")}, point.verdict)
     if factor == 1:
-        edge = run(ones * 1.1 / np.mean(1 / law))
+        edge = run(ones * 1.1 / np.mean(1 / growths))
         found["point, true bias on the green bound: `bias`"] = edge.assessments[0].tests["bias"].reject
     for level in (0.95, 0.99):
         prudent = run(ones * true_quantile(horizon, fat, level), side="posted", confidence=level)

@@ -17,7 +17,7 @@ def garch_returns(days, seed, omega=2e-6, alpha=0.1, beta=0.88, nu=None):
 
 
 def stepped_returns(days, seed, horizon):
-    """Normal returns whose volatility changes only between periods, as the worst-loss law assumes."""
+    """Normal returns whose volatility changes only between periods, as the worst-loss distribution assumes."""
     random = np.random.default_rng(seed)
     volatility = np.repeat(0.01 * np.exp(0.3 * random.standard_normal(days // horizon + 1)), horizon)[: days + 1]
     return volatility[:-1] * random.standard_normal(days), volatility

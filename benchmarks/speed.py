@@ -20,8 +20,8 @@ from tests.servers import Server
 def forget_nulls() -> None:
     nulls.clear_caches()
     for cached in (
-        *(counts.count_law, frequency.first_wait_p_value, loss_size.berkowitz_law),
-        *(markov.coverage_p_value, markov.independence_p_value, risk_map.trinomial_law),
+        *(counts.count_distribution, frequency.first_wait_p_value, loss_size.berkowitz_null),
+        *(markov.coverage_p_value, markov.independence_p_value, risk_map.trinomial_distribution),
     ):
         cached.cache_clear()
 

@@ -50,20 +50,20 @@ def read(kind, *files, limits=None, **options):
     return prepare(KINDS[kind], intake).data, intake
 
 
-def conclude(kind, *files, **options):
+def run_kind(kind, *files, **options):
     return analyse(KINDS[kind], as_uploads(files), KINDS[kind].options.parse(options), Limits(), lambda share: None)
 
 
 def result_of(kind, *files, **options):
-    conclusion = conclude(kind, *files, **options)
-    assert conclusion.error is None, conclusion.error["detail"]
-    return json.loads(conclusion.result)
+    output = run_kind(kind, *files, **options)
+    assert output.error is None, output.error["detail"]
+    return json.loads(output.result)
 
 
 def problem_of(kind, *files, **options):
     """The problem document that these files or options lead to."""
     try:
-        error = conclude(kind, *files, **options).error
+        error = run_kind(kind, *files, **options).error
     except ProblemError as refusal:
         return refusal.problem.model_dump()
     assert error, "the files were accepted"

@@ -7,7 +7,7 @@ import marginproof
 from app.core.options import Options
 from app.core.settings import Settings
 from app.kinds import KINDS
-from app.kinds.backtest.layout_warnings import raise_layout_doubts
+from app.kinds.backtest.layout_warnings import warn_of_layout
 from marginproof.core.warnings import FAULTS
 from marginproof.stats.margin.warnings import CHECKS
 from tests.support import ROOT
@@ -57,7 +57,7 @@ def warning_codes_in_source():
     """Those given to `warn` or DataWarning by name, and the keys of the two tables of checks."""
     source = "".join(file.read_text() for package in ("app", "marginproof") for file in (ROOT / package).rglob("*.py"))
     named = re.findall(r'(?:\.warn|DataWarning|warning_for_some)\(\s*"(\w+)"', source)
-    layout = re.findall(r'"(\w+)": \(', inspect.getsource(raise_layout_doubts))
+    layout = re.findall(r'"(\w+)": \(', inspect.getsource(warn_of_layout))
     return {*named, *layout, *CHECKS}
 
 

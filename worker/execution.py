@@ -14,11 +14,11 @@ from app.core import logs
 from app.core.problems import ProblemError
 from app.core.settings import Settings
 from app.kinds import KINDS
-from app.monitors.evaluations import look_at, take_snapshot
+from app.monitors.evaluations import evaluate, take_snapshot
 from app.runs.analysis import analyse
 from app.storage import leases, monitors, runs
 from app.storage.database import Database
-from app.storage.documents import Conclusion
+from app.storage.documents import RunOutput
 from app.storage.leases import Lease
 from marginproof.core.progress import Progress
 
@@ -44,10 +44,10 @@ def execute_run(database: Database, settings: Settings, run_id: str) -> None:
     logs.event("run started", run_id=label, kind=lease.kind)
     try:
         with Heartbeat(database, settings, lease) as heartbeat:
-            conclusion, store = _analyse(database, settings, lease, heartbeat.report)
+            output, store = _analyse(database, settings, lease, heartbeat.report)
             if not _persistently(database, settings, store):
                 raise LeaseLostError
-        logs.event("run ended", run_id=label, status="failed" if conclusion.error else "succeeded")
+        logs.event("run ended", run_id=label, status="failed" if output.error else "succeeded")
     except LeaseLostError:
         logs.event("run abandoned", run_id=label)
     except OperationalError:
@@ -63,26 +63,26 @@ def execute_run(database: Database, settings: Settings, run_id: str) -> None:
 
 def _analyse(
     database: Database, settings: Settings, lease: Lease, progress: Progress
-) -> tuple[Conclusion, Callable[[Connection], bool]]:
-    """The conclusion, and the change that stores it if the lease still holds."""
+) -> tuple[RunOutput, Callable[[Connection], bool]]:
+    """The run's output, and the change that stores it if the lease still holds."""
     snapshot = take_snapshot(database, lease) if lease.monitor_id else None
     with database.read() as connection:
         files = [snapshot.file] if snapshot else runs.files_of(connection, lease.run_id)
     if not files:
         raise LeaseLostError
     kind = KINDS[lease.kind]
-    conclusion = analyse(kind, files, kind.options.parse(lease.options), settings.limits, progress)
-    look = look_at(conclusion, lease.run_id, snapshot.revision) if snapshot and conclusion.result else None
+    output = analyse(kind, files, kind.options.parse(lease.options), settings.limits, progress)
+    evaluation = evaluate(output, lease.run_id, snapshot.revision) if snapshot and output.result else None
 
     def store(connection: Connection) -> bool:
         if lease.monitor_id:  # The monitor before the run, in the order that every other writer locks them.
             monitors.find(connection, lease.workspace, lease.monitor_id, lock=True)
-        held = leases.conclude(connection, lease, conclusion)
-        if held and look and lease.monitor_id:
-            monitors.add_look(connection, lease.monitor_id, *look)
+        held = leases.finish(connection, lease, output)
+        if held and evaluation and lease.monitor_id:
+            monitors.add_evaluation(connection, lease.monitor_id, *evaluation)
         return held
 
-    return conclusion, store
+    return output, store
 
 
 def _persistently(database: Database, settings: Settings, change: Callable[[Connection], bool]) -> bool:

@@ -22,7 +22,7 @@ from app.reading.upload import Upload
 from app.reports import exports
 from app.runs.analysis import analyse
 from app.runs.rendering import render_report, stored_view
-from app.storage.documents import Conclusion, new_id, now, run_json
+from app.storage.documents import RunOutput, new_id, now, run_json
 from marginproof.core.wording import printable
 
 commands = typer.Typer(help="Analyse files without a server. Exits with 2 on bad input.", no_args_is_help=True)
@@ -41,19 +41,19 @@ def _run(
     uploads = [_upload(path, limits) for path in files]
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(kind.title, total=1)
-        conclusion = analyse(kind, uploads, options, limits, lambda share: bar.update(task, completed=share))
-    run = _document(kind, conclusion)
+        output = analyse(kind, uploads, options, limits, lambda share: bar.update(task, completed=share))
+    run = _document(kind, output)
     if json:
         typer.echo(run_json(run))
-    if conclusion.error:
-        typer.echo(f"Error: {conclusion.error['detail']}", err=True)
+    if output.error:
+        typer.echo(f"Error: {output.error['detail']}", err=True)
         raise typer.Exit(2)
 
-    stored = stored_view(run, conclusion.series.__getitem__)
+    stored = stored_view(run, output.series.__getitem__)
     if not json:
-        typer.echo(as_text(kind, stored, conclusion.warnings))
+        typer.echo(as_text(kind, stored, output.warnings))
     if html:
-        html.write_text(render_report(run, conclusion.series.__getitem__, standalone=True), encoding="utf-8")
+        html.write_text(render_report(run, output.series.__getitem__, standalone=True), encoding="utf-8")
     if xlsx:
         xlsx.write_bytes(exports.as_xlsx(kind.tables(stored)))
     if csv:
@@ -72,10 +72,10 @@ def _upload(path: Path, limits: Limits) -> Upload:
     return Upload(printable(path.name), content)
 
 
-def _document(kind: Kind, conclusion: Conclusion) -> dict[str, Any]:
-    status = "failed" if conclusion.error else "succeeded"
+def _document(kind: Kind, output: RunOutput) -> dict[str, Any]:
+    status = "failed" if output.error else "succeeded"
     identity = {"id": new_id(), "kind": kind.name, "created_at": now(), "version": marginproof.__version__}
-    return vars(conclusion) | identity | {"status": status, "progress": 1.0}
+    return vars(output) | identity | {"status": status, "progress": 1.0}
 
 
 def _command(kind: Kind) -> Callable[..., None]:

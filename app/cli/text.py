@@ -13,22 +13,22 @@ from app.kinds.kind import Kind
 from app.reports.stored import Sheet, Stored
 from marginproof.core.wording import printable
 
-MOST_ROWS = 40
+MAX_ROWS = 40
 SHOWN_TABLES = 2
 
 
 def as_text(kind: Kind, run: Stored, warnings: list[Json]) -> str:
     verdict = run.result["verdict"]
     lines = [f"{verdict['outcome'].upper()}: {verdict['summary']}"]
-    lines += [f"  {finding['code']}: {finding['summary']}" for finding in verdict["findings"][:MOST_ROWS]]
-    lines += [f"  Remark: {remark}" for remark in verdict["remarks"][:MOST_ROWS]]
+    lines += [f"  {finding['code']}: {finding['summary']}" for finding in verdict["findings"][:MAX_ROWS]]
+    lines += [f"  Remark: {remark}" for remark in verdict["remarks"][:MAX_ROWS]]
     lines += [f"{'WARNING' if warning['prominent'] else 'Note'}: {warning['message']}" for warning in warnings]
     tables = [_table(name, sheet) for name, sheet in islice(kind.tables(run).items(), SHOWN_TABLES)]
     return "\n".join([*(printable(line, 2000) for line in lines), "", *tables]).rstrip()
 
 
 def _table(name: str, sheet: Sheet) -> str:
-    rows = [[_cell(value) for value in row] for row in islice(sheet.rows, MOST_ROWS + 1)]
+    rows = [[_cell(value) for value in row] for row in islice(sheet.rows, MAX_ROWS + 1)]
     header = list(sheet.header)
     if len(rows) == 1:
         header, rows = [name, ""], [list(pair) for pair in zip(header, rows[0], strict=True) if pair[1]]
@@ -36,11 +36,11 @@ def _table(name: str, sheet: Sheet) -> str:
     columns = list(zip(*rows, strict=True))
     kept = [index for index, column in enumerate(columns) if len(set(column)) > 1]
     table = Table(*(Column(Text(printable(header[index]))) for index in kept), box=box.SIMPLE_HEAD, show_edge=False)
-    for row in rows[:MOST_ROWS]:
+    for row in rows[:MAX_ROWS]:
         table.add_row(*(Text(row[index]) for index in kept))
     output = io.StringIO()
     Console(file=output, width=400).print(table)
-    more = ["… and more: use --csv, --xlsx or --html."] if len(rows) > MOST_ROWS else []
+    more = ["… and more: use --csv, --xlsx or --html."] if len(rows) > MAX_ROWS else []
     return "\n".join([*(line.rstrip() for line in output.getvalue().splitlines()), *more, ""])
 
 

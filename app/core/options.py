@@ -31,6 +31,12 @@ def as_confidence(value: Any) -> Any:
     return _level(value, percent_above=1)
 
 
+def _as_fraction(value: Any) -> Any:
+    """A volatility or a haircut may be above 1, so only the per cent sign marks a percentage."""
+    match = re.fullmatch(r"\s*([-+]?[0-9]{0,9}\.?[0-9]{1,12})\s*%\s*", str(value).replace("−", "-"))
+    return float(f"{match[1]}e-2") if match else value
+
+
 def _as_list(value: Any) -> Any:
     if isinstance(value, str):
         return [] if value.strip().lower() == "none" else [item.strip() for item in value.split(",") if item.strip()]
@@ -51,6 +57,7 @@ def _known_encoding(name: str) -> str:
 
 Confidence = BeforeValidator(as_confidence)
 Share = BeforeValidator(lambda value: _level(value, percent_above=MAX_SHARE))
+Fraction = BeforeValidator(_as_fraction)
 CommaSeparated = BeforeValidator(_as_list)
 # A stored 1.5 would be read as 1.5% when the run starts.
 MAX_SHARE = 0.999

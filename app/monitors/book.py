@@ -59,7 +59,7 @@ def status(monitor: RowMapping) -> Status:
         rows=monitor["row_count"],
         revision=monitor["revision"],
         pending=monitor["run_status"] in UNFINISHED,
-        latest=monitor["look"],
+        latest=monitor["evaluation"],
         error=monitor["run_error"],
     )
 
@@ -70,11 +70,17 @@ def worst_first(connection: Connection, caller: Caller, limit: int, offset: int)
 
 
 def _badness(monitor: RowMapping) -> tuple[bool, bool, bool, int, float]:
-    look, stuck = monitor["look"], bool(monitor["run_error"])
-    if not look:
+    evaluation, stuck = monitor["evaluation"], bool(monitor["run_error"])
+    if not evaluation:
         return (False, stuck, False, 0, -1.0)
-    zone = ("green", "yellow", "red").index(look["traffic_light"]["zone"])
-    return (look["alarm"]["raised"], stuck, look["verdict"]["outcome"] == "fail", zone, look["alarm"]["evidence"])
+    zone = ("green", "yellow", "red").index(evaluation["traffic_light"]["zone"])
+    return (
+        evaluation["alarm"]["raised"],
+        stuck,
+        evaluation["verdict"]["outcome"] == "fail",
+        zone,
+        evaluation["alarm"]["evidence"],
+    )
 
 
 def append(service: Service, caller: Caller, monitor_id: str, files: Sequence[Upload], how: Appending) -> Appended:
@@ -97,7 +103,7 @@ def append(service: Service, caller: Caller, monitor_id: str, files: Sequence[Up
             limits.check_work(options.simulations * total)
             monitors.change_rows(connection, monitor_id, added, restated)
             audit.record(connection, caller, "monitor.restate" if restated else "monitor.append", monitor_id)
-            run_id = _queue_look(service, connection, caller, monitor_id)
+            run_id = _queue_evaluation(service, connection, caller, monitor_id)
     if run_id and service.broker:
         service.broker.wake([run_id])
     revision = monitor["revision"] + bool(added or restated)
@@ -137,7 +143,7 @@ def _restatements(rows: list[Json], stored: dict[tuple[str, str], Json], caller:
     return changes
 
 
-def _queue_look(service: Service, connection: Connection, caller: Caller, monitor_id: str) -> str | None:
+def _queue_evaluation(service: Service, connection: Connection, caller: Caller, monitor_id: str) -> str | None:
     """A run that has not begun will see these rows too, so a burst of appends costs one analysis."""
     # Read afresh: the query that won the lock shows the runs as they were before it waited.
     monitor = found(connection, caller, monitor_id)

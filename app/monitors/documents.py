@@ -48,7 +48,7 @@ class Light(BaseModel):
     accounts: dict[Zone, int]
 
 
-class Look(BaseModel):
+class Evaluation(BaseModel):
     revision: int
     at: datetime
     run_id: str
@@ -68,7 +68,7 @@ class Status(BaseModel):
     rows: int
     revision: int
     pending: bool = Field(description="Whether newer rows are still being analysed.")
-    latest: Look | None
+    latest: Evaluation | None
     error: Problem | None = Field(description="Why the newest rows could not be analysed.")
 
 

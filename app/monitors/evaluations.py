@@ -1,4 +1,4 @@
-"""A worker's side of a monitor: its rows as a file to backtest, and the look that follows from the result."""
+"""A worker's side of a monitor: its rows as a file to backtest, and the evaluation that follows from it."""
 
 import io
 from collections import Counter
@@ -12,12 +12,12 @@ import pyarrow.parquet
 from app.core.documents import Json
 from app.kinds.backtest.analysis import BacktestDocument
 from app.kinds.backtest.options import BacktestOptions
-from app.monitors.documents import LatestVerdict, Light, Look
+from app.monitors.documents import Evaluation, LatestVerdict, Light
 from app.reading.upload import Upload
 from app.reports.plot import outline
 from app.storage import monitors
 from app.storage.database import Database
-from app.storage.documents import Conclusion, now
+from app.storage.documents import RunOutput, now
 from app.storage.leases import Lease
 from app.storage.schema import FIGURES
 from marginproof.analyses.backtest import AccountHistory, house_alarm
@@ -51,15 +51,15 @@ def take_snapshot(database: Database, lease: Lease) -> Snapshot | None:
     return Snapshot(monitor["revision"], Upload(monitor["name"], content.getvalue()))
 
 
-def look_at(conclusion: Conclusion, run_id: str, revision: int) -> tuple[Json, Json]:
-    """The look, and the path of the evidence for the dashboard's charts."""
-    assert conclusion.result
-    result = BacktestDocument.model_validate_json(conclusion.result)
+def evaluate(output: RunOutput, run_id: str, revision: int) -> tuple[Json, Json]:
+    """The evaluation, and the path of the evidence for the dashboard's charts."""
+    assert output.result
+    result = BacktestDocument.model_validate_json(output.result)
     every = result.series
     zones = Counter((one.traffic_light.last_250 or one.traffic_light.full).zone for one in every)
-    accounts = [_history(one.account, conclusion.series[str(position)]) for position, one in enumerate(every)]
-    alarm, path = house_alarm(accounts, BacktestOptions.parse(conclusion.options).parameters())
-    look = Look(
+    accounts = [_history(one.account, output.series[str(position)]) for position, one in enumerate(every)]
+    alarm, path = house_alarm(accounts, BacktestOptions.parse(output.options).parameters())
+    evaluation = Evaluation(
         revision=revision,
         at=now(),
         run_id=run_id,
@@ -70,7 +70,7 @@ def look_at(conclusion: Conclusion, run_id: str, revision: int) -> tuple[Json, J
         verdict=LatestVerdict(outcome=result.verdict.outcome, summary=result.verdict.summary),
         traffic_light=Light(zone=next(zone for zone in ("red", "yellow", "green") if zone in zones), accounts=zones),
         alarm=alarm,
-        warnings=[warning for warning in conclusion.warnings if warning["prominent"]],
+        warnings=[warning for warning in output.warnings if warning["prominent"]],
     )
     peaks = [outline(path.evidence, CHART_POINTS), outline(path.log_restarting, CHART_POINTS)]
     shown = np.unique(np.concatenate([*peaks, [path.dates.size - 1]]))
@@ -79,7 +79,7 @@ def look_at(conclusion: Conclusion, run_id: str, revision: int) -> tuple[Json, J
         "evidence": path.evidence[shown].tolist(),
         "restarting": np.exp(path.log_restarting[shown]).tolist(),
     }
-    return look.model_dump(mode="json"), chart
+    return evaluation.model_dump(mode="json"), chart
 
 
 class _Days(msgspec.Struct):

@@ -8,7 +8,7 @@ from app.core.documents import Json
 from app.core.limits import Limits
 from app.core.problems import ProblemError
 from app.kinds.backtest.columns import LOSS, PIT, ROLES
-from app.kinds.backtest.layout_warnings import raise_layout_doubts
+from app.kinds.backtest.layout_warnings import warn_of_layout
 from app.kinds.backtest.levels import confidence_levels
 from app.kinds.backtest.margins import checked_pits
 from app.kinds.backtest.options import BacktestOptions
@@ -35,7 +35,7 @@ def read_rows(
         raise date.problem("There are several times in one day.", "Send one row a day for each account.")
     pairings = pair_columns(intake)
     confidence_levels(intake, options, [model for pairing in pairings for model in pairing.models])
-    raise_layout_doubts(intake, options, pairings)
+    warn_of_layout(intake, options, pairings)
     # A run shows these beside its verdict. Stored rows would no longer show the fault, so here it must stop them.
     for warning in intake.warned:
         if warning.code == "confidence_conflict":

@@ -74,7 +74,7 @@ class Grid:
     typed: list[Flags] | None = None  # Cells that the format holds as numbers, which no locale can alter.
     notes: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)  # These become warnings,
-    doubts: list[str] = field(default_factory=list)  # and these prominent ones.
+    warnings: list[str] = field(default_factory=list)  # and these prominent ones.
     widths: list[int] | None = None  # The cells in each row of a text file, as far as they differ.
 
     @classmethod

@@ -57,8 +57,8 @@ class Intake:
             self.tables.append(table)
             for assumption in grid.assumptions:
                 self.warn("assumed", f"{upload.name}: {assumption}")
-            for doubt in grid.doubts:
-                self.warn("unread_cells", f"{upload.name}: {doubt}", prominent=True)
+            for warning in grid.warnings:
+                self.warn("unread_cells", f"{upload.name}: {warning}", prominent=True)
         self._assign_chosen()
         for table in self.tables:
             self._assign_by_name(table)

@@ -15,7 +15,7 @@ from app.reading.roles import DATE, Role
 from app.reading.table import Table
 from marginproof.core.wording import listed
 
-MOST_NAMED = 6
+MAX_NAMED = 6
 SUMMARIES = ("all", "total", "grand total", "subtotal", "sum", "mean", "average", "median", "expected")
 
 
@@ -66,11 +66,11 @@ class Records:
     def named(self, index: ArrayLike) -> str:
         """As in "rows 3, 5 and 12 more", with the file's name if there are several."""
         at = np.sort(index)
-        places = [self._place(one) for one in at[:MOST_NAMED]]
+        places = [self._place(one) for one in at[:MAX_NAMED]]
         several = len(self.intake.tables) > 1
         same = len({table for table, _ in places}) == 1
         names = [f"{self.tables[t].rows[row]}{'' if same else f' of {self.tables[t].file}'}" for t, row in places]
-        more = [f"{at.size - MOST_NAMED:,} more"] if at.size > MOST_NAMED else []
+        more = [f"{at.size - MAX_NAMED:,} more"] if at.size > MAX_NAMED else []
         file = f" of {self.tables[places[0][0]].file}" if several and same else ""
         return f"{'row' if at.size == 1 else 'rows'} {listed(names + more)}{file}"
 

@@ -9,7 +9,7 @@ from app.reports import plot
 from app.reports.formats import p_value as shown_p_value
 
 SHADES = ("#e4edf7", "#f6c9c4", "#ea8f86")
-MOST_COLUMNS_WITH_FIGURES = 7
+MAX_COLUMNS_WITH_FIGURES = 7
 LONGEST_LABEL = 16
 FLAG = "†"
 
@@ -18,7 +18,7 @@ Cell = tuple[float | None, bool]  # A p-value, and whether it is flagged.
 
 def p_value_map(rows: Sequence[str], columns: Sequence[str], cells: Sequence[Sequence[Cell]], level: float) -> Json:
     levels = (level, level / 5)
-    roomy = len(columns) <= MOST_COLUMNS_WITH_FIGURES
+    roomy = len(columns) <= MAX_COLUMNS_WITH_FIGURES
 
     def label(p_value: float | None, flagged: bool) -> str:
         if p_value is None:

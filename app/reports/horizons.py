@@ -12,9 +12,9 @@ from app.reports.selection import chosen
 from app.reports.stored import Sheet, Stored
 from app.reports.tables import TEST_FIELDS, Parts, test_rows
 
-MOST_IN_ONE_FILE = 6
-MOST_MAPPED = 40
-MOST_HORIZONS_DRAWN = 4
+MAX_IN_ONE_FILE = 6
+MAX_MAPPED = 40
+MAX_HORIZONS_DRAWN = 4
 HORIZON = ("horizon", "forecasts", "independent", "weight", "bias", "spread", "reason")
 
 
@@ -24,12 +24,12 @@ def weakest_first(every: Sequence[Json], test: str) -> list[int]:
 
 def detailed(run: Stored, every: Sequence[Json], test: str) -> list[int]:
     """The positions of the series whose own reports go on this page."""
-    return chosen(run, weakest_first(every, test), int(len(every) == 1), MOST_IN_ONE_FILE)
+    return chosen(run, weakest_first(every, test), int(len(every) == 1), MAX_IN_ONE_FILE)
 
 
 def overview_map(run: Stored, every: Sequence[Json], test: str) -> Json:
     """Each series' p-value at each horizon, and over them all."""
-    shown = [every[position] for position in sorted(weakest_first(every, test)[:MOST_MAPPED])]
+    shown = [every[position] for position in sorted(weakest_first(every, test)[:MAX_MAPPED])]
     by_horizon = [{one["horizon"]: one["tests"][test]["p_value"] for one in series["horizons"]} for series in shown]
     horizons = sorted({horizon for found in by_horizon for horizon in found})
     cells = [
@@ -43,8 +43,8 @@ def overview_map(run: Stored, every: Sequence[Json], test: str) -> Json:
 def horizon_charts(run: Stored, position: int, series: Json, test: str) -> list[Json]:
     """Of many horizons, those drawn are the shortest, the longest and the weakest."""
     tested = [one for one in series["horizons"] if not one["reason"]]
-    if len(tested) > MOST_HORIZONS_DRAWN:
-        weakest = [tested[1:-1][at] for at in weakest_first(tested[1:-1], test)[: MOST_HORIZONS_DRAWN - 2]]
+    if len(tested) > MAX_HORIZONS_DRAWN:
+        weakest = [tested[1:-1][at] for at in weakest_first(tested[1:-1], test)[: MAX_HORIZONS_DRAWN - 2]]
         tested = [one for one in tested if one in (tested[0], tested[-1], *weakest)]
     columns = {name: np.array(values) for name, values in run.series(f"pits-{position}").items()}
     bands, charts = run.series(f"bands-{position}"), []

@@ -9,7 +9,7 @@ from app.core.documents import Json
 from app.reports import plot
 from marginproof.core.wording import percent
 
-MOST_CURVE_POINTS = 400
+MAX_CURVE_POINTS = 400
 TAIL = 0.01
 
 
@@ -25,9 +25,9 @@ def histogram(pits: ArrayLike, bins: int = 10, height: int = 320) -> Json:
 
 
 def pp_plot(pits: ArrayLike, band: Json, height: int = 320) -> Json:
-    """`band` is a marginproof.uniformity.bands.Band as JSON."""
+    """`band` is a `Band` of the library, as JSON."""
     ordered = np.sort(pits)
-    levels = np.concatenate([[0], ordered[:: 1 + ordered.size // MOST_CURVE_POINTS], [1]])
+    levels = np.concatenate([[0], ordered[:: 1 + ordered.size // MAX_CURVE_POINTS], [1]])
     shares = np.searchsorted(ordered, levels, "right") / ordered.size
     traces = [
         *plot.band(f"{percent(band['level'])} band", band["grid"], band["lower"], band["upper"]),

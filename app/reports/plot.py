@@ -20,7 +20,7 @@ INK, MUTED, BLUE, RED, AMBER, GREEN, PURPLE = (
     "#7446a0",
 )
 STRIPE = "rgba(232,162,0,0.28)"
-MOST_STRIPES = 3000
+MAX_STRIPES = 3000
 # For several lines in one chart: (colour, dash).
 STYLES = [
     (BLUE, "solid"),
@@ -66,7 +66,7 @@ def shading(name: str, labels: np.ndarray, marked: Flags, low: float, high: floa
     runs = spells(marked)
     if not runs.size:
         return []
-    longest = np.sort(np.argsort(runs[:, 0] - runs[:, 1], kind="stable")[:MOST_STRIPES])
+    longest = np.sort(np.argsort(runs[:, 0] - runs[:, 1], kind="stable")[:MAX_STRIPES])
     first, after = labels[runs[longest, 0]], labels[np.minimum(runs[longest, 1] + 1, labels.size - 1)]
     x = np.column_stack([first, first, after, after]).ravel()
     y = np.tile([low, high, high, low], longest.size)

@@ -7,7 +7,7 @@ from app.core.problems import ProblemError
 from app.reports.stored import Stored
 
 WORST_FIRST = ("fail", "inconclusive", "pass", "conservative")
-MOST_ON_A_PAGE, MOST_IN_A_FILE = 3, 20
+MAX_ON_A_PAGE, MAX_IN_A_FILE = 3, 20
 
 
 def worst_first(parts: list[Json]) -> list[int]:
@@ -29,7 +29,7 @@ def chosen(run: Stored, ranking: Sequence[int], on_a_page: int, in_a_file: int) 
 
 
 def shown(run: Stored, parts: list[Json]) -> list[int]:
-    return chosen(run, worst_first(parts), MOST_ON_A_PAGE, MOST_IN_A_FILE)
+    return chosen(run, worst_first(parts), MAX_ON_A_PAGE, MAX_IN_A_FILE)
 
 
 def in_parts(run: Stored, parts: list[Json], name: str, detail: Callable[[Stored, int], Json]) -> Json:

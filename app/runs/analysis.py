@@ -10,7 +10,7 @@ from app.kinds.kind import Kind, Prepared
 from app.reading.intake import Intake
 from app.reading.upload import Upload
 from app.reports.stored import encode
-from app.storage.documents import Conclusion
+from app.storage.documents import RunOutput
 from marginproof import InputError
 from marginproof.core.progress import Progress
 from marginproof.core.warnings import unless_implausible
@@ -26,7 +26,7 @@ def prepare(kind: Kind, intake: Intake) -> Prepared:
     return prepared
 
 
-def analyse(kind: Kind, uploads: Sequence[Upload], options: Options, limits: Limits, progress: Progress) -> Conclusion:
+def analyse(kind: Kind, uploads: Sequence[Upload], options: Options, limits: Limits, progress: Progress) -> RunOutput:
     intake = Intake(uploads, kind.roles, options, limits)
     ending: dict[str, Any]
     try:
@@ -46,7 +46,7 @@ def analyse(kind: Kind, uploads: Sequence[Upload], options: Options, limits: Lim
         problem = _as_problem(error, intake) if isinstance(error, InputError) else error
         ending = {"error": problem.problem.model_dump()}
     warnings = [vars(warning) for warning in intake.warnings()]
-    return Conclusion(options.model_dump(mode="json"), intake.record().model_dump(), warnings, **ending)
+    return RunOutput(options.model_dump(mode="json"), intake.record().model_dump(), warnings, **ending)
 
 
 def _as_problem(error: InputError, intake: Intake) -> ProblemError:

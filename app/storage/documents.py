@@ -63,7 +63,7 @@ def run_json(run: Mapping[Any, Any]) -> bytes:
 
 
 @dataclass(frozen=True)
-class Conclusion:
+class RunOutput:
     """How a run ended: with a `result` or with an `error`. The result and series are encoded JSON."""
 
     options: Json

@@ -9,15 +9,15 @@ from sqlalchemy import ColumnElement, Connection, insert, select, update
 
 import marginproof
 from app.core.problems import Problem, ProblemError
-from app.storage.documents import Conclusion, new_id, now
+from app.storage.documents import RunOutput, new_id, now
 from app.storage.schema import runs, series
 from marginproof.core.wording import printable
 
-MOST_ATTEMPTS = 3
-MOST_RESENT = 200
+MAX_ATTEMPTS = 3
+MAX_RESENT = 200
 _NO_LEASE = {"lease_token": None, "lease_expires_at": None}
 _GAVE_UP = ProblemError(
-    f"The run stopped its worker {MOST_ATTEMPTS} times, perhaps for want of memory.",
+    f"The run stopped its worker {MAX_ATTEMPTS} times, perhaps for want of memory.",
     "Try a smaller file or fewer simulations, or ask the operator to look at the worker's log.",
     status=500,
 )
@@ -66,17 +66,17 @@ def release(connection: Connection, lease: Lease) -> None:
     _change(connection, _held(lease), status="queued", progress=0.0, attempts=runs.c.attempts - 1, **_NO_LEASE)
 
 
-def conclude(connection: Connection, lease: Lease, conclusion: Conclusion) -> bool:
+def finish(connection: Connection, lease: Lease, output: RunOutput) -> bool:
     packed = [
         {"run_id": lease.run_id, "name": name, "zlib_json": zlib.compress(content, 1)}
-        for name, content in conclusion.series.items()
+        for name, content in output.series.items()
     ]
-    verdict = conclusion.verdict
-    ending = _ending(conclusion.error, lease) | {
-        "options": conclusion.options,
-        "input": conclusion.input,
-        "warnings": conclusion.warnings,
-        "result": conclusion.result,
+    verdict = output.verdict
+    ending = _ending(output.error, lease) | {
+        "options": output.options,
+        "input": output.input,
+        "warnings": output.warnings,
+        "result": output.result,
         "version": marginproof.__version__,
     }
     if verdict:
@@ -96,10 +96,10 @@ def sweep(connection: Connection, resend_seconds: float) -> list[str]:
     moment = now()
     overdue = moment - timedelta(seconds=resend_seconds)
     lapsed = (runs.c.status == "running") & (runs.c.lease_expires_at < moment)
-    _change(connection, lapsed & (runs.c.attempts >= MOST_ATTEMPTS), **_ending(_GAVE_UP.problem.model_dump()))
+    _change(connection, lapsed & (runs.c.attempts >= MAX_ATTEMPTS), **_ending(_GAVE_UP.problem.model_dump()))
     _change(connection, lapsed, status="queued", progress=0.0, sent_at=overdue, **_NO_LEASE)
     waiting = select(runs.c.id).where(runs.c.status == "queued", runs.c.sent_at <= overdue)
-    due = waiting.order_by(runs.c.created_at).limit(MOST_RESENT).with_for_update(skip_locked=True)
+    due = waiting.order_by(runs.c.created_at).limit(MAX_RESENT).with_for_update(skip_locked=True)
     run_ids = list(connection.scalars(due))
     connection.execute(update(runs).where(runs.c.id.in_(run_ids)).values(sent_at=moment))
     return run_ids

@@ -7,7 +7,7 @@ from sqlalchemy import Column, Connection, RowMapping, ScalarSelect, bindparam, 
 
 from app.core.documents import Json
 from app.storage.documents import UNFINISHED, new_id, now
-from app.storage.schema import FIGURES, looks, monitor_rows, monitors, restatements, runs, shares
+from app.storage.schema import FIGURES, evaluations, monitor_rows, monitors, restatements, runs, shares
 from marginproof.core.wording import printable
 
 DATES_PER_QUERY = 500
@@ -18,11 +18,11 @@ def _latest(column: Column[Any], order: Column[Any]) -> ScalarSelect[Any]:
     return own.order_by(order.desc()).limit(1).scalar_subquery()
 
 
-# One query, so that a run which shows as ended has its look beside it.
+# One query, so that a run which shows as ended has its evaluation beside it.
 _WITH_LATEST = select(
     *(column for column in monitors.columns if column.name != "evidence"),
     *(_latest(runs.c[name], runs.c.created_at).label(f"run_{name}") for name in ("id", "status", "error")),
-    _latest(looks.c.document, looks.c.revision).label("look"),
+    _latest(evaluations.c.document, evaluations.c.revision).label("evaluation"),
 )
 
 
@@ -91,7 +91,7 @@ def list_restatements(connection: Connection, monitor_id: str, limit: int, offse
 
 
 def history(connection: Connection, monitor_id: str, limit: int, offset: int = 0) -> list[Json]:
-    query = select(looks.c.document).filter_by(monitor_id=monitor_id).order_by(looks.c.revision.desc())
+    query = select(evaluations.c.document).filter_by(monitor_id=monitor_id).order_by(evaluations.c.revision.desc())
     return list(connection.scalars(query.limit(limit).offset(offset)))
 
 
@@ -99,14 +99,16 @@ def evidence(connection: Connection, monitor_id: str) -> Json | None:
     return connection.scalar(select(monitors.c.evidence).filter_by(id=monitor_id))
 
 
-def add_look(connection: Connection, monitor_id: str, look: Json, evidence: Json) -> None:
-    """Unless a look at later data has overtaken it. Earlier reports go, or each day would store the history again."""
-    latest = connection.scalar(select(func.max(looks.c.revision)).filter_by(monitor_id=monitor_id))
-    if latest is not None and latest >= look["revision"]:
+def add_evaluation(connection: Connection, monitor_id: str, evaluation: Json, evidence: Json) -> None:
+    """Unless one of later data has overtaken it. Earlier reports go, or each day would store the history again."""
+    latest = connection.scalar(select(func.max(evaluations.c.revision)).filter_by(monitor_id=monitor_id))
+    if latest is not None and latest >= evaluation["revision"]:
         return
-    connection.execute(insert(looks).values(monitor_id=monitor_id, revision=look["revision"], document=look))
+    connection.execute(
+        insert(evaluations).values(monitor_id=monitor_id, revision=evaluation["revision"], document=evaluation)
+    )
     connection.execute(update(monitors).filter_by(id=monitor_id).values(evidence=evidence))
-    made = select(runs.c.created_at).filter_by(id=look["run_id"]).scalar_subquery()
+    made = select(runs.c.created_at).filter_by(id=evaluation["run_id"]).scalar_subquery()
     earlier = (runs.c.monitor_id == monitor_id) & (runs.c.created_at < made) & runs.c.status.not_in(UNFINISHED)
     shared = select(shares.c.run_id)
     connection.execute(delete(runs).where(earlier, runs.c.id.not_in(shared)))

@@ -174,7 +174,7 @@ restatements = Table(
     Column("new", JSON, nullable=False),
 )
 
-looks = Table(
+evaluations = Table(
     "looks",
     metadata,
     _of_monitor(primary_key=True),

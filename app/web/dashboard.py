@@ -9,8 +9,8 @@ from app.core.options import describe_options
 from app.monitors import book
 from app.monitors.documents import MonitorOptions, MonitorPage
 from app.reports import plot
+from app.reports.findings import OLD_CLUSTERS
 from app.reports.html import render
-from app.reports.superseded import OLD_CLUSTERS
 from app.storage import monitors
 from app.web import monitors as api
 from app.web.dependencies import Reader, TheService, Writer
@@ -18,7 +18,7 @@ from app.web.pages import see_other
 
 router = APIRouter(prefix="/monitors", include_in_schema=False, default_response_class=HTMLResponse)
 
-RECENT_LOOKS = 12
+RECENT_EVALUATIONS = 12
 SHOWN_ROWS = 100
 MONITORS_A_PAGE = 50
 
@@ -32,7 +32,7 @@ def dashboard(caller: Reader, service: TheService, offset: api.Offset = 0) -> st
         rows = [
             {
                 "status": status,
-                "looks": monitors.history(connection, status.id, RECENT_LOOKS)[::-1],
+                "evaluations": monitors.history(connection, status.id, RECENT_EVALUATIONS)[::-1],
                 "sparkline": status.latest
                 and _sparkline(monitors.evidence(connection, status.id), status.latest.alarm.threshold),
             }

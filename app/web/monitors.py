@@ -8,7 +8,16 @@ from starlette.concurrency import run_in_threadpool
 
 from app.core.access import Caller
 from app.monitors import book
-from app.monitors.documents import Appended, Appending, Look, Monitor, MonitorOptions, MonitorPage, Restatement, Status
+from app.monitors.documents import (
+    Appended,
+    Appending,
+    Evaluation,
+    Monitor,
+    MonitorOptions,
+    MonitorPage,
+    Restatement,
+    Status,
+)
 from app.reports import exports
 from app.reports.stored import Sheet
 from app.runs.service import Service
@@ -83,13 +92,13 @@ async def get_status(
     return not_modified(request, tag) or Response(body, headers={"ETag": tag}, media_type="application/json")
 
 
-@router.get("/{monitor_id}/history", summary="Earlier looks, newest first")
+@router.get("/{monitor_id}/history", summary="Earlier evaluations, newest first")
 def get_history(
     monitor_id: str, caller: Reader, service: TheService, limit: Limit = 100, offset: Offset = 0
-) -> list[Look]:
+) -> list[Evaluation]:
     with service.database.read() as connection:
         book.found(connection, caller, monitor_id)
-        return [Look(**look) for look in monitors.history(connection, monitor_id, limit, offset)]
+        return [Evaluation(**evaluation) for evaluation in monitors.history(connection, monitor_id, limit, offset)]
 
 
 @router.get("/{monitor_id}/restatements", summary="Corrected rows with their old figures, newest first")

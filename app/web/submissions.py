@@ -19,7 +19,7 @@ from marginproof.core.wording import printable
 
 Model = TypeVar("Model", bound=BaseModel)
 
-MOST_FILES = 50
+MAX_FILES = 50
 TITLE_LINES = 20
 LONGEST_OPTION_BYTES = 100_000
 HOW_TO_SEND = "Send multipart/form-data with a part named file (curl -F file=@pnl.csv), or JSON with rows."
@@ -35,11 +35,11 @@ async def read_submission(request: Request, kind: Kind, limits: Limits) -> Submi
     files, given = await files_and_fields(request, limits)
     options = kind.options.parse(given)
     # Counting lines is cheap, and refuses at once most of what the worker would refuse after reading.
-    limits.check_work(kind.work(options, max(map(_fewest_rows, files))))
+    limits.check_work(kind.work(options, max(map(_min_rows, files))))
     return Submission(files, options)
 
 
-def _fewest_rows(file: Upload) -> int:
+def _min_rows(file: Upload) -> int:
     is_plain_text = file.content[:200].isascii() and b"{" not in file.content[:200]
     return max(file.content.count(b"\n") - TITLE_LINES, 1) if is_plain_text else 1
 
@@ -69,7 +69,7 @@ def validated(model: type[Model], fields: dict[str, Any]) -> Model:
 
 
 async def form_of(request: Request) -> FormData:
-    return await request.form(max_files=MOST_FILES, max_fields=200, max_part_size=LONGEST_OPTION_BYTES)
+    return await request.form(max_files=MAX_FILES, max_fields=200, max_part_size=LONGEST_OPTION_BYTES)
 
 
 async def _body(request: Request) -> tuple[list[Upload], dict[str, Any]]:

@@ -1,1 +1,1 @@
-"""One package for each kind. None imports another, and each lists in `__all__` what the service may use."""
+"""One package for each kind. None imports another, and each imports in its `__init__` what the service may use."""

@@ -55,9 +55,15 @@ def check_aligned(name: str, values: ArrayLike, other_name: str, other: ArrayLik
         )
 
 
-def check_ascending(name: str, dates: Dates) -> None:
-    if np.isnat(dates).any() or not np.all(dates[1:] > dates[:-1]):
+def checked_dates(name: str, values: Any, unit: str = "s") -> Dates:
+    """Of an array or a pandas index, in its own time zone."""
+    try:
+        dates = np.asarray(values.tz_localize(None) if getattr(values, "tz", None) else values, dtype=f"M8[{unit}]")
+    except (TypeError, ValueError) as error:
+        raise InputError(name, "It holds values that are not dates.", "Pass one date a row.") from error
+    if dates.ndim != 1 or np.isnat(dates).any() or not np.all(dates[1:] > dates[:-1]):
         raise InputError(name, "Its dates are missing, repeat or are out of order.", "Pass one a row, oldest first.")
+    return dates
 
 
 def refuse(name: str, faulty: Flags, fault: str, remedy: str) -> None:

@@ -1,4 +1,4 @@
-"""Upper-tail p-values from counted or simulated laws. Ties count against rejection."""
+"""Upper-tail p-values from counted or simulated distributions. Ties count against rejection."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from marginproof.core.arrays import Floats, Ints
 
-# Counted laws leave out states that together are less likely than this, so no p-value is given as smaller.
+# Counted distributions leave out states that together are less likely than this, so no p-value is given as smaller.
 SMALLEST_COUNTED = 1e-20
 
 
@@ -26,6 +26,6 @@ def counted_p_values(observed: Floats | float, values: Floats, probabilities: Fl
 
 
 def plausible_counts(trials: int, rate: float) -> Ints:
-    """The binomial counts outside which the law is negligible."""
+    """The binomial counts outside which the distribution is negligible."""
     reach = 11 * math.sqrt(trials * rate * (1 - rate)) + 40
     return np.arange(max(0, int(trials * rate - reach)), min(trials, int(trials * rate + reach)) + 1)

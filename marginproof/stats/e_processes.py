@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from marginproof.core.arrays import Flags, Floats, Ints
-from marginproof.stats.exceedances.counts import count_law
+from marginproof.stats.exceedances.counts import count_distribution
 from marginproof.stats.exceedances.nulls import BernoulliHits
 from marginproof.stats.exceedances.overlap import Overlap, OverlappingHits
 from marginproof.stats.exceedances.stress import Stress
@@ -86,7 +86,9 @@ def _log_gains(hits: Flags, alpha: float, stakes: Floats) -> Floats:
 
 def _restarting(hits: Flags, alpha: float, overlap: Overlap | None, threshold: float) -> Iterator[Floats]:
     """Page's CUSUM for a tripled rate, stretch by stretch. Overlap repeats evidence, which is scaled down for that."""
-    gains = _log_gains(hits, alpha, _best_stake(3 * alpha, alpha)) / count_law(1000, alpha, overlap, 0).dispersion
+    gains = (
+        _log_gains(hits, alpha, _best_stake(3 * alpha, alpha)) / count_distribution(1000, alpha, overlap, 0).dispersion
+    )
     day, level = 0, 0.0
     while day < hits.size:
         totals = level + np.cumsum(gains[day : day + STRETCH])

@@ -12,16 +12,3 @@ from marginproof.volatility.warnings import (
     standstill_warnings,
     wanders,
 )
-
-__all__ = [
-    "MIN_MOVES_TO_JUDGE",
-    "DayError",
-    "History",
-    "Returns",
-    "after_a_gap",
-    "calendar_warnings",
-    "price_warnings",
-    "standstill_warnings",
-    "wanders",
-    "when",
-]

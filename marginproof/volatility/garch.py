@@ -13,7 +13,7 @@ from marginproof.core.errors import InputError
 from marginproof.core.progress import batches
 from marginproof.volatility.specification import ALPHA, BETA, GAMMA, INVERSE_NU, MU, OMEGA, PHI, SIZE, Specification
 
-LEAST_WINDOW = 100
+MIN_WINDOW = 100
 _DAYS_IN_A_BATCH = 128_000  # Bounds the residuals in memory, and the wait between reports of progress.
 
 
@@ -147,7 +147,7 @@ def fit_garch(
     Args:
         returns: One a day, oldest first, in any unit.
         mean: The model of the mean. With "ar1" the first return serves only as a lag.
-        shocks: Their law, with unit variance.
+        shocks: Their distribution, with unit variance.
         asymmetric: Let a fall move the variance more or less than a rise (GJR-GARCH).
         variance_targeting: Tie the long-run variance to the mean squared return.
 
@@ -155,8 +155,8 @@ def fit_garch(
         InputError: An argument cannot be used.
     """
     series = as_numbers("returns", returns, "days")
-    if series.size < LEAST_WINDOW:
-        raise InputError("returns", f"There are only {series.size}.", f"Pass at least {LEAST_WINDOW}.")
+    if series.size < MIN_WINDOW:
+        raise InputError("returns", f"There are only {series.size}.", f"Pass at least {MIN_WINDOW}.")
     largest = np.abs(series).max()
     if np.ptp(series) <= 1e-9 * largest:
         raise InputError("returns", "They are all the same.", "Pass returns that vary.")

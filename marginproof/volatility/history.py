@@ -1,13 +1,13 @@
 """A validated price history and its returns."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import Floats, Ints, as_numbers, check_ascending, pandas_index, series_beside
+from marginproof.core.arrays import Floats, Ints, as_numbers, checked_dates, pandas_index, series_beside
 from marginproof.core.errors import InputError
 from marginproof.core.wording import counted
 
@@ -122,17 +122,14 @@ class History:
             raise DayError("prices", cause, "Remove the stale prices, or keep to a period without them.", start)
 
 
-def _labels(index: object, size: int) -> list[Label]:
+def _labels(index: Any, size: int) -> list[Label]:
     """Dates where the index holds them; else its own text or whole numbers; else positions."""
     if index is None:
         return list(range(size))
     if hasattr(index, "to_timestamp"):
         index = index.to_timestamp()
-    if getattr(index, "tz", None):
-        index = index.tz_localize(None)  # type: ignore[attr-defined]
-    values = np.asarray(index)
-    if values.dtype.kind != "M":
-        return values.tolist() if values.dtype.kind in "iu" else [str(value) for value in values.tolist()]
-    check_ascending("prices", values)
-    days = values.astype("M8[D]")
-    return np.datetime_as_string(days if (days == values).all() else values.astype("M8[s]")).tolist()
+    if index.dtype.kind != "M":
+        return index.tolist() if index.dtype.kind in "iu" else [str(value) for value in index]
+    times = checked_dates("prices", index)
+    days = times.astype("M8[D]")
+    return np.datetime_as_string(days if (days == times).all() else times).tolist()

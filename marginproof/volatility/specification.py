@@ -14,7 +14,7 @@ from marginproof.core.arrays import Floats, Ints
 
 MU, PHI, OMEGA, ALPHA, GAMMA, BETA, INVERSE_NU = range(7)
 SIZE = 7
-LEAST_OMEGA = 1e-8
+MIN_OMEGA = 1e-8
 NU_RANGE = (2.05, 500.0)
 
 # (alpha, beta). Likelihoods of a few hundred days often peak twice: at a long memory, a short one, or with no alpha.
@@ -44,7 +44,7 @@ class Specification:
     @property
     def bounds(self) -> dict[str, Constraint]:
         """By the name of the boundary: weights on the parameters, and the least that their sum may be."""
-        bounds: dict[str, Constraint] = {"omega = 0": ({OMEGA: 1.0}, LEAST_OMEGA)}
+        bounds: dict[str, Constraint] = {"omega = 0": ({OMEGA: 1.0}, MIN_OMEGA)}
         if self.variance != "constant":
             bounds |= {"alpha = 0": ({ALPHA: 1.0}, 0.0), "beta = 0": ({BETA: 1.0}, 0.0)}
             if not self.targeted:  # Targeting makes this the same boundary as omega's.

@@ -10,7 +10,7 @@ from app.kinds import KINDS
 from app.storage import leases
 from tests.samples import CLEAN
 from tests.servers import eventually
-from tests.support import conclude
+from tests.support import run_kind
 from worker.execution import LeaseLostError
 
 
@@ -43,7 +43,7 @@ def test_a_lapsed_lease_can_store_nothing(site):
     done = run_of(site, run_id)
     with site.database.write() as connection:
         assert not leases.renew(connection, stale, 60, 0.5)
-        assert not leases.conclude(connection, stale, conclude("backtest", CLEAN, simulations=99, seed=5))
+        assert not leases.finish(connection, stale, run_kind("backtest", CLEAN, simulations=99, seed=5))
     assert (done["status"], run_of(site, run_id)) == ("succeeded", done)
 
 

@@ -10,13 +10,13 @@ from app.kinds.backtest.days import Days
 from app.reports import plot
 from marginproof.analyses.backtest import Parameters, risk_map_p_values
 
-MOST_MARKS = 5000
+MAX_MARKS = 5000
 RISK_MAP_GREYS = ("#eceef1", "#a9b0ba", "#4c5561")
 
 
 def pnl_against_margin(days: Days) -> Json:
-    shown = np.union1d(plot.outline(days.pnl), days.hit_days[:MOST_MARKS])
-    hits, x = days.hit_days[:MOST_MARKS], days.labels[shown]
+    shown = np.union1d(plot.outline(days.pnl), days.hit_days[:MAX_MARKS])
+    hits, x = days.hit_days[:MAX_MARKS], days.labels[shown]
     traces = [
         plot.line("P&L", x, days.pnl[shown], plot.MUTED, width=1),
         plot.line("Margin, as a loss", x, -days.margin[shown], plot.BLUE, shape="hvh"),
@@ -37,7 +37,7 @@ def cumulative_count(days: Days, series: Json, parameters: Parameters) -> Json:
     dispersion = series["detection"]["dispersion"]  # Overlap makes exceedances come that many at a time.
     periods, levels = np.ceil((grid + 1) / dispersion), (significance / 2, 1 - significance / 2)
     lower, upper = (dispersion * stats.binom.ppf(level, periods, alpha) for level in levels)
-    steps = np.union1d([0, total - 1], days.hit_days[:: 1 + days.hit_days.size // MOST_MARKS]).astype(int)
+    steps = np.union1d([0, total - 1], days.hit_days[:: 1 + days.hit_days.size // MAX_MARKS]).astype(int)
     traces = [
         *plot.band(f"{1 - significance:.0%} band", days.labels[grid], lower, upper),
         plot.line("Expected", days.labels[grid], (grid + 1) * alpha, plot.BLUE, dash="dash"),

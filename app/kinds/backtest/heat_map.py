@@ -2,7 +2,7 @@
 
 from app.core.documents import Json
 
-MOST_ACCOUNTS = 60
+MAX_ACCOUNTS = 60
 ABSENT = "#fff"
 SHADES = ("#f2b27a", "#e07a45", "#bd3f28", "#86221a", "#3d0905")
 
@@ -11,7 +11,7 @@ def accounts_by_date(stored: Json) -> Json:
     """The accounts with the most exceedances come first; more than MOST_ACCOUNTS could not be told apart."""
     rows = sorted(
         zip(stored["accounts"], stored["exceedances"], strict=True), key=lambda row: -sum(filter(None, row[1]))
-    )[:MOST_ACCOUNTS]
+    )[:MAX_ACCOUNTS]
     highest = int(max(1, *(count or 0 for _, counts in rows for count in counts)))
     per_shade = -(-highest // len(SHADES))
     starts = stored["from"]

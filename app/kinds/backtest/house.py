@@ -13,7 +13,7 @@ from app.reading.dates import date_labels
 from marginproof.core.arrays import Ints
 
 WORST_DAYS = 10
-MOST_PERIODS = 120
+MAX_PERIODS = 120
 
 
 class HouseDay(BaseModel):
@@ -83,7 +83,7 @@ class House:
 
     def heat_map(self) -> Json:
         """Exceedances by account and stretch of dates; null where the account was absent."""
-        width = math.ceil(self.calendar.size / MOST_PERIODS)
+        width = math.ceil(self.calendar.size / MAX_PERIODS)
         starts, counts = self.labels[::width], []
         for one, rows in zip(self.accounts, self.rows, strict=True):
             hits = np.bincount(rows[one.hits] // width, minlength=len(starts))

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from app.core.problems import ProblemError
-from app.kinds.backtest.layout_warnings import raise_layout_doubts
+from app.kinds.backtest.layout_warnings import warn_of_layout
 from app.kinds.backtest.margins import Margins
 from app.kinds.backtest.moves import pnl_by_side
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Pairing, pair_columns
 from app.kinds.backtest.scenarios import find_scenarios
 from app.kinds.backtest.series import DailySeries
-from app.kinds.backtest.warnings import raise_doubts
+from app.kinds.backtest.warnings import warn_of_series
 from app.kinds.kind import Prepared
 from app.reading.alignment import Source
 from app.reading.dates import date_labels
@@ -39,8 +39,8 @@ def prepare(intake: Intake, options: BacktestOptions) -> Prepared:
     models = list(dict.fromkeys(one.model for one in series))
     if options.benchmark and options.benchmark not in models:
         raise ProblemError("It names none of the margins.", f"Choose among {listed(models, 20)}.", option="benchmark")
-    raise_layout_doubts(intake, options, pairings)
-    series = raise_doubts(intake, series)
+    warn_of_layout(intake, options, pairings)
+    series = warn_of_series(intake, series)
     levels = {one.confidence for one in series}
     super_levels = {one.super_confidence for one in series} - {None} or {Default.super_confidence}
     inferred: dict[str, Any] = {"confidence": levels.pop()} if len(levels) == 1 else {}

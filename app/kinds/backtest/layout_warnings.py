@@ -16,7 +16,7 @@ from marginproof.core.wording import quoted
 SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
 
 
-def raise_layout_doubts(intake: Intake, options: BacktestOptions, pairings: list[Pairing]) -> None:
+def warn_of_layout(intake: Intake, options: BacktestOptions, pairings: list[Pairing]) -> None:
     pairs = [(pairing.value, model) for pairing in pairings for model in pairing.models if not model.from_scenarios]
     free = intake.columns(None)
     found = {

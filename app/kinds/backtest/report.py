@@ -6,14 +6,13 @@ from app.kinds.backtest.days import Days
 from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
-from app.reports.findings import finding_titles
+from app.reports.findings import finding_titles, rests_on_old_evidence
 from app.reports.selection import shown, worst_first
 from app.reports.stored import Stored
-from app.reports.superseded import rests_on_old_evidence
 from marginproof.analyses.backtest import GLOBAL_TESTS, described_tests
 
-MOST_LISTED = 300
-MOST_COMPARISONS = 6
+MAX_LISTED = 300
+MAX_COMPARISONS = 6
 
 
 def names_of(run: Stored) -> list[str]:
@@ -64,7 +63,7 @@ def _comparisons(run: Stored) -> list[Json]:
     if run.part is not None:
         series = run.result["series"][_shown(run)[0]]
         every = [one for one in every if all(one[key] == series[key] for key in ("account", "side", "confidence"))]
-    elif len(every) > MOST_COMPARISONS:
+    elif len(every) > MAX_COMPARISONS:
         return []
     names = series_names([(one["account"], "", one["side"]) for one in every])
     return [
@@ -77,7 +76,7 @@ def _detail(run: Stored, position: int, name: str) -> Json:
     series, days = run.result["series"][position], Days.load(run, position)
     parameters = BacktestOptions(**run.options).parameters(series["confidence"], series["super_confidence"])
     exceedances = days.exceedances()
-    largest = sorted(range(len(exceedances)), key=lambda index: -exceedances[index]["uncovered"])[:MOST_LISTED]
+    largest = sorted(range(len(exceedances)), key=lambda index: -exceedances[index]["uncovered"])[:MAX_LISTED]
     return {
         "position": position,
         "name": name,

@@ -15,7 +15,7 @@ from app.reading.roles import ACCOUNT, DATE, MARGIN
 from app.reading.table import Table
 from marginproof.core.arrays import Floats, Ints
 
-FEWEST_UNNAMED = 10
+MIN_UNNAMED = 10
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def _unnamed(intake: Intake, table: Table) -> list[Column]:
     if intake.columns(MARGIN) or len(intake.columns(PNL) + intake.columns(LOSS)) != 1:
         return []
     columns = intake.free_numbers(table)
-    if len(columns) < FEWEST_UNNAMED:
+    if len(columns) < MIN_UNNAMED:
         return []
     signs = np.sign([intake.numbers(column) for column in columns])
     if not 0.1 < np.mean(signs > 0) < 0.9:

@@ -17,7 +17,7 @@ from marginproof.core.warnings import warning_for_some
 from marginproof.core.wording import counted, listed, quoted
 
 
-def raise_doubts(intake: Intake, series: list[DailySeries]) -> list[DailySeries]:
+def warn_of_series(intake: Intake, series: list[DailySeries]) -> list[DailySeries]:
     """The series again, each with the codes of the warnings that are about it."""
     named = dict(zip(series_names([(one.account, one.model, one.side) for one in series]), series, strict=True))
     codes = defaultdict(list)

@@ -10,8 +10,8 @@ from marginproof.analyses.coverage import SHOCK_NAMES, SIDES
 from marginproof.core.arrays import standardised
 from marginproof.core.wording import percent
 
-LEAST_DRAWN = 1e-6
-MOST_MARKS = 3000
+MIN_DRAWN = 1e-6
+MAX_MARKS = 3000
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 
 
@@ -28,7 +28,7 @@ def with_a_margin(days: Json) -> Json:
 def moves_against(days: Json, name: str, left: str, right: str) -> Json:
     """The moves between two margins, given by their columns."""
     move, low, high = numbers(days, "move"), -numbers(days, left), numbers(days, right)
-    hits = np.flatnonzero((move < low * (1 + 1e-12)) | (move > high * (1 + 1e-12)))[:MOST_MARKS]
+    hits = np.flatnonzero((move < low * (1 + 1e-12)) | (move > high * (1 + 1e-12)))[:MAX_MARKS]
     traces = [
         time_line("Move", days, move, plot.MUTED, width=1),
         time_line(name, days, low, plot.BLUE, width=1.5),
@@ -50,7 +50,7 @@ def exceedance_probability(days: Json, confidence: float) -> Json:
         time_line(
             SIDES[tail].capitalize(),
             days,
-            np.maximum(numbers(days, f"probability_{tail}"), LEAST_DRAWN),
+            np.maximum(numbers(days, f"probability_{tail}"), MIN_DRAWN),
             colour,
             width=1.2,
             dash=dash,
@@ -109,7 +109,7 @@ def quantile_plot(returns: Json) -> Json:
     normal = special.ndtri((shown + 0.5) / size)
     traces = [
         plot.marks("Returns", normal, ordered[shown], plot.BLUE, size=5),
-        plot.line("Normal law", normal[[0, -1]], normal[[0, -1]], plot.RED, dash="dash"),
+        plot.line("Normal distribution", normal[[0, -1]], normal[[0, -1]], plot.RED, dash="dash"),
     ]
     return plot.figure(traces, x_title="Normal quantile", y_title="Standardised return")
 

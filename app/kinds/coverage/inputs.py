@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.core.problems import ProblemError
-from app.kinds.coverage.margin_terms import confidence_of, doubt_horizon, in_money
+from app.kinds.coverage.margin_terms import confidence_of, in_money, warn_of_horizon
 from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
 from app.kinds.kind import Prepared
 from app.reading.cells import Column
@@ -72,7 +72,7 @@ def _margin(intake: Intake, options: CoverageOptions, prices: Prices, column: Co
         margin = 0.0 - margin
         intake.read_as[column] += ", written as negative"
     margin, history = in_money(intake, options, prices, column, margin), prices.history
-    doubt_horizon(intake, column)
+    warn_of_horizon(intake, column)
     if intake.role_of[prices.column] is RETURN and options.margin_lag == 1 and not carried:
         message = "Each margin is set against the next day's return. If it is for its own day's, set margin_lag=0."
         intake.warn("margin_timing", message, prominent=True)

@@ -49,7 +49,7 @@ def confidence_of(intake: Intake, options: CoverageOptions, column: Column | Non
     return options.confidence or stated or Default.confidence
 
 
-def doubt_horizon(intake: Intake, column: Column) -> None:
+def warn_of_horizon(intake: Intake, column: Column) -> None:
     if (days := horizon_in(column.name)) and days > 1:
         message = (
             f"{quoted(column.name)} seems to be for {days} days, but is set against one day's move, which flatters it. "

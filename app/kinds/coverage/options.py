@@ -48,13 +48,13 @@ class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignor
 
     window: int = argument("Window", "The returns behind each day's fit.")
     shocks: Annotated[list[Shocks], CommaSeparated] = argument(
-        "Shocks", "The laws to try: any of normal, t, historical and evt."
+        "Shocks", "The distributions to try: any of normal, t, historical and evt."
     )
     levels: Annotated[list[Annotated[float, Share]], CommaSeparated] = argument(
         "Levels", "The chances of an exceedance, in one tail, at which to backtest: 0.01 or 1%."
     )
     margin_shocks: Shocks | None = argument(
-        "Shocks for the actual margin", "The law that measures the actual margin: t, if that is fitted."
+        "Shocks for the actual margin", "The distribution that measures the actual margin: t, if that is fitted."
     )
     simulations: int = argument("Simulations", "Draws behind the backtest of the actual margin.")
 

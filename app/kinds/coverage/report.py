@@ -2,15 +2,14 @@
 
 from app.core.documents import Json
 from app.kinds.coverage import charts
-from app.reports.findings import FINDINGS, finding_titles
+from app.reports.findings import FINDINGS, finding_titles, rests_on_old_evidence
 from app.reports.fits import parameter_chart
 from app.reports.stored import Stored
-from app.reports.superseded import rests_on_old_evidence
 from marginproof.analyses.coverage import SHOCK_NAMES, SIDES, likelihood_of
 
-MOST_PERIODS = 12
+MAX_PERIODS = 12
 DESCRIPTIVE_TESTS = {
-    "jarque_bera": ("Jarque-Bera", "Are the skewness and kurtosis those of a normal law?"),
+    "jarque_bera": ("Jarque-Bera", "Are the skewness and kurtosis those of a normal distribution?"),
     "kolmogorov_smirnov": ("Kolmogorov-Smirnov", "Is the whole distribution normal?"),
     "ljung_box": ("Ljung-Box", "Are returns independent? Clustered volatility alone can make it reject."),
     "ljung_box_squared": (
@@ -62,5 +61,5 @@ def _actual(result: Json, every_day: Json) -> Json:
         "loss_chart": charts.loss_beyond_margin(days),
         "marks_stress": "stressed" in days,
         "period_count": len(periods),
-        "periods": sorted(periods, key=lambda period: period["lowest_coverage"])[:MOST_PERIODS],
+        "periods": sorted(periods, key=lambda period: period["lowest_coverage"])[:MAX_PERIODS],
     }

@@ -147,13 +147,13 @@ def _by_date(result: DimResult) -> Json:
     return columns | vars(result.exposure) | {"by_class": result.by_class}
 
 
-def _forecasts(book: Book, outcomes: Outcomes, result: DimResult, most_paths: int) -> Json:
-    steps, paths = outcomes.steps, book.simulation.paths[:most_paths]
+def _forecasts(book: Book, outcomes: Outcomes, result: DimResult, max_paths: int) -> Json:
+    steps, paths = outcomes.steps, book.simulation.paths[:max_paths]
     by_side: Json = {
         side: {
             "forecast": result.forecast(side, result.days[steps], outcomes.values, outcomes.regressors),
             "realised": outcomes.margins[side],
-            "by_path": result.margin(side)[steps, :most_paths],
+            "by_path": result.margin(side)[steps, :max_paths],
         }
         for side in SIDES
     }

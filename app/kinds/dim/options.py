@@ -1,26 +1,16 @@
 from typing import Annotated, Any, ClassVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 import marginproof
-from app.core.options import MAX_SHARE, CommaSeparated, Confidence, Share, Text, argument, limits_of, option
+from app.core.options import MAX_SHARE, CommaSeparated, Confidence, Fraction, Share, Text, argument, limits_of, option
 from app.kinds.dim.columns import ROLES
 from app.reading.roles import options_with_columns
 from marginproof import MarginScaling
 from marginproof.analyses.dim import EXPOSURE_HAIRCUT, SCALING, Estimator, Model
 from marginproof.core.conventions import Side
 
-
-def _signed_share(value: Any) -> Any:
-    """-0.25 and -25% mean the same."""
-    text = str(value).strip().replace("−", "-")
-    try:
-        return float(text[:-1]) / 100 if text.endswith("%") else value
-    except ValueError:
-        return value
-
-
-Haircut = Annotated[float, BeforeValidator(_signed_share)]
+Haircut = Annotated[float, Fraction]
 
 
 def _scaling(name: str, title: str, description: str, group: str = "Meaning") -> Any:

@@ -6,7 +6,7 @@ from app.reports.selection import in_parts
 from app.reports.stored import Stored
 from marginproof.core.conventions import SIDES
 
-MOST_ROWS = 13
+MAX_ROWS = 13
 TESTS = {
     "posted_coverage": ("Posted coverage", "Do falls in value exceed the margin too often, in any band of value?"),
     "received_coverage": ("Received coverage", "Do rises in value exceed the margin too often, in any band of value?"),
@@ -23,7 +23,7 @@ def _detail(run: Stored, position: int) -> Json:
     forecasts = run.series(f"forecasts-{position}") if run.result["portfolios"][position]["forecasts"] else None
     return {
         "dates": dates,
-        "rows": range(0, len(dates["date"]), -(-len(dates["date"]) // MOST_ROWS)),
+        "rows": range(0, len(dates["date"]), -(-len(dates["date"]) // MAX_ROWS)),
         "fans": {side: charts.fan(dates, side, run.options["model"], forecasts) for side in SIDES},
         "models_chart": charts.models(dates),
         "scaling_chart": charts.scaling(dates),

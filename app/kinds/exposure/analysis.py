@@ -14,7 +14,7 @@ from marginproof.core.progress import Progress
 
 class ExposureDocument(BaseModel):
     verdict: Verdict
-    archetype: str = Field(description="The portfolio from which the null laws come.")
+    archetype: str = Field(description="The portfolio from which the null distributions come.")
     buffer: Buffer = Field(description="Its terms on each date are the series buffer.")
     counterparties: list[CounterpartyResult] = Field(
         description="The first has the series pits-0, forecasts-0 and origins-0, and so on."
@@ -29,10 +29,4 @@ def analyse(book: Book, options: ExposureOptions, progress: Progress) -> Analysi
     series = pit_series(result.samples) | {"buffer": result.history}
     for position, name in enumerate(result.forecasts):
         series |= {f"forecasts-{position}": result.forecasts[name], f"origins-{position}": result.origins[name]}
-    document = ExposureDocument(
-        verdict=result.verdict,
-        archetype=result.archetype,
-        buffer=result.buffer,
-        counterparties=list(result.counterparties),
-    )
-    return Analysis(document, series)
+    return Analysis(ExposureDocument.model_validate(vars(result)), series)

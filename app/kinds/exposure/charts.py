@@ -7,7 +7,7 @@ import numpy as np
 from app.core.documents import Json
 from app.reports import plot
 
-MOST_BARS = 15
+MAX_BARS = 15
 
 
 def profile(points: Sequence[Json]) -> Json:
@@ -44,7 +44,7 @@ def buffer_over_time(history: Json) -> Json:
 
 def contributions(counterparties: Sequence[Json]) -> Json | None:
     ranked = sorted((one for one in counterparties if one["contribution"]), key=lambda one: -abs(one["contribution"]))
-    if not (shown := ranked[:MOST_BARS]):
+    if not (shown := ranked[:MAX_BARS]):
         return None
     places = list(range(len(shown)))
     bars = plot.bars("Contribution", [one["contribution"] for one in shown], places, plot.BLUE) | {"orientation": "h"}

@@ -2,7 +2,7 @@
 
 from app.core.documents import Json
 from app.kinds.exposure import charts
-from app.reports.horizons import MOST_MAPPED, detailed, horizon_charts, overview_map
+from app.reports.horizons import MAX_MAPPED, detailed, horizon_charts, overview_map
 from app.reports.stored import Stored
 from marginproof.analyses.exposure import OVERSTATED, UNDERSTATED
 
@@ -16,7 +16,7 @@ def report(run: Stored) -> Json:
         "test_names": {UNDERSTATED: "Conservative portfolio test", OVERSTATED: "Prudence"},
         "finding_titles": {"understated": "Understated exposure"},
         "overview": overview_map(run, every, UNDERSTATED) if whole_book and len(every) > 1 else None,
-        "most_mapped": MOST_MAPPED,
+        "most_mapped": MAX_MAPPED,
         "buffer_chart": charts.buffer_over_time(run.series("buffer")) if buffered else None,
         "share_chart": charts.contributions(every) if buffered else None,
         "details": [_detail(run, position, every[position]) for position in detailed(run, every, UNDERSTATED)],

@@ -15,7 +15,7 @@ from app.reading.initial_margin.timing import business_days, check_origins, read
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
-from marginproof.analyses.im_comparison import FEWEST_PATHS
+from marginproof.analyses.im_comparison import MIN_PATHS
 from marginproof.core.arrays import Flags, Floats
 from marginproof.core.conventions import Side
 from marginproof.core.wording import counted
@@ -96,7 +96,7 @@ def _read_outcomes(records: Records, keys: list[str]) -> None:
 
 
 def _comparison(records: Records, rows: pd.DataFrame, keys: list[str], design: Design) -> Comparison:
-    count = common_paths(records, rows, keys, FEWEST_PATHS)
+    count = common_paths(records, rows, keys, MIN_PATHS)
     path, paths = pd.factorize(rows["path"])
     if len(paths) != count:
         remedy = "Give every portfolio, date and horizon the same paths."

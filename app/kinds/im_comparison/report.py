@@ -8,7 +8,7 @@ from app.reports.selection import in_parts
 from app.reports.stored import Sheet, Stored
 from app.reports.tables import Parts, columns_as_rows, paths_in, pick
 
-MOST_PORTFOLIOS, MOST_BARS = 15, 40
+MAX_PORTFOLIOS, MAX_BARS = 15, 40
 FINDINGS = {
     "covers_more": "Protection overstated",
     "covers_less": "Protection understated",
@@ -38,14 +38,14 @@ def _detail(run: Stored, position: int) -> Json:
     rows = [dict(zip(PORTFOLIO, row, strict=True)) for row in columns_as_rows(counts, PORTFOLIO)]
     rows.sort(key=lambda row: -abs(row["realised_covered"] - row["simulated_covered_mean"]))
     return {
-        "portfolios": rows[:MOST_PORTFOLIOS],
+        "portfolios": rows[:MAX_PORTFOLIOS],
         "totals_chart": _totals(np.array(counts["null_totals"]), comparison["realised_breaches"]),
         "counts_chart": _by_portfolio(counts),
     }
 
 
 def _totals(totals: np.ndarray, realised: int) -> Json:
-    width = 1 + int(np.ptp(totals)) // MOST_BARS
+    width = 1 + int(np.ptp(totals)) // MAX_BARS
     shares = np.bincount((totals - totals.min()) // width) / totals.size
     centres = totals.min() + width * np.arange(shares.size) + (width - 1) / 2
     traces = [

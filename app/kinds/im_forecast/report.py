@@ -9,7 +9,7 @@ from app.reports.selection import in_parts, worst_first
 from app.reports.stored import Sheet, Stored
 from app.reports.tables import TEST_FIELDS, Parts, Rows, paths_in, pick, test_rows
 
-MOST_HORIZONS = 6
+MAX_HORIZONS = 6
 FINDINGS = {
     "biased": "Bias in the red zone",
     "inaccurate": "Errors too large",
@@ -41,7 +41,7 @@ def report(run: Stored) -> Json:
 def _detail(run: Stored, position: int) -> Json:
     series = run.result["series"][position]
     each = {name: np.array(values) for name, values in run.series(str(position)).items()}
-    chosen = sorted(worst_first(series["assessments"])[:MOST_HORIZONS])
+    chosen = sorted(worst_first(series["assessments"])[:MAX_HORIZONS])
     return {
         "error_chart": charts.errors_by_horizon(series),
         "horizons": [_horizon(series, series["assessments"][at], each) for at in chosen],

@@ -6,11 +6,11 @@ from app.core.documents import Json
 from app.reports import plot
 from app.reports.plot import bound_lines
 
-MOST_BARS = 30
+MAX_BARS = 30
 
 
 def by_portfolio(portfolios: list[Json]) -> Json:
-    worst = sorted(portfolios, key=lambda one: -one["coefficient_of_variation"])[:MOST_BARS]
+    worst = sorted(portfolios, key=lambda one: -one["coefficient_of_variation"])[:MAX_BARS]
     names = [plot.text(one["portfolio"]) for one in worst]
     traces = [
         plot.bars("Raw", names, [one["coefficient_of_variation"] for one in worst], plot.MUTED),

@@ -6,7 +6,7 @@ from app.reports.selection import in_parts
 from app.reports.stored import Sheet, Stored
 from app.reports.tables import Parts, paths_in
 
-MOST_JUMPS = 30
+MAX_JUMPS = 30
 TESTS = {
     "variation": ("Variation", "Is it beyond the green bound, however slowly the ratio moves?"),
     "fat_tails": ("Fat tails", "Are very large deviations more common than in a normal ratio as persistent?"),
@@ -34,7 +34,7 @@ def report(run: Stored) -> Json:
 
 def _detail(run: Stored, position: int) -> Json:
     days, portfolio = run.series(str(position)), run.result["portfolios"][position]
-    largest = sorted(portfolio["jumps"], key=lambda jump: -abs(jump["change"]))[:MOST_JUMPS]
+    largest = sorted(portfolio["jumps"], key=lambda jump: -abs(jump["change"]))[:MAX_JUMPS]
     return {
         "jumps": sorted(largest, key=lambda jump: jump["position"]),
         "ratio_chart": charts.ratio(days, portfolio),

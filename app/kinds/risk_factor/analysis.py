@@ -32,22 +32,12 @@ def analyse(data: PriceHistory | OwnForecasts, options: RiskFactorOptions, progr
         source, result = "prices", _of_prices(data, options, progress)
     else:
         outcomes = data.rows["outcome"].to_numpy()
-        form: Json = (
-            {"pit": outcomes} if data.scenarios is None else {"scenarios": data.scenarios, "realised": outcomes}
-        )
         source = "pits" if data.scenarios is None else "scenarios"
-        arguments: Json = (
-            data.keys() | form | options.arguments(backtest_factor_forecasts) | {"weights": options.ascending_weights()}
-        )
+        form: Json = {"pit": outcomes} if source == "pits" else {"scenarios": data.scenarios, "realised": outcomes}
+        arguments = options.arguments(backtest_factor_forecasts) | {"weights": options.ascending_weights()}
+        arguments |= data.keys() | form
         result = backtest_factor_forecasts(factor=data.rows["series"], progress=progress, **arguments)
-    document = RiskFactorDocument(
-        verdict=result.verdict,
-        source=source,
-        null=result.null,
-        factors=list(result.factors),
-        correlations=result.correlations,
-    )
-    return Analysis(document, pit_series(result.samples))
+    return Analysis(RiskFactorDocument.model_validate(vars(result) | {"source": source}), pit_series(result.samples))
 
 
 def _of_prices(history: PriceHistory, options: RiskFactorOptions, progress: Progress) -> RiskFactorResult:

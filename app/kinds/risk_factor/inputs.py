@@ -7,13 +7,13 @@ from app.kinds.risk_factor.columns import FACTOR
 from app.kinds.risk_factor.options import MODEL_OPTIONS, RiskFactorOptions
 from app.kinds.risk_factor.prices import read_prices
 from app.reading.forecasts.columns import FORECAST, HORIZON, PIT, REALISED
-from app.reading.forecasts.reading import read_forecasts
-from app.reading.forecasts.warnings import doubt_forecasts
+from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
 from app.reading.roles import CONTRACT, PRICE
 from marginproof.analyses.risk_factor import ModelArguments, checked_classes, specify
 from marginproof.core.arguments import from_arguments
-from marginproof.core.wording import counted, listed
+from marginproof.core.wording import counted, listed, quoted
+from marginproof.stats.horizons import forecast_warnings
 
 # Roughly, in days of one simulated path. Pairs have a fifth as many paths.
 FORECAST_WORK, PAIR_WORK = 3, 0.2
@@ -47,8 +47,16 @@ def work(options: RiskFactorOptions, observations: int) -> float:
 def _own_forecasts(intake: Intake, options: RiskFactorOptions) -> Prepared:
     intake.release([*intake.columns(PRICE), *intake.columns(CONTRACT)])
     forecasts = read_forecasts(intake, FACTOR, options)
-    doubt_forecasts(intake, forecasts, options.mpor)
+    _warn_of_forecasts(intake, forecasts, options.mpor)
     defaults = RiskFactorOptions.model_fields
     if idle := [name for name in (*MODEL_OPTIONS, "asset_classes") if getattr(options, name) != defaults[name].default]:
         intake.warn("unused_options", f"These options apply only to prices, and had no effect: {listed(idle)}.")
     return Prepared(forecasts, FORECAST_WORK * len(forecasts.rows), forecasts.describe("factor", "factors"))
+
+
+def _warn_of_forecasts(intake: Intake, forecasts: OwnForecasts, mpor: int | None) -> None:
+    intake.add_warnings(forecast_warnings(forecasts.rows, forecasts.scenarios, mpor))
+    for column in intake.columns(None) if not mpor else []:
+        if "mpor" in column.name.lower() and set(column.sample) - {"0"}:
+            message = f"{quoted(column.name)} is not read. If the forecasts are collateralised, set the option mpor."
+            intake.warn("mpor_column", message, prominent=True)

@@ -3,10 +3,10 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, Text, argument, limits_of
+from app.core.options import CommaSeparated, Fraction, Text, argument, limits_of
 from app.kinds.risk_factor.columns import ROLES
 from app.reading.forecasts.options import ForecastOptions
-from app.reading.forecasts.units import Fraction, Tenor
+from app.reading.forecasts.units import Tenor
 from app.reading.roles import options_with_columns
 from marginproof import InputError
 from marginproof.analyses.risk_factor import VALUE_RANGES, Calibration, Distance, settle_calibration

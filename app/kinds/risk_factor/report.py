@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from app.core.documents import Json
 from app.reports.heat_maps import Cell, p_value_map
-from app.reports.horizons import MOST_MAPPED, detailed, horizon_charts, overview_map
+from app.reports.horizons import MAX_MAPPED, detailed, horizon_charts, overview_map
 from app.reports.stored import Stored
 
 TEST_NAMES = {"anderson_darling": "Anderson-Darling", "cramer_von_mises": "Cramér-von Mises"}
 FINDINGS = {"misspecified": "Wrong forecast distribution", "correlation": "Wrong joint moves"}
-MOST_PAIRS_LISTED = 200
+MAX_PAIRS_LISTED = 200
 
 
 def report(run: Stored) -> Json:
@@ -30,7 +30,7 @@ def report(run: Stored) -> Json:
         "finding_titles": FINDINGS,
         "details": details,
         "overview": overview_map(run, every, test) if overview else None,
-        "most_mapped": MOST_MAPPED,
+        "most_mapped": MAX_MAPPED,
         "pairs": _pairs(run, correlations, test) if overview and correlations and correlations["pairs"] else None,
     }
 
@@ -60,7 +60,7 @@ def _pairs(run: Stored, correlations: Json, test: str) -> Json:
         else {},
         "block_map": _block_map(blocks, test, level) if blocks else None,
         "wide": len(names) > 8,
-        "listed": sorted(pairs, key=lambda pair: pair["tests"][test]["p_value"] or 2)[:MOST_PAIRS_LISTED],
+        "listed": sorted(pairs, key=lambda pair: pair["tests"][test]["p_value"] or 2)[:MAX_PAIRS_LISTED],
     }
 
 

@@ -19,7 +19,7 @@ from marginproof.core.arguments import check_draws
 from marginproof.core.arrays import Floats
 from marginproof.core.wording import counted, quoted
 
-MOST_SERIES = 50
+MAX_SERIES = 50
 YEAR = math.sqrt(252)
 UNITS = {"daily": 1.0, "daily_percent": 100.0, "annual": YEAR, "annual_percent": 100 * YEAR}
 
@@ -34,8 +34,8 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
     _set_aside_volumes(intake)
     columns = price_columns(intake)
     found = read_prices(intake, options, columns)
-    if len(found) > MOST_SERIES:
-        cause = f"There are {len(found):,} price series, and a run takes {MOST_SERIES} at most."
+    if len(found) > MAX_SERIES:
+        cause = f"There are {len(found):,} price series, and a run takes {MAX_SERIES} at most."
         raise ProblemError(cause, "Choose some with price_column.", file=columns[0].file, option=PRICE.option)
     own_columns = _own_columns(intake, columns)
     for table in intake.tables:

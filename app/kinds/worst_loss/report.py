@@ -7,9 +7,9 @@ from app.reports.selection import chosen
 from app.reports.stored import Stored
 from marginproof.analyses.worst_loss import Sweep
 
-MOST_IN_ONE_FILE = 6
+MAX_IN_ONE_FILE = 6
 TESTS = {
-    "chi_square": ("χ²", "Do the worst losses fill the bins of the model's law evenly?"),
+    "chi_square": ("χ²", "Do the worst losses fill the bins of the model's distribution evenly?"),
     "berkowitz": ("Berkowitz", "Are their normal scores centred, of unit variance and uncorrelated?"),
     "tail": ("99% margin", "Are too many worst losses beyond the model's 99th percentile? One-sided."),
 }
@@ -23,7 +23,7 @@ def acceptable_range(sweep: Json) -> str:
 def report(run: Stored) -> Json:
     studies, test = run.result["studies"], run.result["test"]
     overview = len(studies) > 1 and run.part is None
-    shown = chosen(run, range(len(studies)), int(len(studies) == 1), MOST_IN_ONE_FILE)
+    shown = chosen(run, range(len(studies)), int(len(studies) == 1), MAX_IN_ONE_FILE)
     swept = charts.swept_models(studies[0]) if overview else []
     return {
         "finding_titles": {"miscalibrated": "Worst losses depart from the model"},

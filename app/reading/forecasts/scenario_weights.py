@@ -39,7 +39,7 @@ def check_equally_likely(intake: Intake, table: Table, at: Ints, forecast: Ints,
 
 
 def _evenly_spaced(intake: Intake, column: Column, at: Ints, count: int) -> bool:
-    """Quantiles that cut the law into equal parts rank an outcome just as draws do."""
+    """Quantiles that cut the distribution into equal parts rank an outcome just as draws do."""
     levels = np.unique(intake.numbers(column)[at])
     levels = levels / 100 if levels[-1] > 1 else levels
     return levels.size == count and np.allclose(levels, np.arange(1, count + 1) / (count + 1), 0, LEVEL_TOLERANCE)

@@ -14,7 +14,7 @@ from app.reading.intake import Intake, names_of
 from app.reading.table import Table
 from marginproof.core.arrays import Floats
 from marginproof.core.wording import counted
-from marginproof.stats.horizons import FEWEST_SCENARIOS
+from marginproof.stats.horizons import MIN_SCENARIOS
 
 
 def scenario_columns(intake: Intake, table: Table) -> list[Column]:
@@ -50,9 +50,9 @@ def read_scenarios(
             intake.warn("blank_scenarios", message)
     else:
         rows, values = _from_rows(intake, table, rows, columns[0])
-    few = np.count_nonzero(~np.isnan(values), axis=1) < FEWEST_SCENARIOS
+    few = np.count_nonzero(~np.isnan(values), axis=1) < MIN_SCENARIOS
     remedy = "Give many equally likely values for each date and horizon, in rows or columns: one is no distribution."
-    refuse_rows(columns[0], rows.index.to_numpy()[few], f"A forecast has fewer than {FEWEST_SCENARIOS} values", remedy)
+    refuse_rows(columns[0], rows.index.to_numpy()[few], f"A forecast has fewer than {MIN_SCENARIOS} values", remedy)
     return rows, values
 
 

@@ -1,11 +1,10 @@
 """Horizons and rates as people write them."""
 
-import re
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from app.core.options import CommaSeparated, limits_of
+from app.core.options import CommaSeparated, Fraction, limits_of
 from app.reading.tenors import Unit, tenor_days
 from marginproof.core.periods import MAX_HORIZON
 from marginproof.stats.horizons import WEIGHT
@@ -21,12 +20,5 @@ def _as_days(value: Any) -> Any:
     return value if (days := trading_days(str(value))) is None else days
 
 
-def _as_fraction(value: Any) -> Any:
-    # A volatility may be above 1, so only the sign marks a percentage.
-    match = re.fullmatch(r"\s*([-+]?[0-9]{0,9}\.?[0-9]{1,12})\s*%\s*", str(value))
-    return float(f"{match[1]}e-2") if match else value
-
-
 Tenor = BeforeValidator(_as_days)
-Fraction = BeforeValidator(_as_fraction)
 Weights = Annotated[list[Annotated[float, Fraction, Field(**limits_of(WEIGHT))]], CommaSeparated]

@@ -28,7 +28,7 @@ def read_workbook(content: bytes, chosen: str | None, limits: Limits, is_known: 
                 grid = _read_sheet(book.worksheets, chosen, limits, is_known)
                 with zipfile.ZipFile(io.BytesIO(content)) as archive:
                     if _has_unsaved_formulas(archive, book[grid.layout["sheet"]]):
-                        grid.doubts.append(
+                        grid.warnings.append(
                             "Some formulas have no saved value, and count as blank. Open and save it in a spreadsheet."
                         )
                 return grid

@@ -9,18 +9,3 @@ from marginproof.stats.margin.disclosure import rolling_coverage
 from marginproof.stats.margin.risk_map import risk_map_p_values
 from marginproof.stats.margin.series import MarginSeries
 from marginproof.stats.margin.warnings import SIGN_REMEDY, margin_warnings
-
-__all__ = [
-    "GLOBAL_TESTS",
-    "SIGN_REMEDY",
-    "AccountHistory",
-    "Alarm",
-    "MarginSeries",
-    "Parameters",
-    "combine_backtests",
-    "described_tests",
-    "house_alarm",
-    "margin_warnings",
-    "risk_map_p_values",
-    "rolling_coverage",
-]

@@ -15,7 +15,7 @@ from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.results import TestResult, Verdict
 from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
 from marginproof.stats.margin.result import BacktestResult
-from marginproof.stats.margin.run import examine, row_dates
+from marginproof.stats.margin.run import row_dates, run_backtest
 from marginproof.stats.margin.tally import Tally
 
 MANY = 20
@@ -94,13 +94,13 @@ def backtest_accounts(
                 raise InputError(key, cause, "Make pnl NaN on the days to leave out, and drop empty accounts.")
         case = Case(profits[rows, column], parameters=parameters, among_many=len(names) > MANY, **series)
         members.append(Member(name, case, rows))
-    return examine_panel(Panel(members, len(profits), parameters), row_dates(dates, pnl), progress)
+    return run_panel(Panel(members, len(profits), parameters), row_dates(dates, pnl), progress)
 
 
-def examine_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> AccountsResult:
+def run_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> AccountsResult:
     each, across = stages(progress, [7, 3])
     results = {
-        member.name: examine(member.case, None if dates is None else dates[member.rows], report)
+        member.name: run_backtest(member.case, None if dates is None else dates[member.rows], report)
         for member, report in steps(panel.members, each)
     }
     verdicts, significance = [result.verdict for result in results.values()], panel.parameters.significance

@@ -17,8 +17,8 @@ from marginproof.core.wording import listed
 from marginproof.stats.margin.case import Case, Parameters
 from marginproof.stats.margin.disclosure import Procyclicality, procyclicality
 
-MOST_DRAWS = 1999
-FEWEST_HITS = 10
+MAX_DRAWS = 1999
+MIN_HITS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,8 +93,8 @@ def diebold_mariano(difference: Floats, hits: int, parameters: Parameters) -> Te
     days = difference.size
     width = int(4 * (days / 100) ** (2 / 9)) + 1 + 3 * (parameters.span - 1)
     # With few exceedances in sight, the lower margin would win merely because its bad days have not yet come.
-    if min(hits, days * parameters.alpha * 2) < FEWEST_HITS or days < 10 * width:
-        return TestResult(reason=f"It takes about {FEWEST_HITS} exceedances to tell margins apart.")
+    if min(hits, days * parameters.alpha * 2) < MIN_HITS or days < 10 * width:
+        return TestResult(reason=f"It takes about {MIN_HITS} exceedances to tell margins apart.")
     if not np.ptp(difference):
         return TestResult(reason="The two margins score alike on every day.")
     difference = difference / np.abs(difference).max()
@@ -104,9 +104,9 @@ def diebold_mariano(difference: Floats, hits: int, parameters: Parameters) -> Te
 
     blocks = np.convolve(np.concatenate([centred, centred[: width - 1]]), np.ones(width), "valid")
     random, count = np.random.default_rng([parameters.seed, 4]), days // width
-    draws = min(parameters.simulations, MOST_DRAWS, max(199, 10_000_000 // count))
+    draws = min(parameters.simulations, MAX_DRAWS, max(199, 10_000_000 // count))
     drawn = blocks[random.integers(days, size=(draws, count))]
-    law = np.abs(drawn.mean(axis=1)) * np.sqrt(count) / np.maximum(drawn.std(axis=1), 1e-15)
-    p_value = simulated_p_value(abs(statistic), law)
+    null_draws = np.abs(drawn.mean(axis=1)) * np.sqrt(count) / np.maximum(drawn.std(axis=1), 1e-15)
+    p_value = simulated_p_value(abs(statistic), null_draws)
     textbook = 2 * ndtr(-abs(statistic))
     return make_test(statistic, p_value, parameters.significance, textbook=textbook, draws=draws, lags=width - 1)

@@ -18,7 +18,7 @@ from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.margin.battery import dq_arguments
 from marginproof.stats.margin.too_few import for_too_few
 
-MOST_DRAWS, FEWEST_DRAWS = 1999, 199
+MAX_DRAWS, MIN_DRAWS = 1999, 199
 CELLS_PER_NULL = 50_000_000  # Draws × members × days; a large panel takes fewer draws.
 CROSS_LAGS = 5
 # By the members' statistic that is combined: the title and the meaning.
@@ -64,20 +64,18 @@ class Combination:
             "fisher_z": (fisher_z, ndtr(-fisher_z[0])),
         }
         for form, (values, asymptotic) in forms.items():
-            law = values[1:][~np.isnan(values[1:])]
-            if not members[0] or not law.size:
+            null_draws = values[1:][~np.isnan(values[1:])]
+            if not members[0] or not null_draws.size:
                 yield form, TestResult(reason="The statistic is defined for too few accounts.")
                 continue
             details = {"accounts": int(members[0]), "dates": panel.days, "textbook": asymptotic if textbook else None}
-            yield form, simulated_test(values[0], law, panel.parameters.significance, **details)
+            yield form, simulated_test(values[0], null_draws, panel.parameters.significance, **details)
 
 
 def global_tests(panel: Panel, progress: Progress | None = None) -> dict[str, TestResult]:
     """Tests of timing use every hth date where periods overlap, since cutting blocks would shorten runs of hits."""
     cells = sum(member.rows.size for member in panel.members)
-    draws = min(
-        panel.parameters.simulations, MOST_DRAWS, max(FEWEST_DRAWS, CELLS_PER_NULL // max(cells, 10 * panel.days))
-    )
+    draws = min(panel.parameters.simulations, MAX_DRAWS, max(MIN_DRAWS, CELLS_PER_NULL // max(cells, 10 * panel.days)))
     random = np.random.default_rng([panel.parameters.seed, 7])
     combined = {base: Combination(draws + 1) for base in GLOBAL_TESTS}
     thinned = panel.without_overlap()

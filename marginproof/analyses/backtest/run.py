@@ -8,7 +8,7 @@ from marginproof.core.arrays import as_numbers, series_beside
 from marginproof.core.progress import Progress
 from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
 from marginproof.stats.margin.result import BacktestResult
-from marginproof.stats.margin.run import examine, row_dates
+from marginproof.stats.margin.run import row_dates, run_backtest
 
 
 @checked(BUDGET_PARTS, **RULES)
@@ -67,4 +67,4 @@ def backtest(
     given = {"super_margin": super_margin, "es": es, "pit": pit}
     extras: dict[str, Any] = {name: series_beside(name, x, "pnl", pnl) for name, x in given.items() if x is not None}
     case = Case(days, series_beside("margin", margin, "pnl", pnl), parameters, **extras)
-    return examine(case, row_dates(dates, pnl), progress)
+    return run_backtest(case, row_dates(dates, pnl), progress)

@@ -5,14 +5,3 @@ from marginproof.analyses.coverage.result import CoverageSummary
 from marginproof.analyses.coverage.run import margins_at_origins
 from marginproof.analyses.coverage.settings import SHOCK_NAMES, SIDES, Settings, Shocks
 from marginproof.analyses.coverage.warnings import actual_margin_warnings
-
-__all__ = [
-    "SHOCK_NAMES",
-    "SIDES",
-    "CoverageSummary",
-    "Settings",
-    "Shocks",
-    "actual_margin_warnings",
-    "likelihood_of",
-    "margins_at_origins",
-]

@@ -13,7 +13,7 @@ from marginproof.core.results import Verdict
 from marginproof.stats.exceedances.stress import forecast_stress
 from marginproof.stats.margin.case import Case, Parameters
 from marginproof.stats.margin.result import BacktestResult
-from marginproof.stats.margin.run import examine
+from marginproof.stats.margin.run import run_backtest
 from marginproof.stats.margin.several import Judged, combine_margins
 from marginproof.volatility.history import History, Label
 
@@ -118,7 +118,7 @@ def assess(position: Position, forecasts: Forecasts, progress: Progress) -> Actu
     tails = {}
     for (tail, sign), report in steps(TAILS.items(), progress):
         case = Case(0.0 - sign * position.move[given], margin, parameters)
-        tested = examine(case, np.array(dates, dtype="M8[s]") if history.dated else None, report)
+        tested = run_backtest(case, np.array(dates, dtype="M8[s]") if history.dated else None, report)
         tails[tail] = _side(position, tail, position.daily(forecasts, tail), tested)
     return ActualMargins(
         shocks=settings.measuring_shocks,

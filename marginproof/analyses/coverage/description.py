@@ -16,7 +16,7 @@ from marginproof.volatility.history import History
 
 LAGS = 30
 DRAWS = 199  # These tests describe the data and decide nothing, so they get few.
-LONGEST_WALK = 500  # Beyond it the unit-root laws change by far less than the draws can show.
+LONGEST_WALK = 500  # Beyond it the unit-root distributions change by far less than the draws can show.
 
 
 @dataclass(frozen=True, kw_only=True)

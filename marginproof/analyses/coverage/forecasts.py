@@ -41,16 +41,16 @@ def forecast(history: History, covered: dict[str, Floats], settings: Settings, p
     total = history.returns.size - settings.window + 1
     fits, pieces = {}, defaultdict(list)
     for likelihood, report in steps(likelihoods, progress):
-        laws = [shocks for shocks in settings.shocks if likelihood_of(shocks) == likelihood]
+        fitted_shocks = [shocks for shocks in settings.shocks if likelihood_of(shocks) == likelihood]
         batches, done = [], 0
         for batch, residuals in rolling_fits(
             history.returns, settings.window, Specification(student=likelihood == "t")
         ):
-            if {"historical", "evt"} & set(laws):
+            if {"historical", "evt"} & set(fitted_shocks):
                 residuals.sort(axis=1)
             nu = 1 / np.maximum(batch.parameters[:, INVERSE_NU], 1e-9)
             rows = slice(done, done + nu.size)
-            for shocks in laws:
+            for shocks in fitted_shocks:
                 for name, tail in tails_of(shocks, nu, residuals).items():
                     pieces[shocks, name].append(_of_batch(tail, TAILS[name], batch, covered[name][rows], levels))
             batches.append(batch)

@@ -15,13 +15,13 @@ from marginproof.core.arguments import Choice, Default, Distinct, Range, checked
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, stages
-from marginproof.volatility.garch import LEAST_WINDOW
+from marginproof.volatility.garch import MIN_WINDOW
 from marginproof.volatility.history import History, Returns, when
 
 
 @checked(
     confidence=Range(0.75, 0.99999),  # The models describe tails, and not the middle.
-    window=Range(LEAST_WINDOW, 10_000),
+    window=Range(MIN_WINDOW, 10_000),
     shocks=Distinct(Choice(SHOCKS), max_length=len(SHOCKS)),
     levels=Distinct(Range(0.00001, 0.25), max_length=8),
     multiplier=Range(1e-15, 1e15),
@@ -54,13 +54,13 @@ def coverage(
         margin: Money for one contract, in force at each close and so covering the move to the next; NaN where unknown.
         confidence: The share of days that a margin should cover, on each side.
         window: The returns behind each fit.
-        shocks: The laws to try, among "normal", "t", "historical" and "evt".
+        shocks: The distributions to try, among "normal", "t", "historical" and "evt".
         levels: The chances of an exceedance, in one tail, at which to backtest them.
         returns: "log", or "difference" for prices that reach zero or below.
         contracts: The futures contract of each price. The jump at each change is left out.
         multiplier: The contract size: money per unit of price.
         open_interest: Contracts open at each close, or one number for all days.
-        margin_shocks: The law that measures the actual margin; by default "t", if that is fitted.
+        margin_shocks: The distribution that measures the actual margin; by default "t", if that is fitted.
         significance: The verdict's error budget, and the level at which each test rejects.
         simulations: Draws behind the simulated p-values of the actual margin's backtest.
         seed: Fixes all draws.

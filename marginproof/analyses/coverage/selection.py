@@ -1,4 +1,4 @@
-"""Backtests of each law of the shocks (Tables D and E), and the choice among them."""
+"""Backtests of each distribution of the shocks (Tables D and E), and the choice among them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -51,12 +51,12 @@ class Cell:
 
         rate = float(frequency.kupiec(count, days, level))
         possible = plausible_counts(days, level)
-        law = frequency.kupiec(possible, days, level), stats.binom.pmf(possible, days, level)
+        null = frequency.kupiec(possible, days, level), stats.binom.pmf(possible, days, level)
         moves = np.bincount(2 * self.hits[:-1] + self.hits[1:], minlength=4).tolist()
         timing = float(markov.independence_ratio(markov.Transitions(*moves)))
         tests = {
             "binomial": exact(float(count), frequency.upper_tail(count, days, level), None),
-            "kupiec": exact(rate, float(counted_p_values(rate, *law)), 1),
+            "kupiec": exact(rate, float(counted_p_values(rate, *null)), 1),
             "christoffersen_ind": exact(timing, markov.independence_p_value(timing, count, days), 1),
             "christoffersen_cc": exact(rate + timing, markov.coverage_p_value(rate + timing, days, level), 2),
         }

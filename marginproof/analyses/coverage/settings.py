@@ -2,8 +2,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from marginproof.core.conventions import tail_probability
 from marginproof.core.errors import InputError
-from marginproof.volatility.garch import LEAST_WINDOW
+from marginproof.volatility.garch import MIN_WINDOW
 from marginproof.volatility.history import History
 
 Shocks = Literal["normal", "t", "historical", "evt"]
@@ -12,7 +13,7 @@ SHOCK_NAMES = {"normal": "normal", "t": "Student t", "historical": "historical",
 TAILS = {"left": -1.0, "right": 1.0}  # The sign of a move that hurts.
 SIDES = {"left": "long", "right": "short"}
 LEVELS = (0.05, 0.01, 0.005, 0.00135)
-LEAST_FORECASTS = 20
+MIN_FORECASTS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +36,7 @@ class Settings:
     @property
     def target(self) -> float:
         """The chance of an exceedance, in one tail, that a margin aims at."""
-        return round(1 - self.confidence, 12)
+        return tail_probability(self.confidence)
 
     @property
     def measuring_shocks(self) -> str:
@@ -43,6 +44,6 @@ class Settings:
         return self.margin_shocks or next(s for s in ("t", "evt", "historical", "normal") if s in self.shocks)
 
     def check_length(self, history: History) -> None:
-        purpose = f"a window of {self.window:,} and {LEAST_FORECASTS} forecasts"
-        remedy = f"Supply a longer history, or shorten window (to {LEAST_WINDOW} at the least)."
-        history.require(self.window + LEAST_FORECASTS, purpose, remedy)
+        purpose = f"a window of {self.window:,} and {MIN_FORECASTS} forecasts"
+        remedy = f"Supply a longer history, or shorten window (to {MIN_WINDOW} at the least)."
+        history.require(self.window + MIN_FORECASTS, purpose, remedy)

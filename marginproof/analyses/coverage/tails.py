@@ -1,4 +1,4 @@
-"""The upper tail of a standardised shock under each law, for many windows at once. Mirror a sample for its lower."""
+"""The upper tail of a standardised shock by each model, for many windows at once. Mirror a sample for its lower."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +21,7 @@ class Tail(Protocol):
     def probability(self, shock: Floats) -> Floats: ...
 
     def mean_beyond(self, shock: Floats) -> Floats:
-        """NaN where the law has nothing beyond."""
+        """NaN where the distribution has nothing beyond."""
 
 
 class NormalTail:
@@ -60,7 +60,7 @@ class StudentTail:
 
 @dataclass(frozen=True)
 class HistoricalTail:
-    """The sample's own law, interpolated as by `numpy.quantile`, so nothing lies beyond its largest value."""
+    """The sample's own distribution, interpolated as by `numpy.quantile`, so nothing lies beyond its largest value."""
 
     ranked: Floats  # Windows × residuals, largest first.
 
@@ -93,9 +93,9 @@ class HistoricalTail:
 
 @dataclass(frozen=True)
 class ParetoTail(HistoricalTail):
-    """A power law beyond the k-th largest of n residuals, with k = n / 100, and the sample's own law within it.
+    """A power law beyond the k-th largest of n residuals, with k = n / 100, and the sample itself within it.
 
-    A new draw exceeds the k-th largest with probability k / (n + 1), whatever its law, so that anchor is unbiased.
+    A new draw exceeds the k-th largest with probability k / (n + 1), whatever its shape, so that anchor is unbiased.
     """
 
     @cached_property
@@ -147,8 +147,8 @@ def small_sample_hill(ranked: Floats, most: int) -> Floats:
 
 
 def tails_of(shocks: str, nu: Floats, ascending: Floats) -> dict[str, Tail]:
-    """Both tails of one law. The t takes `nu`; the historical and EVT laws take each window's sorted residuals."""
+    """Both tails of one model. The t takes `nu`; the historical and EVT models take each window's sorted residuals."""
     if shocks in ("normal", "t"):
         return dict.fromkeys(("left", "right"), NormalTail() if shocks == "normal" else StudentTail(nu))
-    law = HistoricalTail if shocks == "historical" else ParetoTail
-    return {"left": law(-ascending), "right": law(ascending[:, ::-1])}
+    tail_type = HistoricalTail if shocks == "historical" else ParetoTail
+    return {"left": tail_type(-ascending), "right": tail_type(ascending[:, ::-1])}

@@ -6,14 +6,3 @@ from marginproof.analyses.dim.result import FAN_LEVELS
 from marginproof.analyses.dim.run import EXPOSURE_HAIRCUT
 from marginproof.analyses.dim.term_structure import SCALING
 from marginproof.stats.multiple_testing import combine_verdicts
-
-__all__ = [
-    "EXPOSURE_HAIRCUT",
-    "FAN_LEVELS",
-    "MODELS",
-    "SCALING",
-    "Estimator",
-    "Model",
-    "combine_verdicts",
-    "paths_needed",
-]

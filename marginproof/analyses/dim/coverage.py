@@ -11,7 +11,7 @@ from marginproof.core.results import TestResult, simulated_test
 BANDS = ("low", "middle", "high")
 BAND_EDGE = 0.5  # In standard deviations of the value, which gives a normal one three like-sized bands.
 BATCHES = 100
-FEWEST_TAIL_PATHS = 5
+MIN_TAIL_PATHS = 5
 DRAWS_AT_ONCE = 5000
 
 
@@ -49,9 +49,9 @@ class CoverageTally:
     def test(self, side: Side, significance: float, simulations: int, seed: int) -> TestResult:
         """The null is that the margin, raised by the tolerance, is exceeded at a rate of alpha at most in every band.
 
-        The statistic is the largest t over the bands, and its law comes from resampling whole batches.
+        The statistic is the largest t over the bands, and its distribution comes from resampling whole batches.
         """
-        needed = max(BATCHES, round(FEWEST_TAIL_PATHS / self.alpha))
+        needed = max(BATCHES, round(MIN_TAIL_PATHS / self.alpha))
         if self.paths < needed:
             return TestResult(reason=f"It takes {needed:,} paths to test a margin at this confidence.")
         if not self.trials.any():

@@ -11,9 +11,9 @@ from marginproof.core.errors import InputError
 
 ByClass = ArrayLike | Mapping[str, ArrayLike]
 
-FEWEST_PATHS = 30
+MIN_PATHS = 30
 PATHS_PER_COEFFICIENT = 5
-MOST_REGRESSORS = 8
+MAX_REGRESSORS = 8
 LARGEST_VALUE = 1e50
 
 
@@ -39,8 +39,8 @@ class Cube:
             raise InputError("days", cause, "Count business days from today.")
         extras = regressors_by_class(regressors, list(classes), "regressors × dates × paths", (dates, paths))
         most = max(map(len, extras.values()))
-        if most > MOST_REGRESSORS:
-            raise InputError("regressors", f"There are {most}.", f"Keep the {MOST_REGRESSORS} that matter most.")
+        if most > MAX_REGRESSORS:
+            raise InputError("regressors", f"There are {most}.", f"Keep the {MAX_REGRESSORS} that matter most.")
         if paths < (needed := paths_needed(most)):
             raise InputError("values", f"{paths} paths are too few.", f"Simulate {needed} at least; 1,000 is better.")
         return cls(classes, extras, grid)
@@ -59,7 +59,7 @@ class Cube:
 
 
 def paths_needed(regressors: int) -> int:
-    return max(FEWEST_PATHS, PATHS_PER_COEFFICIENT * (regressors + 2) * (regressors + 3) // 2)
+    return max(MIN_PATHS, PATHS_PER_COEFFICIENT * (regressors + 2) * (regressors + 3) // 2)
 
 
 def by_class(values: ByClass) -> Mapping[str, ArrayLike]:

@@ -16,7 +16,6 @@ from marginproof.core.progress import Progress
 Model = Literal["regression", "simple", "flat"]
 MODELS: tuple[Model, ...] = ("regression", "simple", "flat")
 Estimator = Literal["least-squares", "nadaraya-watson"]
-ESTIMATORS: tuple[Estimator, ...] = ("least-squares", "nadaraya-watson")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from marginproof.core.arrays import Floats, Ints
 
 KNOTS_PER_BANDWIDTH = 10
-MOST_KNOTS = 20_000
+MAX_KNOTS = 20_000
 
 
 def moments(values: Floats) -> tuple[float, float]:
@@ -90,7 +90,7 @@ def nadaraya_watson(states: Floats, squares: Floats, bandwidth: float | None) ->
     scores = standardiser.scores(states)[0]
     width = bandwidth or 1.06 * scores.size**-0.2
     # Sharing each path between its two nearest knots makes the cost linear in the paths, not quadratic.
-    step = max(width / KNOTS_PER_BANDWIDTH, np.ptp(scores) / MOST_KNOTS)
+    step = max(width / KNOTS_PER_BANDWIDTH, np.ptp(scores) / MAX_KNOTS)
     place = (scores - scores.min()) / step
     left = place.astype(np.int64)
     right_share, count = place - left, int(left.max()) + 2

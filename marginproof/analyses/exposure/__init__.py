@@ -4,5 +4,3 @@ from marginproof.analyses.exposure.conservative import OVERSTATED, UNDERSTATED
 from marginproof.analyses.exposure.result import Buffer, CounterpartyResult
 from marginproof.analyses.exposure.run import checked_bounds
 from marginproof.analyses.exposure.warnings import collateral_warnings
-
-__all__ = ["OVERSTATED", "UNDERSTATED", "Buffer", "CounterpartyResult", "checked_bounds", "collateral_warnings"]

@@ -63,7 +63,7 @@ class Buffer:
 
 @dataclass(frozen=True, kw_only=True)
 class ExposureResult:
-    """`archetype` is the portfolio from which the null laws come.
+    """`archetype` is the portfolio from which the null distributions come.
 
     By counterparty, `samples` holds the PITs, `forecasts` each forecast's exposures, and `origins` each origin's EEPE
     and error. `history` holds the buffer's terms on each date.

@@ -17,7 +17,7 @@ from marginproof.core.wording import listed
 from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
 from marginproof.stats.horizons.overall import overall_verdict
-from marginproof.stats.horizons.series_test import Trial
+from marginproof.stats.horizons.series_test import SeriesTest
 from marginproof.stats.horizons.study import ARCHETYPE, Simulator
 
 QUANTILE = Range(0.5, 0.9999)
@@ -90,13 +90,13 @@ def backtest_exposure(
     for (name, rows), report in steps(series.items(), progress):
         observed = forecasts.observed(name, rows, periods[name], by_horizon)
         study = simulator.study_archetype(observed.design, report)
-        trial = Trial(observed, study.null, (UNDERSTATED, OVERSTATED), significance)
+        tested = SeriesTest(observed, study.null, (UNDERSTATED, OVERSTATED), significance)
         when = forecasts.origin[rows], forecasts.day[rows], forecasts.horizon[rows]
         profiles[name], samples[name] = (
             Profiles(*when, expected[rows], exposure[rows], capital_horizon),
-            trial.samples(),
+            tested.samples(),
         )
-        results.append(_counterparty(trial, study.detection, profiles[name], bounds))
+        results.append(_counterparty(tested, study.detection, profiles[name], bounds))
     buffer, counterparties, history = capital_buffer(results, profiles, regulatory_eepe)
     verdict = overall_verdict(counterparties, significance, "counterparties")
     return ExposureResult(
@@ -130,18 +130,18 @@ def _periods(mpor: Any, names: list[str]) -> dict[str, int | None]:
 
 
 def _counterparty(
-    trial: Trial, detection: float | None, profiles: Profiles, bounds: tuple[float, float]
+    tested: SeriesTest, detection: float | None, profiles: Profiles, bounds: tuple[float, float]
 ) -> CounterpartyResult:
     # A model that is prudent at one horizon and understates at another is not called conservative.
-    prudent = bool(trial.tests[OVERSTATED].reject) and not any(h.tests[UNDERSTATED].reject for h in trial.horizons)
-    verdict = trial.verdict(UNDERSTATED, WORDING, detection, prudent=prudent)
-    test = next(one.tests[UNDERSTATED] for one in trial.horizons if one.horizon == profiles.capital_horizon)
+    prudent = bool(tested.tests[OVERSTATED].reject) and not any(h.tests[UNDERSTATED].reject for h in tested.horizons)
+    verdict = tested.verdict(UNDERSTATED, WORDING, detection, prudent=prudent)
+    test = next(one.tests[UNDERSTATED] for one in tested.horizons if one.horizon == profiles.capital_horizon)
     quantile, reason = None if test.p_value is None else round(1 - test.p_value, 12), test.reason
     if not reason and not profiles.settled["error"].size:
         reason = f"No origin has every outcome up to {profiles.capital_horizon} days."
     return CounterpartyResult(
-        **trial.fields(verdict, detection),
-        mpor=trial.observed.design.mpor,
+        **tested.fields(verdict, detection),
+        mpor=tested.observed.design.mpor,
         profile=profiles.points(),
         capital_horizon=profiles.capital_horizon,
         eepe=mean_of(profiles.settled["eepe"]),

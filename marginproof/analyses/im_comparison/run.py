@@ -3,7 +3,7 @@ from numpy.typing import ArrayLike
 
 from marginproof.analyses.im_comparison.result import ImComparisonResult
 from marginproof.analyses.im_comparison.verdict import SHARES, reach_verdict
-from marginproof.analyses.im_comparison.worlds import Laws, distances_from, many_origins, one_origin
+from marginproof.analyses.im_comparison.worlds import Draws, distances_from, many_origins, one_origin
 from marginproof.core.arguments import MARGIN_PERIOD, Default, checked
 from marginproof.core.arrays import Flags, as_numbers, refuse
 from marginproof.core.conventions import Side
@@ -12,7 +12,7 @@ from marginproof.core.progress import Progress
 from marginproof.core.pvalues import simulated_p_value
 from marginproof.core.results import TestResult, make_test
 
-FEWEST_PATHS = 20
+MIN_PATHS = 20
 
 
 @checked(budget_parts=1 / SHARES["covers_more"], mpor=MARGIN_PERIOD)
@@ -62,31 +62,31 @@ def im_comparison(
         raise InputError("realised", cause, "Give both the same portfolios and observations.")
     if present.shape != real.shape or not present.any(axis=1).all():
         raise InputError("observed", "It does not give each portfolio an observation.", "Match the shape of realised.")
-    if simulated.shape[2] < FEWEST_PATHS:
-        raise InputError("forecast", f"{simulated.shape[2]} paths are too few.", f"Give {FEWEST_PATHS} at least.")
+    if simulated.shape[2] < MIN_PATHS:
+        raise InputError("forecast", f"{simulated.shape[2]} paths are too few.", f"Give {MIN_PATHS} at least.")
 
     breaches = np.concatenate([real[..., None], simulated], axis=2) & present[..., None]
     if days is None:
-        laws = one_origin(breaches)
+        null = one_origin(breaches)
     else:
         origins = as_numbers("days", days, "observations")
         if origins.size != real.shape[1] or (np.diff(origins) <= 0).any():
             raise InputError("days", "It should rise, with a value for each observation.", "Put the oldest first.")
-        laws = many_origins(breaches, origins, mpor, simulations, seed, progress)
+        null = many_origins(breaches, origins, mpor, simulations, seed, progress)
 
     counts, sizes = breaches.sum(axis=1).T, present.sum(axis=1)
-    tests, total = _tests(laws, len(real), significance), int(sizes.sum())
-    low, high = np.quantile(laws.totals, [significance / 2, 1 - significance / 2], method="inverted_cdf")
+    tests, total = _tests(null, len(real), significance), int(sizes.sum())
+    low, high = np.quantile(null.totals, [significance / 2, 1 - significance / 2], method="inverted_cdf")
     return ImComparisonResult(
-        verdict=reach_verdict(laws, tests, significance),
+        verdict=reach_verdict(null, tests, significance),
         side=side,
         portfolios=len(real),
         paths=simulated.shape[2],
         observations=total,
-        realised_breaches=laws.total,
+        realised_breaches=null.total,
         simulated_breaches=float(counts[1:].sum(axis=1).mean()),
         simulated_range=(int(low), int(high)),
-        realised_coverage=1 - laws.total / total,
+        realised_coverage=1 - null.total / total,
         simulated_coverage=1 - float(counts[1:].sum(axis=1).mean()) / total,
         tests=tests,
         observed=sizes,
@@ -94,7 +94,7 @@ def im_comparison(
         simulated_covered=sizes - counts[1:],
         path_distances=distances_from(counts[1:], counts[:1]),
         worst_paths=np.argsort(-counts[1:].sum(axis=1), kind="stable"),
-        null_totals=laws.totals,
+        null_totals=null.totals,
     )
 
 
@@ -106,14 +106,14 @@ def _breaches(margin: tuple[str, ArrayLike], pnl: tuple[str, ArrayLike], side: S
     return changes > amounts if side == "received" else changes < -amounts
 
 
-def _tests(laws: Laws, portfolios: int, significance: float) -> dict[str, TestResult]:
+def _tests(null: Draws, portfolios: int, significance: float) -> dict[str, TestResult]:
     def ranked(statistic: float, sign: int, draws: np.ndarray) -> TestResult:
         p_value = simulated_p_value(sign * statistic, sign * draws.astype(float))
-        return make_test(statistic, p_value, significance, draws=draws.size if laws.method == "simulated" else None)
+        return make_test(statistic, p_value, significance, draws=draws.size if null.method == "simulated" else None)
 
     alone = TestResult(reason="It takes two portfolios to make a distribution.")
     return {
-        "covers_more": ranked(laws.total, 1, laws.totals),
-        "covers_less": ranked(laws.total, -1, laws.totals),
-        "distribution": ranked(laws.distance, 1, laws.distances) if portfolios > 1 else alone,
+        "covers_more": ranked(null.total, 1, null.totals),
+        "covers_less": ranked(null.total, -1, null.totals),
+        "distribution": ranked(null.distance, 1, null.distances) if portfolios > 1 else alone,
     }

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from marginproof.analyses.im_comparison.worlds import Laws
+from marginproof.analyses.im_comparison.worlds import Draws
 from marginproof.core.conventions import TOO_OFTEN
 from marginproof.core.pvalues import simulated_p_value
 from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict
@@ -18,15 +18,15 @@ MEANINGS = {
 }
 
 
-def reach_verdict(laws: Laws, tests: Mapping[str, TestResult], significance: float) -> Verdict:
-    typical = float(laws.totals.mean())
-    tally = f"The real margin was breached {counted(laws.total, 'time')}, and the forecast {short_number(typical)}"
+def reach_verdict(null: Draws, tests: Mapping[str, TestResult], significance: float) -> Verdict:
+    typical = float(null.totals.mean())
+    tally = f"The real margin was breached {counted(null.total, 'time')}, and the forecast {short_number(typical)}"
     tally += " times on the average path."
     summaries = {
-        "covers_more": f"{np.mean(laws.totals >= laws.total):.1%} of simulated histories have that many or more.",
-        "covers_less": f"{np.mean(laws.totals <= laws.total):.1%} of simulated histories have that few or fewer.",
+        "covers_more": f"{np.mean(null.totals >= null.total):.1%} of simulated histories have that many or more.",
+        "covers_less": f"{np.mean(null.totals <= null.total):.1%} of simulated histories have that few or fewer.",
         "distribution": tests["distribution"].reason
-        or f"The real counts by portfolio lie {laws.distance:.2f} from the simulated ones, on a scale of 0 to 1.",
+        or f"The real counts by portfolio lie {null.distance:.2f} from the simulated ones, on a scale of 0 to 1.",
     }
     checks = [
         Finding(code=code, summary=summaries[code], p_value=tests[code].p_value, level=significance * share)
@@ -36,7 +36,7 @@ def reach_verdict(laws: Laws, tests: Mapping[str, TestResult], significance: flo
     outcome: Outcome
     if findings:
         outcome, meaning = "fail", MEANINGS[findings[0].code]
-    elif simulated_p_value(TOO_OFTEN * typical, laws.totals.astype(float)) > checks[0].level:
+    elif simulated_p_value(TOO_OFTEN * typical, null.totals.astype(float)) > checks[0].level:
         outcome = "inconclusive"
         meaning = "There are too few paths, portfolios or dates to tell: three times as many breaches would pass too."
     else:

@@ -15,7 +15,7 @@ from marginproof.stats.pit.brownian import batch_sizes
 
 
 @dataclass(frozen=True)
-class Laws:
+class Draws:
     """The real world's two statistics, and their draws under the null."""
 
     method: Literal["exact", "simulated"]
@@ -25,16 +25,16 @@ class Laws:
     distances: Floats
 
 
-def one_origin(breaches: Flags) -> Laws:
+def one_origin(breaches: Flags) -> Draws:
     """`breaches` is portfolios × observations × worlds, the real one first. Its horizons may overlap freely."""
     counts = breaches.sum(axis=1).T
     totals, distances = counts.sum(axis=1), distances_from(counts, counts)
-    return Laws("exact", int(totals[0]), totals[1:], float(distances[0]), distances[1:])
+    return Draws("exact", int(totals[0]), totals[1:], float(distances[0]), distances[1:])
 
 
 def many_origins(
     breaches: Flags, days: Floats, mpor: int, simulations: int, seed: int, progress: Progress | None
-) -> Laws:
+) -> Draws:
     """Each origin has its own simulation, so a path's P&Ls do not overlap as the real ones do.
 
     A draw of the total therefore takes one world from each origin, at one rank throughout each stretch of `mpor` days.
@@ -55,7 +55,7 @@ def many_origins(
     every = np.concatenate(counts)
     distances = distances_from(every, every)
     total = int(by_origin[:, 0].sum())
-    return Laws("simulated", total, totals, float(distances[0]), distances[1:])
+    return Draws("simulated", total, totals, float(distances[0]), distances[1:])
 
 
 def distances_from(counts: Ints, reference: Ints) -> Floats:

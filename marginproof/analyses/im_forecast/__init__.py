@@ -4,5 +4,3 @@ from marginproof.analyses.im_forecast.case import paths_needed
 from marginproof.analyses.im_forecast.exceptions import are_exceptions
 from marginproof.analyses.im_forecast.result import ForecastFigures
 from marginproof.stats.zones import ZonedVerdict, combine_zoned
-
-__all__ = ["ForecastFigures", "ZonedVerdict", "are_exceptions", "combine_zoned", "paths_needed"]

@@ -12,7 +12,7 @@ from marginproof.core.results import TestResult, simulated_test
 from marginproof.stats.zones import Bounds, Zone
 
 EXTREME_SHARE = 0.05
-FEWEST_FORECASTS = 5
+MIN_FORECASTS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +52,8 @@ def summarise_errors(errors: Floats, horizon: int | None, bounds: Bounds) -> Err
 
 def error_tests(case: Case, null: Null) -> dict[str, TestResult]:
     """The nulls are a true mean error within the green bound, and a true mean size of error within the red one."""
-    if case.errors.size < FEWEST_FORECASTS:
-        return dict.fromkeys(("bias", "accuracy"), TestResult(reason=f"It needs {FEWEST_FORECASTS} forecasts."))
+    if case.errors.size < MIN_FORECASTS:
+        return dict.fromkeys(("bias", "accuracy"), TestResult(reason=f"It needs {MIN_FORECASTS} forecasts."))
     bounds, significance = case.terms.bounds, case.terms.significance
     upward = case.errors if case.errors.mean() >= 0 else -case.errors
     return {
@@ -64,7 +64,7 @@ def error_tests(case: Case, null: Null) -> dict[str, TestResult]:
 
 def signed_interval(case: Case, null: Null) -> tuple[float, float] | None:
     """For the true mean error, at 1 − significance, allowing for overlap."""
-    if case.errors.size < FEWEST_FORECASTS:
+    if case.errors.size < MIN_FORECASTS:
         return None
     reach = float(np.quantile(np.abs(null.draws["mean"]), 1 - case.terms.significance) * case.errors.std())
     return float(case.errors.mean()) - reach, float(case.errors.mean()) + reach

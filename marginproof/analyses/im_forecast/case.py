@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from marginproof.core.arrays import Floats
-from marginproof.core.conventions import SIDES, Side
+from marginproof.core.conventions import SIDES, Side, tail_probability
 from marginproof.stats.pit.brownian import Windows
 from marginproof.stats.zones import Bounds
 
 USUAL_CONFIDENCE = 0.95
-FEWEST_PATHS = 20
+MIN_PATHS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,7 @@ class Terms:
 
     @property
     def rate(self) -> float:
-        return round(1 - self.confidence, 12)
+        return tail_probability(self.confidence)
 
     @property
     def sides(self) -> tuple[Side, ...]:
@@ -39,7 +39,7 @@ class Terms:
 
 def paths_needed(confidence: float | None) -> int:
     """Enough for some path to lie at that quantile."""
-    return max(FEWEST_PATHS, math.ceil(round(1 / (1 - (confidence or USUAL_CONFIDENCE)), 6)) - 1)
+    return max(MIN_PATHS, math.ceil(round(1 / (1 - (confidence or USUAL_CONFIDENCE)), 6)) - 1)
 
 
 @dataclass(frozen=True, kw_only=True)

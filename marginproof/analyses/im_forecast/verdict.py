@@ -65,8 +65,8 @@ def _on_errors(evidence: Evidence) -> Judgement:
     if errors.zone == "red":
         return checks, "inconclusive", f"{tally} That is red, but with these few independent forecasts may be chance."
     if errors.zone == "yellow":
-        doubt = "is more than chance" if bias.reject else "may be chance"
-        return checks, "inconclusive", f"{tally} The bias is in the yellow zone, {doubt}, and needs review."
+        chance = "is more than chance" if bias.reject else "may be chance"
+        return checks, "inconclusive", f"{tally} The bias is in the yellow zone, {chance}, and needs review."
     if not evidence.interval or max(map(abs, evidence.interval)) > red:
         return checks, "inconclusive", f"{tally} {TOO_SHORT}: a bias of {percent(red)} cannot be ruled out."
     return checks, "pass", f"{tally} They hold: the green bound on the bias is {percent(terms.bounds.green)}."

@@ -3,5 +3,3 @@
 from marginproof.analyses.im_scaling.jumps import Jump
 from marginproof.analyses.im_scaling.result import ScalingFigures
 from marginproof.stats.zones import Bounds, Replication, ZonedVerdict, combine_zoned
-
-__all__ = ["Bounds", "Jump", "Replication", "ScalingFigures", "ZonedVerdict", "combine_zoned"]

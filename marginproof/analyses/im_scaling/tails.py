@@ -7,7 +7,7 @@ from marginproof.core.arrays import Floats, standardised
 from marginproof.core.progress import Progress, batches
 from marginproof.core.results import TestResult, simulated_test
 
-FEWEST_DAYS = 30
+MIN_DAYS = 30
 CELLS_AT_ONCE = 500_000
 
 
@@ -18,8 +18,8 @@ def fat_tail_test(
 
     The statistic is the smaller of the ratio's kurtosis and its logarithm's, so that a lognormal ratio passes too.
     """
-    if ratio.size < FEWEST_DAYS:
-        return TestResult(reason=f"It needs {FEWEST_DAYS} days.")
+    if ratio.size < MIN_DAYS:
+        return TestResult(reason=f"It needs {MIN_DAYS} days.")
     scores = standardised(ratio)
     if not scores.any():
         return TestResult(reason="The ratio is constant.")

@@ -4,7 +4,7 @@ from marginproof.core.results import Finding, Outcome, TestResult, make_verdict
 from marginproof.core.wording import counted, percent
 from marginproof.stats.zones import Bounds, ZonedVerdict, zoned
 
-FEWEST_DAYS_TO_PASS = 30
+MIN_DAYS_TO_PASS = 30
 
 
 def reach_verdict(
@@ -26,8 +26,8 @@ def reach_verdict(
         meaning = "That is red, but the bounds are so close that a green model could get there by chance."
     elif zone == "yellow":
         meaning = f"That is between the bounds of {percent(bounds.green)} and {percent(bounds.red)}, and needs review."
-    elif days < FEWEST_DAYS_TO_PASS:
-        meaning = f"That is green, but it takes {FEWEST_DAYS_TO_PASS} days to call the scaling stable."
+    elif days < MIN_DAYS_TO_PASS:
+        meaning = f"That is green, but it takes {MIN_DAYS_TO_PASS} days to call the scaling stable."
     else:
         outcome, meaning = "pass", f"The scaling is stable: the green bound is {percent(bounds.green)}."
     if zone != "green" and bounds.zone(filtered) == "green":

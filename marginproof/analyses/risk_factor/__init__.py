@@ -11,16 +11,3 @@ from marginproof.analyses.risk_factor.arguments import (
 from marginproof.analyses.risk_factor.gbm import Calibration
 from marginproof.analyses.risk_factor.result import Correlations, FactorResult
 from marginproof.analyses.risk_factor.single import Distance
-
-__all__ = [
-    "HORIZONS",
-    "VALUE_RANGES",
-    "Calibration",
-    "Correlations",
-    "Distance",
-    "FactorResult",
-    "ModelArguments",
-    "checked_classes",
-    "settle_calibration",
-    "specify",
-]

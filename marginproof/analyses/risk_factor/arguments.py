@@ -17,7 +17,7 @@ from marginproof.core.wording import listed
 from marginproof.stats.horizons.design import horizon_weights
 
 HORIZONS = (21, 63, 252)
-MOST_HORIZONS = 20
+MAX_HORIZONS = 20
 # Of each value, in the arguments that take several.
 VALUE_RANGES = {
     "drift": Range(-1.0, 1.0),
@@ -44,8 +44,8 @@ class ModelArguments:
 def specify(names: Sequence[str], given: ModelArguments) -> Specification:
     volatility, correlation = given.volatility, given.correlation
     days = list(Range(1, MAX_HORIZON).check_each("horizons", given.horizons))
-    if not 1 <= len(set(days)) == len(days) <= MOST_HORIZONS:
-        raise InputError("horizons", f"It is {days}.", f"Give from 1 to {MOST_HORIZONS} different horizons.")
+    if not 1 <= len(set(days)) == len(days) <= MAX_HORIZONS:
+        raise InputError("horizons", f"It is {days}.", f"Give from 1 to {MAX_HORIZONS} different horizons.")
     return Specification(
         weights=horizon_weights(days, given.weights),
         mpor=given.mpor,

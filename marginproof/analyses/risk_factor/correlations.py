@@ -10,7 +10,7 @@ import numpy as np
 from marginproof.analyses.risk_factor.history import Prices, Specification
 from marginproof.analyses.risk_factor.result import BlockResult, Correlations, HorizonTests, PairResult
 from marginproof.analyses.risk_factor.single import DISTANCES
-from marginproof.analyses.risk_factor.synthetic import LEAST_VARIANCE, Synthetic, model_correlations
+from marginproof.analyses.risk_factor.synthetic import MIN_VARIANCE, Synthetic, model_correlations
 from marginproof.core.arguments import draws_needed
 from marginproof.core.arrays import Ints
 from marginproof.core.progress import Progress
@@ -22,7 +22,7 @@ from marginproof.stats.horizons.study import Simulator
 from marginproof.stats.multiple_testing import step_down
 from marginproof.stats.pit.brownian import gathered
 
-MOST_FACTORS = 50
+MAX_FACTORS = 50
 USUAL_DRAWS = 1999
 UNDERSTATED = -1  # Kept beside the horizons while the null is gathered.
 NO_CLASS = "Other"
@@ -56,7 +56,7 @@ def judge_correlations(
     model, shocks = specification.fit(prices, factors, schedule)
     given = None if given is None else given[np.ix_(factors, factors)]
     used = model_correlations(model, given, shocks)
-    usable = np.flatnonzero(1 + used.min(axis=1) > LEAST_VARIANCE)
+    usable = np.flatnonzero(1 + used.min(axis=1) > MIN_VARIANCE)
     if not usable.size:
         return _untested(INVERSE, alignment, simulator)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from marginproof.analyses.risk_factor.gbm import FLAT, Calibration, Model, Schedule
-from marginproof.core.arrays import Floats, Ints, as_numbers, check_ascending, refuse
+from marginproof.core.arrays import Floats, Ints, as_numbers, checked_dates, refuse
 from marginproof.core.errors import InputError
 from marginproof.core.periods import YEAR
 from marginproof.core.wording import counted, listed
@@ -31,10 +31,8 @@ class Prices:
         names = [f"factor {name + 1}" if isinstance(name, int) else str(name) for name in frame.columns]
         if len(set(names)) < len(names):
             raise InputError("prices", "Two series have the same name.", "Give each its own.")
-        labels = np.arange(len(frame))
-        if isinstance(frame.index, pd.DatetimeIndex):
-            labels = frame.index.tz_localize(None).to_numpy().astype("M8[D]")
-            check_ascending("prices", labels)
+        dated = isinstance(frame.index, pd.DatetimeIndex)
+        labels = checked_dates("prices", frame.index, "D") if dated else np.arange(len(frame))
         return cls(names, labels, np.log(values.reshape(len(frame), -1).T))
 
     def shared_rows(self, factors: Sequence[int]) -> Ints:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from marginproof.analyses.risk_factor.arguments import HORIZONS, ModelArguments, checked_classes, specify
-from marginproof.analyses.risk_factor.correlations import MOST_FACTORS, judge_correlations, pair_draws
+from marginproof.analyses.risk_factor.correlations import MAX_FACTORS, judge_correlations, pair_draws
 from marginproof.analyses.risk_factor.gbm import Calibration
 from marginproof.analyses.risk_factor.history import Prices, Specification
 from marginproof.analyses.risk_factor.result import FactorResult, RiskFactorResult
@@ -88,8 +88,8 @@ def backtest_risk_factors(
     history = Prices.checked(prices)
     count = len(history.names)
     paired = pairs and count > 1
-    if paired and count > MOST_FACTORS:
-        cause = f"There are {count:,} series, and correlations can be tested among {MOST_FACTORS} at most."
+    if paired and count > MAX_FACTORS:
+        cause = f"There are {count:,} series, and correlations can be tested among {MAX_FACTORS} at most."
         raise InputError("pairs", cause, "Test fewer series at a time, or set pairs to false.")
     check_draws(simulations, significance, count + paired)
     simulator = from_arguments(Simulator, locals() | {"measure": measure})

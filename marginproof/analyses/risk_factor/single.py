@@ -7,7 +7,7 @@ from marginproof.analyses.risk_factor.result import FactorResult
 from marginproof.core.arguments import MARGIN_PERIOD, Distinct
 from marginproof.core.arrays import Floats
 from marginproof.stats.horizons.result import Sample
-from marginproof.stats.horizons.series_test import Observed, Trial, Wording
+from marginproof.stats.horizons.series_test import Observed, SeriesTest, Wording
 from marginproof.stats.horizons.study import Simulator, Study
 from marginproof.stats.pit.distances import distances
 
@@ -33,6 +33,6 @@ def measure(pits: Floats) -> dict[str, Floats]:
 
 
 def judge_factor(observed: Observed, study: Study, simulator: Simulator) -> tuple[FactorResult, dict[int, Sample]]:
-    trial = Trial(observed, study.null, DISTANCES, simulator.significance)
-    verdict = trial.verdict(simulator.distance, WORDING, study.detection)
-    return FactorResult(**trial.fields(verdict, study.detection), power=study.power), trial.samples()
+    tested = SeriesTest(observed, study.null, DISTANCES, simulator.significance)
+    verdict = tested.verdict(simulator.distance, WORDING, study.detection)
+    return FactorResult(**tested.fields(verdict, study.detection), power=study.power), tested.samples()

@@ -18,7 +18,7 @@ from marginproof.stats.horizons.power import TELLING_VOLATILITY
 from marginproof.stats.pit.brownian import batch_sizes
 
 # Below this, 1 + ρ leaves the synthetic factor no variance: one series is the inverse of the other.
-LEAST_VARIANCE = 1e-6
+MIN_VARIANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Synthetic:
         """By horizon, ... × pairs × forecasts."""
         one, other = (factors[self.usable] for factors in np.triu_indices(shocks.shape[-2], 1))
         correlation = model_correlations(self.model, self.given, shocks).take(self.usable, -2)
-        spread = np.sqrt(2 * np.maximum(1 + correlation, LEAST_VARIANCE**2))
+        spread = np.sqrt(2 * np.maximum(1 + correlation, MIN_VARIANCE**2))
         return {
             horizon: (scores.take(one, -2) + scores.take(other, -2)) / spread[..., : scores.shape[-1]]
             for horizon, scores in self.model.scores(shocks).items()

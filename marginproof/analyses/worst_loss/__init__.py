@@ -4,5 +4,3 @@ from marginproof.analyses.worst_loss.result import Sweep, WorstLossSummary
 from marginproof.analyses.worst_loss.run import chosen_models
 from marginproof.analyses.worst_loss.settings import Model, Settings
 from marginproof.analyses.worst_loss.warnings import PLAUSIBLE_FACTOR, garch_warnings
-
-__all__ = ["PLAUSIBLE_FACTOR", "Model", "Settings", "Sweep", "WorstLossSummary", "chosen_models", "garch_warnings"]

@@ -1,4 +1,4 @@
-"""The law of the worst loss over m days of a driftless normal random walk, in units of the daily volatility.
+"""The distribution of the worst loss over m days of a driftless normal random walk, in units of the daily volatility.
 
 Read backwards, the worst loss is a queue: W(m) = max(0, W(m−1) + Z). So its survival function obeys
 S(m, x) = P(Z > x) + ∫ S(m−1, y) φ(x − y) dy over y > 0, which is one convolution a day.
@@ -19,7 +19,7 @@ REACH = 9  # In standard deviations: the density beyond is below rounding error.
 
 
 @dataclass(frozen=True, eq=False)
-class WorstLossLaw:
+class WorstLossDistribution:
     grid: Floats
     log_survival: CubicSpline
 
@@ -40,7 +40,7 @@ class WorstLossLaw:
 
 
 @cache
-def worst_loss_law(horizon: int) -> WorstLossLaw:
+def worst_loss_distribution(horizon: int) -> WorstLossDistribution:
     grid = STEP * np.arange(2 * math.ceil(REACH * math.sqrt(horizon) / STEP / 2) + 1, dtype=np.float64)
     simpson = np.where(np.arange(grid.size) % 2, 4.0, 2.0) * STEP / 3
     simpson[[0, -1]] = STEP / 3
@@ -49,4 +49,4 @@ def worst_loss_law(horizon: int) -> WorstLossLaw:
     survival = one_day = special.ndtr(-grid)
     for _ in range(horizon - 1):
         survival = one_day + np.convolve(survival * simpson, density)[half:-half]
-    return WorstLossLaw(grid, CubicSpline(grid, np.log(survival)))
+    return WorstLossDistribution(grid, CubicSpline(grid, np.log(survival)))

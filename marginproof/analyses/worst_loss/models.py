@@ -1,4 +1,4 @@
-"""Each model's volatility on every day, and where each worst loss fell in the law that the model gave it."""
+"""Each model's volatility on every day, and where each worst loss fell in the distribution that the model gave it."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from marginproof.analyses.worst_loss.distribution import worst_loss_law
+from marginproof.analyses.worst_loss.distribution import worst_loss_distribution
 from marginproof.analyses.worst_loss.periods import Periods
 from marginproof.analyses.worst_loss.settings import OWN, Settings
 from marginproof.core.arrays import Floats
@@ -89,9 +89,11 @@ class Forecaster:
 
     def _normal(self, volatility: Floats, fits: Fits | None = None) -> Forecast:
         periods = self.periods
-        # A short kernel may see only unchanged prices; any loss is then beyond its law.
+        # A short kernel may see only unchanged prices; any loss is then beyond its distribution.
         volatility = np.maximum(volatility * self.settings.volatility_scale, 1e-150)
-        pits = worst_loss_law(self.settings.horizon).pits(periods.losses / volatility[: periods.count], periods.jitter)
+        pits = worst_loss_distribution(self.settings.horizon).pits(
+            periods.losses / volatility[: periods.count], periods.jitter
+        )
         return Forecast(volatility, pits, fits)
 
     def _fixed_garch(self) -> Forecast:

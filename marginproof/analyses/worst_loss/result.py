@@ -17,7 +17,7 @@ class Candidate:
     `tests`, `histogram` and `acceptable` are on the first grid of periods. `offsets[test]` has the statistic for each
     day on which the grid could start. `doubts` names the other tests that reject ("tail" even at 5%),
     and "offsets" if most grids do.
-    `procyclicality` is of the 99% margin that a normal law gives at its volatility, in the units of the returns.
+    `procyclicality` is of the normal 99% margin at its volatility, in the units of the returns.
     `rank` orders the acceptable, the calmest first.
     """
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.analyses.worst_loss.distribution import worst_loss_law
+from marginproof.analyses.worst_loss.distribution import worst_loss_distribution
 from marginproof.analyses.worst_loss.result import Common, Law, WorstLossResult
 from marginproof.analyses.worst_loss.settings import ARCH_ALPHAS, DECAYS, HALF_LIVES, MODELS, Settings
 from marginproof.analyses.worst_loss.study import study, sweeps_of
@@ -13,7 +13,7 @@ from marginproof.analyses.worst_loss.verdict import verdict_on_all
 from marginproof.core.arguments import HORIZON, Choice, Default, Distinct, Range, check_draws, checked, from_arguments
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, stages
-from marginproof.volatility.garch import LEAST_WINDOW
+from marginproof.volatility.garch import MIN_WINDOW
 from marginproof.volatility.history import History, Returns
 
 MAX_VALUES = 100
@@ -23,7 +23,7 @@ Columns = ArrayLike | Mapping[str, ArrayLike]
 @checked(
     horizon=HORIZON,
     models=Distinct(Choice(MODELS), max_length=len(MODELS), min_length=0),
-    window=Range(LEAST_WINDOW, 10_000),
+    window=Range(MIN_WINDOW, 10_000),
     forward=Range(0, 60),
     decays=Distinct(Range(0.5, 0.9999), MAX_VALUES),
     half_lives=Distinct(Range(2.0, 10_000.0), MAX_VALUES),
@@ -66,8 +66,8 @@ def worst_loss(
     """Test volatility models on the worst loss within a margin period of risk (Houllier and Murphy, 2017).
 
     The null, for each model, is that the worst losses of a long position in periods that do not overlap follow the
-    law that the model gave them beforehand. If `volatility`, or without it any one of the models, meets it, the
-    verdict is "fail" with probability `significance` at most.
+    distribution that the model gave them beforehand. If `volatility`, or without it any one of the models, meets it,
+    the verdict is "fail" with probability `significance` at most.
 
     Args:
         prices: One close a day, oldest first; or several series, as a data frame or a mapping by name.
@@ -125,13 +125,14 @@ def worst_loss(
     studies, series = zip(
         *(study(*one, settings, report) for one, report in zip(inputs, reporters, strict=True)), strict=True
     )
-    candidates, law = [one.candidates for one in studies], worst_loss_law(int(horizon))
+    candidates = [one.candidates for one in studies]
+    worst = worst_loss_distribution(int(horizon))
     suits_all = [key for key in candidates[0] if all(each[key].acceptable for each in candidates)]
     return WorstLossResult(
         verdict=verdict_on_all(studies, settings),
         horizon=int(horizon),
         test=test,
-        law=Law(no_loss=law.no_loss, percentile_99=-100 * math.expm1(-0.01 * law.quantile(0.99))),
+        law=Law(no_loss=worst.no_loss, percentile_99=-100 * math.expm1(-0.01 * worst.quantile(0.99))),
         studies=list(studies),
         common=Common(candidates=suits_all, sweeps=sweeps_of(candidates, test)) if len(studies) > 1 else None,
         series={str(position): table for position, table in enumerate(series)},

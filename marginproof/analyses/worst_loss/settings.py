@@ -50,7 +50,7 @@ WINDOW = 512
 DECAYS = (0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.975, 0.98, 0.985, 0.99, 0.995)
 HALF_LIVES = (10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0, 60.0, 80.0, 100.0)
 ARCH_ALPHAS = (0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.3)
-LEAST_PERIODS = 20
+MIN_PERIODS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,15 +96,15 @@ class Settings:
         """The returns known at the first forecast and at the last, once the history is found to be long enough."""
         first, last = self.days_in_window, history.returns.size
         purpose = f"a window of {first:,} and " if first else ""
-        needed = self.forward + LEAST_PERIODS * self.horizon
+        needed = self.forward + MIN_PERIODS * self.horizon
         remedy = f"Supply a longer history, or shorten horizon{' or window' if first else ''}."
-        history.require(first + needed, f"{purpose}{LEAST_PERIODS} periods of {self.horizon}", remedy)
+        history.require(first + needed, f"{purpose}{MIN_PERIODS} periods of {self.horizon}", remedy)
         if own is None:
             return first, last
         values = own[history.origins]
         given = first + np.flatnonzero(~np.isnan(values[first:]))
         if not given.size or min(given[-1] + self.horizon + self.forward, last) - given[0] < needed:
-            cause = f"It is given on {given.size:,} of the days to test, and {LEAST_PERIODS} periods take {needed:,}."
+            cause = f"It is given on {given.size:,} of the days to test, and {MIN_PERIODS} periods take {needed:,}."
             raise InputError("volatility", cause, "Supply it for more days, or shorten horizon.")
         first, last = int(given[0]), int(given[-1])
         if (bad := ~(values[first : last + 1] > 1e-100)).any():

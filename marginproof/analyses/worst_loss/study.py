@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from marginproof.analyses.worst_loss.distribution import worst_loss_law
+from marginproof.analyses.worst_loss.distribution import worst_loss_distribution
 from marginproof.analyses.worst_loss.models import Forecast, Forecaster
 from marginproof.analyses.worst_loss.periods import Periods
 from marginproof.analyses.worst_loss.result import Candidate, PriceStudy, Sweep
@@ -96,7 +96,7 @@ def _candidate(model: str, value: float | None, forecast: Forecast, uniformity: 
         beyond_99=int(tests["tail"].statistic or 0),
         mean_volatility=float(forecast.volatility.mean()),
         latest_volatility=float(forecast.volatility[-1]),
-        procyclicality=procyclicality(forecast.volatility * worst_loss_law(settings.horizon).quantile(0.99)),
+        procyclicality=procyclicality(forecast.volatility * worst_loss_distribution(settings.horizon).quantile(0.99)),
         rank=None,
     )
 

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 from scipy import special, stats
 
-from marginproof.analyses.worst_loss.distribution import worst_loss_law
+from marginproof.analyses.worst_loss.distribution import worst_loss_distribution
 from marginproof.analyses.worst_loss.settings import Settings
 from marginproof.core.arrays import Floats, Ints
 from marginproof.core.progress import Progress, batches
@@ -15,21 +15,21 @@ from marginproof.core.results import TestResult, make_test, simulated_test
 from marginproof.stats.exceedances.frequency import upper_tail
 from marginproof.stats.pit.berkowitz import berkowitz_ratio
 
-MOST_BINS = 26
-LEAST_EXPECTED = 5
-PIT_LIMIT = 1e-9  # So that one crash, which a normal law calls impossible, has a finite score.
+MAX_BINS = 26
+MIN_EXPECTED = 5
+PIT_LIMIT = 1e-9  # So that one crash, which a normal distribution calls impossible, has a finite score.
 
 
 def bin_edges(periods: int, settings: Settings) -> Floats:
     """The first bin holds the atom whole, up to the next twentieth. The rest are of equal width."""
-    first = math.floor(20 * worst_loss_law(settings.horizon).no_loss + 1.000001) / 20
-    bins = settings.bins or max(2, min(MOST_BINS, 1 + int(round(periods * (1 - first), 6) / LEAST_EXPECTED)))
+    first = math.floor(20 * worst_loss_distribution(settings.horizon).no_loss + 1.000001) / 20
+    bins = settings.bins or max(2, min(MAX_BINS, 1 + int(round(periods * (1 - first), 6) / MIN_EXPECTED)))
     return np.append(0.0, np.linspace(first, 1, bins)).round(12)
 
 
 @dataclass(frozen=True, eq=False)
 class Uniformity:
-    """`nulls` has each test's simulated law, by the number of periods: a later offset may hold one fewer."""
+    """`nulls` has each test's simulated distribution, by the number of periods: a later offset may hold one fewer."""
 
     edges: Floats
     settings: Settings
@@ -87,8 +87,8 @@ class Uniformity:
 
     def power(self, scale: float) -> float:
         """The chance that χ² rejects a volatility of `scale` times the truth, by its non-central approximation."""
-        law, expected = worst_loss_law(self.settings.horizon), np.diff(self.edges)
-        actual = np.diff(law.cdf(scale * law.quantile(self.edges[1:-1])), prepend=0, append=1)
+        distribution, expected = worst_loss_distribution(self.settings.horizon), np.diff(self.edges)
+        actual = np.diff(distribution.cdf(scale * distribution.quantile(self.edges[1:-1])), prepend=0, append=1)
         shift = max(self.nulls) * ((actual - expected) ** 2 / expected).sum()
         return float(stats.ncx2.sf(self.critical_value("chi_square"), expected.size - 1, shift))
 

@@ -64,14 +64,14 @@ def verdict_on_series(candidates: Mapping[str, Candidate], power: float, setting
                 else " The one with no other doubt is"
             )
             summary += f" {shown.name}."
-    return _concluded(outcome, summary, _check(shown, settings))
+    return _verdict(outcome, summary, _check(shown, settings))
 
 
 def _share(count: int, tried: int, singular: str, plural: str) -> str:
     return f"{count or 'None'} of the {tried:,} models tried {plural if count > 1 else singular}"
 
 
-def _concluded(outcome: Outcome, summary: str, check: Finding) -> Verdict:
+def _verdict(outcome: Outcome, summary: str, check: Finding) -> Verdict:
     """A rejection for prudence is no fault, nor is it cleared."""
     return make_verdict(outcome, summary, [] if check.found and outcome != "fail" else [check])
 
@@ -88,7 +88,7 @@ def _check(candidate: Candidate, settings: Settings) -> Finding:
 
 
 def _lean(candidate: Candidate, settings: Settings) -> int:
-    """+1 if worst losses run clearly above the model's law, −1 if clearly below it."""
+    """+1 if worst losses run clearly above the model's distribution, −1 if clearly below it."""
     score = (candidate.mean_pit - 0.5) * math.sqrt(12 * sum(candidate.histogram))
     return int(math.copysign(1, score)) if special.ndtr(-abs(score)) <= settings.significance else 0
 
@@ -102,7 +102,7 @@ def _fault(candidate: Candidate, settings: Settings) -> str:
         return "it overstates the worst losses, so its margins are higher than required"
     return {
         1: "it understates the worst losses",
-        0: "the worst losses do not follow the law that it gives them",
+        0: "the worst losses do not follow the distribution that it gives them",
         -1: "it overstates the usual worst loss, yet misses some of the largest",
     }[_lean(candidate, settings)]
 
@@ -152,4 +152,4 @@ def verdict_on_all(studies: Sequence[PriceStudy], settings: Settings) -> Verdict
         outcome, summary = "fail", f"{tally}." + (f" The closest is {name}." if len(keys) > 1 else "")
     else:
         outcome, summary = "inconclusive", f"{tally}, but among several the rejection of {name} may be chance."
-    return _concluded(outcome, summary, check)
+    return _verdict(outcome, summary, check)

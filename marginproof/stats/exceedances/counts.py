@@ -1,4 +1,4 @@
-"""The law of the number of hits of a sound margin."""
+"""The distribution of the number of hits of a sound margin."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,12 +19,12 @@ COUNT_DRAWS = 99_999  # The red zone begins at the 99.99% point.
 
 
 @dataclass(frozen=True, eq=False)
-class CountLaw:
+class CountDistribution:
     days: int
     alpha: float
     counts: Ints
     probabilities: Floats
-    draws: int | None  # None if the law is the binomial.
+    draws: int | None  # None if the distribution is the binomial.
 
     @property
     def method(self) -> Literal["exact", "simulated"]:
@@ -54,13 +54,13 @@ class CountLaw:
 
 
 @lru_cache(maxsize=4096)
-def count_law(days: int, alpha: float, overlap: Overlap | None, seed: int) -> CountLaw:
+def count_distribution(days: int, alpha: float, overlap: Overlap | None, seed: int) -> CountDistribution:
     if not overlap:
         counts = plausible_counts(days, alpha)
-        return CountLaw(days, alpha, counts, stats.binom.pmf(counts, days, alpha), None)
+        return CountDistribution(days, alpha, counts, stats.binom.pmf(counts, days, alpha), None)
     drawn = simulate(OverlappingHits(days, alpha, overlap), {"count": Statistic(_count)}, COUNT_DRAWS, seed)["count"]
     counts, times = np.unique(drawn.astype(np.int64), return_counts=True)
-    return CountLaw(days, alpha, counts, times / drawn.size, drawn.size)
+    return CountDistribution(days, alpha, counts, times / drawn.size, drawn.size)
 
 
 def _count(samples: HitSamples) -> Floats:

@@ -1,4 +1,4 @@
-"""Christoffersen's tests on day-to-day transitions (Hurlin and Pérignon, eq. 22 and 26), with their exact laws."""
+"""Christoffersen's tests on day-to-day transitions (Hurlin and Pérignon, eq. 22 and 26), with exact p-values."""
 
 from functools import lru_cache
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Null hypotheses, and the simulated laws of statistics under them."""
+"""Null hypotheses, and the simulated distributions of statistics under them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from marginproof.stats.exceedances.overlap import OverlappingHits, ScatteredEpis
 HITS_PER_BATCH = 250_000
 # Past this many simulated hits a null uses fewer draws, though never fewer than FEWEST_DRAWS.
 HITS_PER_NULL = 20_000_000
-FEWEST_DRAWS = 999
+MIN_DRAWS = 999
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Statistic:
 
     function: Callable[..., Floats]
     arguments: tuple[Any, ...] = ()
-    most_draws: int | None = None
+    max_draws: int | None = None
     costly: bool = False  # Among many accounts, it stops short of the full number of draws.
 
     def __call__(self, samples: HitSamples) -> Floats:
@@ -77,18 +77,18 @@ class Statistic:
 
     @property
     def reusable(self) -> bool:
-        """Whether its law is the same for every series, because no series is among its arguments."""
+        """Whether its distribution is the same for every series, because no series is among its arguments."""
         return all(isinstance(argument, int | float) for argument in self.arguments)
 
 
 _lock = Lock()
-_laws: LRUCache[tuple[Null, Statistic, int, int], Floats] = LRUCache(4_000_000, getsizeof=len)
+_draws: LRUCache[tuple[Null, Statistic, int, int], Floats] = LRUCache(4_000_000, getsizeof=len)
 _batches: LRUCache[Any, HitSamples] = LRUCache(6 * HITS_PER_BATCH, getsizeof=lambda batch: batch.day.size + batch.size)
 
 
 def clear_caches() -> None:
     with _lock:
-        _laws.clear()
+        _draws.clear()
         _batches.clear()
 
 
@@ -106,22 +106,22 @@ def simulate(
 ) -> dict[str, Floats]:
     """Each statistic's values on shared draws from `null`, without the draws on which it is undefined."""
     hits_per_draw = null.mean_count + 10  # The 10 stands for what a draw costs when it has no hits.
-    draws = min(draws, max(FEWEST_DRAWS, int(HITS_PER_NULL / hits_per_draw)))
+    draws = min(draws, max(MIN_DRAWS, int(HITS_PER_NULL / hits_per_draw)))
     keys = {name: (null, statistic, draws, seed) for name, statistic in statistics.items() if statistic.reusable}
     with _lock:
-        laws = {name: _laws[key] for name, key in keys.items() if key in _laws}
-    parts: dict[str, list[Floats]] = {name: [] for name in statistics if name not in laws}
+        null_draws = {name: _draws[key] for name, key in keys.items() if key in _draws}
+    parts: dict[str, list[Floats]] = {name: [] for name in statistics if name not in null_draws}
 
     for index, positions in enumerate(batches(draws if parts else 0, int(HITS_PER_BATCH / hits_per_draw), progress)):
         batch = _batch(null, len(positions), seed, index)
         for name, values in parts.items():
-            wanted = (statistics[name].most_draws or draws) - positions.start
+            wanted = (statistics[name].max_draws or draws) - positions.start
             if wanted > 0 and batch.size:
                 values.append(statistics[name](batch.first(wanted)))
 
     for name, values in parts.items():
-        law = np.concatenate([np.empty(0), *values])
-        laws[name] = law[~np.isnan(law)]
+        drawn = np.concatenate([np.empty(0), *values])
+        null_draws[name] = drawn[~np.isnan(drawn)]
     with _lock:
-        _laws.update({key: laws[name] for name, key in keys.items()})
-    return laws
+        _draws.update({key: null_draws[name] for name, key in keys.items()})
+    return null_draws

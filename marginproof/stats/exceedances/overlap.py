@@ -111,7 +111,7 @@ class ScatteredEpisodes:
         return HitSamples(self.days, kept, sample, day.ravel(), pool.depth[hit[fits]].ravel())
 
     def _sizes(self, pool: Episodes, size: int, random: np.random.Generator) -> Ints:
-        """Each sample's episode sizes in random order, padded with zeros: a compound Poisson law given its sum."""
+        """Each sample's episode sizes in random order, padded with zeros: compound Poisson, given its sum."""
         # Fewer episodes make them longer. So assume the fewest that a sound margin, or a prudent one, could have.
         hits_expected = max(min(self.count, self.days * self.rate), self.count / 2)
         lengths = np.arange(1, pool.size.max() + 1)
@@ -123,7 +123,7 @@ class ScatteredEpisodes:
         for n in range(1, self.count + 1):
             terms[n] = log_weight + chance[lengths.size + n - lengths]
             chance[lengths.size + n] = np.logaddexp.reduce(terms[n]) - np.log(n)
-        # Row n holds the law of the next episode's size, given n hits to place, on a scale from n to n + 1.
+        # Row n holds the distribution of the next episode's size, given n hits to place, on a scale from n to n + 1.
         shares = np.exp(terms - terms.max(axis=1, keepdims=True).clip(-1e300)).cumsum(axis=1)
         ladder = (np.arange(self.count + 1)[:, None] + shares / shares[:, -1:].clip(1e-300)).ravel()
 

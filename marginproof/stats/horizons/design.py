@@ -13,7 +13,7 @@ from marginproof.core.errors import InputError
 from marginproof.core.wording import counted, listed
 from marginproof.stats.pit.brownian import Windows
 
-FEWEST_INDEPENDENT = 2
+MIN_INDEPENDENT = 2
 WEIGHT = Range(1e-9, 1e9)
 
 
@@ -38,7 +38,7 @@ class Design:
     @cached_property
     def windows(self) -> dict[int, Windows]:
         """Of the horizons that can be tested."""
-        return {h: self._windows(h) for h, count in self.independent.items() if count >= FEWEST_INDEPENDENT}
+        return {h: self._windows(h) for h, count in self.independent.items() if count >= MIN_INDEPENDENT}
 
     def reason(self, horizon: int) -> str | None:
         """Why the horizon cannot be tested, if it cannot."""
@@ -50,7 +50,7 @@ class Design:
         found = f"it holds {counted(count, 'forecast')} with an outcome" if count else "no forecast has an outcome"
         return (
             f"The history is too short for {counted(horizon, 'day')}: {found}, "
-            f"and a test needs {FEWEST_INDEPENDENT} that do not overlap."
+            f"and a test needs {MIN_INDEPENDENT} that do not overlap."
         )
 
     @cached_property

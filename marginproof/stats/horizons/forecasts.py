@@ -15,8 +15,8 @@ from marginproof.stats.horizons.design import Design
 from marginproof.stats.horizons.series_test import Observed
 from marginproof.stats.pit.pits import randomised_pits
 
-FEWEST_SCENARIOS = 2
-MOST_HORIZONS = 300
+MIN_SCENARIOS = 2
+MAX_HORIZONS = 300
 LONGEST_HOLIDAY = 3  # In weekdays.
 
 
@@ -37,8 +37,8 @@ class Forecasts:
         days = as_numbers("horizon", per_forecast("horizon", horizon, pit.size), "forecasts", missing=True)
         faulty = ~((days >= 0) & (days <= MAX_HORIZON) & (days % 1 == 0))
         refuse("horizon", faulty, "It is not a number of trading days", "Give whole days, such as 21 for a month.")
-        if (count := np.unique(days).size) > MOST_HORIZONS:
-            remedy = f"Use at most {MOST_HORIZONS}, the same from every origin."
+        if (count := np.unique(days).size) > MAX_HORIZONS:
+            remedy = f"Use at most {MAX_HORIZONS}, the same from every origin."
             raise InputError("horizon", f"There are {count:,} different horizons.", remedy)
         names = per_forecast(argument, series, pit.size)
         refuse(argument, pd.isna(names), "It is missing", "Say of every forecast whose it is.")
@@ -75,8 +75,8 @@ def per_forecast(name: str, values: Any, count: int) -> NDArray[Any]:
 
 def scenario_table(scenarios: Any, realised: Any) -> tuple[Floats, Floats]:
     table = as_numbers("scenarios", scenarios, "forecasts × scenarios", missing=True)
-    few = np.count_nonzero(~np.isnan(table), axis=1) < FEWEST_SCENARIOS
-    refuse("scenarios", few, f"There are fewer than {FEWEST_SCENARIOS}", "Pass distributions, not point forecasts.")
+    few = np.count_nonzero(~np.isnan(table), axis=1) < MIN_SCENARIOS
+    refuse("scenarios", few, f"There are fewer than {MIN_SCENARIOS}", "Pass distributions, not point forecasts.")
     outcomes = as_numbers("realised", realised, "forecasts", missing=True)
     if outcomes.shape != (len(table),):
         cause = f"Its shape is {outcomes.shape}, and there are {len(table):,} forecasts."

@@ -1,4 +1,4 @@
-"""The law of each distance under a correct model, by horizon and aggregated."""
+"""The distribution of each distance under a correct model, by horizon and aggregated."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ BAND_DRAWS = 2000
 class Null:
     design: Design
     measure: Measure
-    laws: Distances  # Each in ascending order.
+    draws: Distances  # Each in ascending order.
     bands: dict[int, Band]
 
     @classmethod
@@ -41,9 +41,12 @@ class Null:
                 drawn += len(next(iter(pits.values())))
                 yield measure_horizons(design, measure, pits)
 
-        laws = {key: {name: np.sort(law) for name, law in named.items()} for key, named in gathered(measured()).items()}
+        draws = {
+            key: {name: np.sort(values) for name, values in named.items()}
+            for key, named in gathered(measured()).items()
+        }
         bands = {horizon: pp_band(np.concatenate(parts), BAND_LEVEL) for horizon, parts in curves.items()}
-        return cls(design, measure, laws, bands)
+        return cls(design, measure, draws, bands)
 
 
 def measure_horizons(design: Design, measure: Measure, pits: Mapping[int, Floats]) -> Distances:

@@ -43,7 +43,7 @@ class Wording:
 
 
 @dataclass(frozen=True)
-class Trial:
+class SeriesTest:
     observed: Observed
     null: Null | None  # None if no horizon can be tested.
     names: Sequence[str]
@@ -109,7 +109,7 @@ class Trial:
             return {name: TestResult(reason=reason) for name in self.names}
         return {
             name: simulated_test(
-                value, self.null.laws[horizon][name], self.significance, textbook=self._textbook(horizon, name)
+                value, self.null.draws[horizon][name], self.significance, textbook=self._textbook(horizon, name)
             )
             for name, value in self._distances[horizon].items()
         }

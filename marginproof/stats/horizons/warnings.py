@@ -8,7 +8,7 @@ from marginproof.core.warnings import DataWarning
 from marginproof.core.wording import counted, quoted
 from marginproof.stats.horizons.forecasts import trading_days
 
-FEWEST_TO_JUDGE = 20
+MIN_TO_JUDGE = 20
 
 
 def forecast_warnings(rows: pd.DataFrame, scenarios: Floats | None, mpor: int | None) -> list[DataWarning]:
@@ -27,7 +27,7 @@ def forecast_warnings(rows: pd.DataFrame, scenarios: Floats | None, mpor: int | 
 def _other_units(rows: pd.DataFrame) -> DataWarning | None:
     for name, part in rows.groupby("series", sort=False):
         error, spread = part["error"].mean(), part["spread"].mean()
-        if len(part) >= FEWEST_TO_JUDGE and spread > 0 and not 0.05 < error / spread < 20:
+        if len(part) >= MIN_TO_JUDGE and spread > 0 and not 0.05 < error / spread < 20:
             message = (
                 f"The outcomes of {quoted(str(name))} lie {error / spread:,.3g} standard deviations from the mean of "
                 "their scenarios, where about 0.8 is usual. Check that both are levels, or both changes, in one unit."
@@ -42,7 +42,7 @@ def _hidden_overlap(rows: pd.DataFrame, mpor: int | None) -> DataWarning | None:
         days = trading_days(origins.astype("M8[D]")) if origins.dtype.kind == "M" else origins
         apart = np.diff(days) >= (mpor or horizon)
         earlier, later = pits[:-1][apart], pits[1:][apart]
-        if not (mpor or horizon) or earlier.size < FEWEST_TO_JUDGE or not (np.ptp(earlier) and np.ptp(later)):
+        if not (mpor or horizon) or earlier.size < MIN_TO_JUDGE or not (np.ptp(earlier) and np.ptp(later)):
             continue
         if (correlation := np.corrcoef(earlier, later)[0, 1]) > max(0.3, 4 / np.sqrt(earlier.size)):
             message = (

@@ -53,18 +53,18 @@ def described_tests() -> dict[Question, dict[str, tuple[str, str]]]:
     kupiec=(Question.RATE, "Kupiec", "Does the exceedance rate differ from the target, either way?"),
 )
 def count_tests(case: Case) -> Entries:
-    count, days, alpha, law = case.count, case.days, case.parameters.alpha, case.count_law
+    count, days, alpha, null = case.count, case.days, case.parameters.alpha, case.count_distribution
     z, ratio = float(frequency.z_score(count, days, alpha)), float(frequency.kupiec(count, days, alpha))
-    z_p = law.p_value(lambda n: np.abs(frequency.z_score(n, days, alpha)), count)
-    kupiec_p = law.p_value(lambda n: frequency.kupiec(n, days, alpha), count)
-    too_many_p = law.at_least(count)
+    z_p = null.p_value(lambda n: np.abs(frequency.z_score(n, days, alpha)), count)
+    kupiec_p = null.p_value(lambda n: frequency.kupiec(n, days, alpha), count)
+    too_many_p = null.at_least(count)
     if case.parameters.overlap:
         # Jumps make longer runs of hits than the null's shocks do, so the sample's own runs must agree.
         too_many_p = max(too_many_p, surplus_p_value(case.hits.astype(float), case.expected, case.parameters.span))
     return {
-        "binomial": settled(case, count, too_many_p, textbook=ndtr(-z), draws=law.draws),
-        "z": settled(case, z, z_p, textbook=2 * ndtr(-abs(z)), draws=law.draws),
-        "kupiec": settled(case, ratio, kupiec_p, draws=law.draws, df=1),
+        "binomial": settled(case, count, too_many_p, textbook=ndtr(-z), draws=null.draws),
+        "z": settled(case, z, z_p, textbook=2 * ndtr(-abs(z)), draws=null.draws),
+        "kupiec": settled(case, ratio, kupiec_p, draws=null.draws, df=1),
     }
 
 
@@ -151,7 +151,7 @@ def _regression_tests(case: Case) -> Entries:
         shrinkage = logit.feedback_shrinkage(case.hits, coarse)
         tests["dynamic_binary"] = Simulated(
             sound,
-            Statistic(logit.dynamic_binary, (alpha, coarse), most_draws=LOGIT_DRAWS, costly=True),
+            Statistic(logit.dynamic_binary, (alpha, coarse), max_draws=LOGIT_DRAWS, costly=True),
             degrees=3 if levels.values.size > 1 else 2,
             observed=float(logit.dynamic_binary(case.sample, alpha, coarse, shrinkage)[0]),
             shown=float(logit.dynamic_binary(case.sample, alpha, levels)[0]),
@@ -170,7 +170,7 @@ def _regression_tests(case: Case) -> Entries:
     weibull_cc=(Question.JOINT, "Weibull duration", "Are the waits memoryless, and of the right length?"),
     gmm_uc=(Question.RATE, "GMM duration, coverage", "Is the average wait between exceedances right?"),
     gmm_ind=(Question.TIMING, "GMM duration", "Are the waits spread as chance would spread them?"),
-    gmm_cc=(Question.JOINT, "GMM duration", "Do the waits follow the law that the target implies?"),
+    gmm_cc=(Question.JOINT, "GMM duration", "Do the waits follow the distribution that the target implies?"),
     haas_ind=(Question.TIMING, "Haas", "Are single waits too short or too long?"),
     haas_cc=(Question.JOINT, "Haas", "The single waits and the rate."),
 )

@@ -9,8 +9,9 @@ import numpy as np
 
 from marginproof.core.arguments import HORIZON, Choice, Default, Distinct, Range
 from marginproof.core.arrays import Flags, Floats
+from marginproof.core.conventions import tail_probability
 from marginproof.core.errors import InputError
-from marginproof.stats.exceedances.counts import CountLaw, count_law
+from marginproof.stats.exceedances.counts import CountDistribution, count_distribution
 from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.exceedances.nulls import BernoulliHits, ScatteredHits
 from marginproof.stats.exceedances.overlap import Overlap, OverlappingHits, ScatteredEpisodes
@@ -60,13 +61,8 @@ class Parameters:
     def super_alpha(self) -> float:
         return tail_probability(self.super_confidence)
 
-    def count_law(self, days: int) -> CountLaw:
-        return count_law(days, self.alpha, self.overlap, self.seed if self.overlap else 0)
-
-
-def tail_probability(confidence: float) -> float:
-    """1 − confidence, without the binary error that would make 10% of 1,000 days come to less than 100."""
-    return round(1 - float(confidence), 12)
+    def count_distribution(self, days: int) -> CountDistribution:
+        return count_distribution(days, self.alpha, self.overlap, self.seed if self.overlap else 0)
 
 
 def exceeded(pnl: Floats, margin: Floats) -> Flags:
@@ -117,7 +113,7 @@ class Case:
 
     @cached_property
     def significantly_few(self) -> bool:
-        return self.count_law.at_most(self.count) <= self.parameters.significance
+        return self.count_distribution.at_most(self.count) <= self.parameters.significance
 
     @cached_property
     def stress(self) -> Stress:
@@ -148,8 +144,8 @@ class Case:
         )
 
     @property
-    def count_law(self) -> CountLaw:
-        return self.parameters.count_law(self.days)
+    def count_distribution(self) -> CountDistribution:
+        return self.parameters.count_distribution(self.days)
 
     @property
     def super_hits(self) -> Flags | None:

@@ -34,7 +34,7 @@ class Detection:
 
 
 def coverage(case: Case) -> Coverage:
-    dispersion, tail = case.count_law.dispersion, case.parameters.significance / 2
+    dispersion, tail = case.count_distribution.dispersion, case.parameters.significance / 2
     covered, missed = (case.days - case.count) / dispersion, case.count / dispersion
     return Coverage(
         achieved=1 - case.count / case.days,

@@ -27,12 +27,12 @@ CLEAR_AFTER = 10
 
 @dataclass(frozen=True)
 class Simulated:
-    """A test that awaits the simulated law of `statistic` under `null`. Large values reject."""
+    """A test that awaits the simulated distribution of `statistic` under `null`. Large values reject."""
 
     null: Null
     statistic: Statistic
     _: KW_ONLY
-    degrees: int | None = None  # Of the textbook χ² law.
+    degrees: int | None = None  # Of the textbook χ² distribution.
     details: dict[str, Any] = field(default_factory=dict)
     observed: HitSamples | float | None = None  # The statistic or the sample, if not the case's own hits.
     shown: float | None = None  # The statistic to report, if not the one that is ranked.
@@ -68,8 +68,8 @@ def resolve(case: Case, entries: Entries, progress: Progress | None = None) -> d
             if not tests:
                 break
             statistics = {key: test.statistic for key, test in tests.items()}
-            laws = simulate(null, statistics, draws, case.parameters.seed, report)
-            results |= {key: _result(case, test, laws[key]) for key, test in tests.items()}
+            drawn = simulate(null, statistics, draws, case.parameters.seed, report)
+            results |= {key: _result(case, test, drawn[key]) for key, test in tests.items()}
             tests = {key: test for key, test in tests.items() if _deserves_more(test, results[key], draws)}
     return {key: results[key] for key in entries}
 
@@ -80,14 +80,19 @@ def _with_value(case: Case, test: Simulated) -> Simulated:
     return replace(test, observed=float(test.statistic(test.observed or case.sample)[0]))
 
 
-def _result(case: Case, test: Simulated, law: Floats) -> TestResult:
+def _result(case: Case, test: Simulated, null_draws: Floats) -> TestResult:
     assert isinstance(test.observed, float)
-    if not law.size:
+    if not null_draws.size:
         return TestResult(reason="A sound margin would almost never give a sample on which this test is defined.")
     details = ({"df": test.degrees} if test.degrees else {}) | test.details
     shown = test.observed if test.shown is None else test.shown
     return settled(
-        case, shown, simulated_p_value(test.observed, law), textbook=test.textbook, draws=law.size, **details
+        case,
+        shown,
+        simulated_p_value(test.observed, null_draws),
+        textbook=test.textbook,
+        draws=null_draws.size,
+        **details,
     )
 
 

@@ -176,12 +176,12 @@ def _berkowitz(case: Case) -> Entries:
         return undefined(TOO_SHORT, "berkowitz")
     ratio = float(berkowitz_ratio(ndtri(pit)))
     draws = min(case.parameters.simulations, BERKOWITZ_DRAWS, max(199, 20_000_000 // pit.size))
-    p_value = simulated_p_value(ratio, berkowitz_law(pit.size, draws, case.parameters.seed))
+    p_value = simulated_p_value(ratio, berkowitz_null(pit.size, draws, case.parameters.seed))
     return {"berkowitz": settled(case, ratio, p_value, draws=draws, df=3, periods=pit.size, null=UNIFORM["null"])}
 
 
 @lru_cache(maxsize=256)
-def berkowitz_law(days: int, draws: int, seed: int) -> Floats:
+def berkowitz_null(days: int, draws: int, seed: int) -> Floats:
     random = np.random.default_rng([seed, 3])
     sizes = map(len, batches(draws, 2_000_000 // days))
     return np.concatenate([berkowitz_ratio(random.standard_normal((size, days))) for size in sizes])

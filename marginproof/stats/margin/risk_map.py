@@ -30,24 +30,26 @@ def of_samples(samples: HitSamples, alpha: float, super_alpha: float) -> Floats:
 
 
 def risk_map_p_values(hits: Counts, super_hits: Counts, days: int, parameters: Parameters) -> Floats:
-    """For drawing the map, from the same law as the test."""
+    """For drawing the map, from the same distribution as the test."""
     levels = (parameters.alpha, parameters.super_alpha)
     if not parameters.overlap:
         return p_values(hits, super_hits, days, *levels)
     null = OverlappingHits(days, parameters.alpha, parameters.overlap)
-    law = simulate(null, {"map": Statistic(of_samples, levels)}, parameters.simulations, parameters.seed)["map"]
-    share = 1 / (law.size + 1)
-    return share + counted_p_values(likelihood_ratio(hits, super_hits, days, *levels), law, np.full(law.size, share))
+    null_draws = simulate(null, {"map": Statistic(of_samples, levels)}, parameters.simulations, parameters.seed)["map"]
+    share = 1 / (null_draws.size + 1)
+    return share + counted_p_values(
+        likelihood_ratio(hits, super_hits, days, *levels), null_draws, np.full(null_draws.size, share)
+    )
 
 
 def p_values(hits: Counts, super_hits: Counts, days: int, alpha: float, super_alpha: float) -> Floats:
-    """Exact, from the trinomial law of calm days, plain hits and super hits."""
+    """Exact, from the trinomial distribution of calm days, plain hits and super hits."""
     observed = likelihood_ratio(hits, super_hits, days, alpha, super_alpha)
-    return counted_p_values(observed, *trinomial_law(days, alpha, super_alpha))
+    return counted_p_values(observed, *trinomial_distribution(days, alpha, super_alpha))
 
 
 @lru_cache(maxsize=4)
-def trinomial_law(days: int, alpha: float, super_alpha: float) -> tuple[Floats, Floats]:
+def trinomial_distribution(days: int, alpha: float, super_alpha: float) -> tuple[Floats, Floats]:
     """The ratio's values in ascending order, and their probabilities."""
     every, severe = np.meshgrid(plausible_counts(days, alpha), plausible_counts(days, super_alpha))
     every, severe = every[severe <= every], severe[severe <= every]

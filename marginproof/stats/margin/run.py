@@ -1,8 +1,6 @@
-import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import Dates, check_ascending, pandas_index
-from marginproof.core.errors import InputError
+from marginproof.core.arrays import Dates, check_aligned, checked_dates, pandas_index
 from marginproof.core.progress import Progress
 from marginproof.stats.margin.battery import run_battery
 from marginproof.stats.margin.case import Case
@@ -13,7 +11,7 @@ from marginproof.stats.margin.traffic_light import traffic_lights
 from marginproof.stats.margin.verdict import detectable, reach_verdict
 
 
-def examine(case: Case, dates: Dates | None, progress: Progress | None = None) -> BacktestResult:
+def run_backtest(case: Case, dates: Dates | None, progress: Progress | None = None) -> BacktestResult:
     tests = run_battery(case, progress)
     return BacktestResult(
         confidence=float(case.parameters.confidence),
@@ -35,16 +33,9 @@ def examine(case: Case, dates: Dates | None, progress: Progress | None = None) -
 
 
 def row_dates(dates: ArrayLike | None, pnl: ArrayLike) -> Dates | None:
-    name, index = "dates", pandas_index(pnl)
     if dates is None:
-        if index is None or index.dtype.kind != "M":
-            return None
-        name, dates = "pnl", index.tz_localize(None)
-    try:
-        times = np.asarray(dates, dtype="M8[s]")
-    except (TypeError, ValueError) as error:
-        raise InputError(name, "It holds values that are not dates.", "Pass one date a row.") from error
-    if times.shape != np.shape(pnl)[:1]:
-        raise InputError(name, f"Its shape is {times.shape}.", "Pass one date a row.")
-    check_ascending(name, times)
+        index = pandas_index(pnl)
+        return checked_dates("pnl", index) if index is not None and index.dtype.kind == "M" else None
+    times = checked_dates("dates", dates)
+    check_aligned("dates", times, "pnl", pnl)
     return times

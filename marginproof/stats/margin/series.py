@@ -2,8 +2,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from marginproof.core.arrays import Flags, Floats
+from marginproof.core.conventions import tail_probability
 from marginproof.stats.exceedances.stress import forecast_stress
-from marginproof.stats.margin.case import exceeded, tail_probability
+from marginproof.stats.margin.case import exceeded
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

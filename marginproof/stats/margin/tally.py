@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from marginproof.core.conventions import tail_probability
 from marginproof.core.wording import counted, percent, short_number
 
 
@@ -21,7 +22,7 @@ class Tally:
 
     @property
     def expected(self) -> float:
-        return round(self.observations * round(1 - self.confidence, 12), 9)
+        return round(self.observations * tail_probability(self.confidence), 9)
 
     @property
     def met_target(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from marginproof.core.arrays import Flags
-from marginproof.stats.exceedances.counts import CountLaw
+from marginproof.stats.exceedances.counts import CountDistribution
 from marginproof.stats.margin.case import Parameters
 
 BASEL_DAYS = 250
@@ -35,21 +35,21 @@ class TrafficLights:
 
 def traffic_lights(hits: Flags, parameters: Parameters) -> TrafficLights:
     def light(hits: Flags) -> TrafficLight:
-        return traffic_light(int(np.count_nonzero(hits)), parameters.count_law(hits.size))
+        return traffic_light(int(np.count_nonzero(hits)), parameters.count_distribution(hits.size))
 
     return TrafficLights(full=light(hits), last_250=light(hits[-BASEL_DAYS:]) if hits.size >= BASEL_DAYS else None)
 
 
-def traffic_light(count: int, law: CountLaw) -> TrafficLight:
+def traffic_light(count: int, null: CountDistribution) -> TrafficLight:
     # In a very short sample even no exceedance has a cumulative probability above 95%; that stays green.
-    yellow, red = (max(1, law.first_reaching(probability)) for probability in (0.95, 0.9999))
-    is_basel = (law.days, law.alpha, law.method) == (BASEL_DAYS, 0.01, "exact")
+    yellow, red = (max(1, null.first_reaching(probability)) for probability in (0.95, 0.9999))
+    is_basel = (null.days, null.alpha, null.method) == (BASEL_DAYS, 0.01, "exact")
     return TrafficLight(
         zone="red" if count >= red else "yellow" if count >= yellow else "green",
-        observations=law.days,
+        observations=null.days,
         exceedances=count,
-        cumulative_probability=law.at_most(count),
-        p_value=law.at_least(count),
+        cumulative_probability=null.at_most(count),
+        p_value=null.at_least(count),
         yellow_from=yellow,
         red_from=red,
         plus_factor=PLUS_FACTORS[min(count, 10)] if is_basel else None,

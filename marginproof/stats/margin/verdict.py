@@ -31,9 +31,9 @@ UNEVEN = (
 
 
 def detectable(case: Case) -> Detection:
-    law = case.count_law
-    critical = law.first_reaching(1 - case.parameters.significance * COUNT_SHARE) + 1
-    return detection(case.days, law.alpha, critical, law.dispersion)
+    null = case.count_distribution
+    critical = null.first_reaching(1 - case.parameters.significance * COUNT_SHARE) + 1
+    return detection(case.days, null.alpha, critical, null.dispersion)
 
 
 def reach_verdict(case: Case, tests: Mapping[str, TestResult]) -> Verdict:
@@ -110,7 +110,7 @@ def _count_level(case: Case) -> float:
     share = case.parameters.significance * COUNT_SHARE
     if case.parameters.overlap:
         return share
-    return min(case.count_law.at_least(detectable(case).critical_count), share) or share
+    return min(case.count_distribution.at_least(detectable(case).critical_count), share) or share
 
 
 def _sample(case: Case) -> str:

@@ -1,4 +1,4 @@
-"""The PITs of a correct model whose forecasts share days, and the null laws that follow from them.
+"""The PITs of a correct model whose forecasts share days, and the null distributions that follow from them.
 
 The archetype is Brownian motion: each forecast is of the path's change over its own window, and two PITs depend on
 each other only through the days that their windows share.

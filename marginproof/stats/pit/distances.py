@@ -1,4 +1,4 @@
-"""How far PITs lie from the uniform law. Large means far, and every function reduces the last axis."""
+"""How far PITs lie from the uniform distribution. Large means far, and every function reduces the last axis."""
 
 from collections.abc import Callable, Iterable
 from functools import partial

@@ -9,7 +9,7 @@ from marginproof.volatility.compiled import compiled
 from marginproof.volatility.compiled.likelihood import evaluate
 from marginproof.volatility.specification import ALPHA, BETA, GAMMA, SIZE
 
-MOST_STEPS = 150
+MAX_STEPS = 150
 SETTLED_GAIN = 1e-9  # Twice the log-likelihood that one more step would add.
 LAST_GAIN = 1e-5  # Newton's method squares the error, so a step that gains less than this needs no checking.
 NEARBY = 0.01
@@ -134,7 +134,7 @@ def climb(
     hessian, basis = space[2 * SIZE + 5 : 3 * SIZE + 5], space[3 * SIZE + 5 :]
     gradient, step, best, trial = space[2 * SIZE + 1], space[2 * SIZE + 2], space[2 * SIZE + 3], space[2 * SIZE + 4]
     value = evaluate(theta, returns, lagged, free, work, gradient, hessian)
-    for _step in range(MOST_STEPS):
+    for _step in range(MAX_STEPS):
         # Few walls are ever touched at once, so try every choice of those to stay on.
         touched, gain, length = walls_touched(theta, walls), -1.0, 0.0
         for held in range(touched + 1):

@@ -10,7 +10,7 @@ from marginproof.volatility.compiled import compiled
 
 @compiled
 def _rank(lowest: Floats, loss: float, tolerance: float, jitter: float) -> float:
-    """The place of `loss` among the paths' own, with ties broken by `jitter`. It is uniform if they share a law."""
+    """The place of `loss` among the paths' own, with ties broken by `jitter`. It is uniform for a true model."""
     below = tied = 0
     for path in range(lowest.size):
         below += -lowest[path] < loss - tolerance

@@ -12,7 +12,7 @@ from app.reading.upload import Upload
 from app.reports import exports
 from app.runs.rendering import render_report, stored_view
 from app.storage.documents import now
-from tests.support import conclude, problem_of
+from tests.support import problem_of, run_kind
 
 MARKUP = "<img src=x onerror=alert(1)>"
 EXAMPLES = [pytest.param(k, example, id=f"{k.name}-{example.name}") for k in KINDS.values() for example in k.examples]
@@ -21,21 +21,21 @@ EXAMPLES = [pytest.param(k, example, id=f"{k.name}-{example.name}") for k in KIN
 @pytest.mark.parametrize(("kind", "example"), EXAMPLES)
 def test_an_example_gives_a_typed_result_a_report_and_exports(kind, example):
     uploads = [Upload(f"{MARKUP}{upload.name}", upload.content) for upload in example.uploads()]
-    conclusion = conclude(kind.name, *uploads, **example.options)
-    assert conclusion.error is None
+    output = run_kind(kind.name, *uploads, **example.options)
+    assert output.error is None
     assert all("simulated" in upload.name for upload in uploads)
-    assert not [warning for warning in conclusion.warnings if warning["prominent"]]
-    result = json.loads(conclusion.result, parse_constant=pytest.fail)
+    assert not [warning for warning in output.warnings if warning["prominent"]]
+    result = json.loads(output.result, parse_constant=pytest.fail)
     assert kind.result.model_validate(result).verdict.summary == result["verdict"]["summary"]
-    assert kind.options.parse(conclusion.options).model_dump(mode="json") == conclusion.options
+    assert kind.options.parse(output.options).model_dump(mode="json") == output.options
 
-    run = vars(conclusion) | {"id": "0" * 32, "kind": kind.name, "created_at": now(), "version": "0"}
-    page = render_report(run, conclusion.series.__getitem__)
+    run = vars(output) | {"id": "0" * 32, "kind": kind.name, "created_at": now(), "version": "0"}
+    page = render_report(run, output.series.__getitem__)
     assert MARKUP not in page
     assert ('class="chart"' in page) == ("plotly.min.js" in page)
     assert 'class="chart"' in page or 'class="heat-map"' in page
 
-    stored = stored_view(run, conclusion.series.__getitem__)
+    stored = stored_view(run, output.series.__getitem__)
     assert as_text(kind, stored, []).startswith(result["verdict"]["outcome"].upper())
     workbook = openpyxl.load_workbook(io.BytesIO(exports.as_xlsx(kind.tables(stored))))
     assert len(workbook.sheetnames) == len(kind.tables(stored))

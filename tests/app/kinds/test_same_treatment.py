@@ -13,7 +13,7 @@ from app.kinds import KINDS
 from app.kinds.simulated import trading_days
 from benchmarks.price_paths import garch_returns, prices_of
 from marginproof.core.arguments import declaration_of
-from tests.support import conclude
+from tests.support import run_kind
 
 DAYS = np.arange(801)
 PRICES = pd.DataFrame({"date": trading_days(801), "close": prices_of(garch_returns(800, 8)[0]).round(2)})
@@ -45,19 +45,19 @@ ODD_FILES = {
 def test_an_odd_price_file(kind, oddity):
     prices, codes, reason = ODD_FILES[oddity]
     table = prices.assign(margin=8.0) if kind == "backtest" else prices
-    conclusion = conclude(kind, table, simulations=99, **QUICK[kind])
-    assert conclusion.error is None
-    assert {warning["code"] for warning in conclusion.warnings} - {"left_out"} == codes
-    moves_left_out = {why: count for why, count in conclusion.input["left_out"].items() if why.startswith("a ")}
+    output = run_kind(kind, table, simulations=99, **QUICK[kind])
+    assert output.error is None
+    assert {warning["code"] for warning in output.warnings} - {"left_out"} == codes
+    moves_left_out = {why: count for why, count in output.input["left_out"].items() if why.startswith("a ")}
     assert moves_left_out == ({reason: 1} if reason else {})
     if "jump" in oddity or "roll" in oddity:
-        assert largest_move(kind, conclusion) < 1
+        assert largest_move(kind, output) < 1
 
 
-def largest_move(kind, conclusion):
+def largest_move(kind, output):
     """Over what the halving of the price would give, had it been counted."""
-    result = json.loads(conclusion.result)
-    series = {name: json.loads(stored) for name, stored in conclusion.series.items()}
+    result = json.loads(output.result)
+    series = {name: json.loads(stored) for name, stored in output.series.items()}
     if kind == "risk-factor":
         return 1e-12 / min(series["pits-0"]["pit"])
     if kind == "coverage":

@@ -49,12 +49,12 @@ def test_appending_day_by_day_gives_the_backtest_of_the_whole(site):
         append(site, monitor, SOUND[day : day + 1])
     assert site.client.get(f"{monitor}/status", headers=tag).json()["pending"]
 
-    look = latest(site, monitor)
+    evaluation = latest(site, monitor)
     whole = site.finished(SOUND.to_csv(index=False).encode(), confidence=0.975)
-    assert site.client.get(f"/api/v1/runs/{look['run_id']}").json()["result"] == whole["result"]
+    assert site.client.get(f"/api/v1/runs/{evaluation['run_id']}").json()["result"] == whole["result"]
     case = Case(SOUND.pnl.to_numpy(), SOUND.margin.to_numpy(), Parameters(confidence=0.975))
     evidence = np.exp(e_process(case.hits, case.stress).log_evidence[-1])
-    assert (look["alarm"]["evidence"], look["alarm"]["raised"]) == (pytest.approx(evidence), False)
+    assert (evaluation["alarm"]["evidence"], evaluation["alarm"]["raised"]) == (pytest.approx(evidence), False)
     assert [each["revision"] for each in site.client.get(f"{monitor}/history").json()] == [3, 1]
     assert site.client.get(f"/api/v1/runs/{first['run_id']}").status_code == 404
     assert [run["id"] for run in site.client.get("/api/v1/runs").json()["runs"]] == [whole["id"]]
@@ -95,18 +95,18 @@ def test_the_alarm_names_the_account_and_the_worst_monitor_comes_first(site):
     append(
         site, troubled, pd.concat([SOUND.assign(account="A"), frame(seed=1, confidence_z=1.3)[50:].assign(account="B")])
     )
-    look = latest(site, troubled)
-    assert (look["alarm"]["raised"], look["alarm"]["leading_accounts"]) == (True, ["B"])
-    assert look["traffic_light"] == {"zone": "red", "accounts": {"green": 1, "red": 1}}
+    evaluation = latest(site, troubled)
+    assert (evaluation["alarm"]["raised"], evaluation["alarm"]["leading_accounts"]) == (True, ["B"])
+    assert evaluation["traffic_light"] == {"zone": "red", "accounts": {"green": 1, "red": 1}}
     assert [status["name"] for status in site.client.get("/api/v1/monitors").json()["monitors"]] == ["Troubled", "Calm"]
     page = site.client.get("/monitors").text
-    assert page.index("Troubled") < page.index(look["alarm"]["raised_on"]) < page.index("Calm")
+    assert page.index("Troubled") < page.index(evaluation["alarm"]["raised_on"]) < page.index("Calm")
     assert page.count("stays raised") == 1
 
-    assert site.client.delete(f"/api/v1/runs/{look['run_id']}").status_code == 409
+    assert site.client.delete(f"/api/v1/runs/{evaluation['run_id']}").status_code == 409
     assert [site.client.delete(monitor).status_code for monitor in (calm, troubled)] == [204, 204]
     with site.database.read() as connection:
-        for table in (schema.runs, schema.monitor_rows, schema.looks):
+        for table in (schema.runs, schema.monitor_rows, schema.evaluations):
             assert connection.scalar(select(func.count()).select_from(table)) == 0
 
 

@@ -1,4 +1,4 @@
-from app.kinds.backtest.heat_map import ABSENT, MOST_ACCOUNTS, SHADES, accounts_by_date
+from app.kinds.backtest.heat_map import ABSENT, MAX_ACCOUNTS, SHADES, accounts_by_date
 
 
 def drawn(**accounts):
@@ -26,4 +26,4 @@ def test_the_legend_gives_every_count_the_shade_of_its_cell():
 
 def test_a_large_house_without_exceedances_is_drawn():
     heat_map = drawn(**{f"M{number}": [0.0, 0.0] for number in range(100)})
-    assert (len(heat_map["rows"]), heat_map["legend"]) == (MOST_ACCOUNTS, [(SHADES[0], 1, 1)])
+    assert (len(heat_map["rows"]), heat_map["legend"]) == (MAX_ACCOUNTS, [(SHADES[0], 1, 1)])

@@ -5,7 +5,7 @@ import pytest
 import marginproof
 from benchmarks.markets import Market
 from tests.samples import frame
-from tests.support import conclude, problem_of, read, result_of
+from tests.support import problem_of, read, result_of, run_kind
 
 TABLE = frame()
 DAYS = ["2024-01-02", "2024-01-03", "2024-01-04", "2024-01-05", "2024-01-08", "2024-01-09", "2024-01-10"]
@@ -15,7 +15,7 @@ def series_of(*files, **options):
     return read("backtest", *files, **options)[0]
 
 
-def doubts(*files, **options):
+def prominent(*files, **options):
     return [warning.code for warning in read("backtest", *files, **options)[1].warnings() if warning.prominent]
 
 
@@ -27,8 +27,8 @@ def test_a_few_negative_margins_are_kept():
 
 def test_blanks_are_left_out_and_counted():
     holed = TABLE.assign(margin=TABLE.margin.where(TABLE.index >= 20), pnl=TABLE.pnl.where(TABLE.index != 100))
-    conclusion = conclude("backtest", holed, simulations=99)
-    assert conclusion.input["left_out"] == {"no P&L": 1, "no margin for that day": 20}
+    output = run_kind("backtest", holed, simulations=99)
+    assert output.input["left_out"] == {"no P&L": 1, "no margin for that day": 20}
     assert series_of(holed)[0].pnl.tolist() == holed.dropna().pnl.tolist()
 
 
@@ -56,7 +56,7 @@ def test_horizon_pnl_is_built_forward_from_each_margin():
 
 
 def test_a_preset_fills_in_only_what_is_left_out():
-    options = conclude("backtest", TABLE, preset="emir-otc", horizon=3, simulations=99).options
+    options = run_kind("backtest", TABLE, preset="emir-otc", horizon=3, simulations=99).options
     assert (options["confidence"], options["horizon"]) == (0.995, 3)
 
 
@@ -104,7 +104,7 @@ def test_scenarios_in_columns_or_in_rows_give_the_percentile():
         assert series.margin == pytest.approx(-np.percentile(values, 1, axis=1))
         assert set(series.extras) == {"es", "pit"}
     assert series_of(table, long, scenario_margin="worst", side="short")[0].margin == pytest.approx(values.max(axis=1))
-    assert doubts(table, long) == ["few_scenarios"]
+    assert prominent(table, long) == ["few_scenarios"]
     assert "usual 200" in problem_of("backtest", table, long[1:])["cause"]
 
 
@@ -115,34 +115,34 @@ def test_confidence_may_be_typed_in_any_way(typed):
 
 def test_a_header_or_a_column_supplies_the_confidence_and_a_conflict_is_reported():
     named = TABLE.rename(columns={"margin": "VaR_95"})
-    assert conclude("backtest", named, simulations=99).options["confidence"] == 0.95
+    assert run_kind("backtest", named, simulations=99).options["confidence"] == 0.95
     assert series_of(TABLE.assign(confidence=97.5))[0].confidence == 0.975
-    assert doubts(named, confidence=99) == ["confidence_conflict"]
+    assert prominent(named, confidence=99) == ["confidence_conflict"]
     assert series_of(named.assign(ES_99=2 * TABLE.margin))[0].extras == {}
 
 
-def test_each_doubt_is_raised_by_its_own_fault():
+def test_each_warning_is_raised_by_its_own_fault():
     market = Market.simulate(1001, 0)
     sound = pd.DataFrame({"pnl": market.pnl, "margin": market.true_margin(0.99)})
     skewed = pd.DataFrame({"pnl": 1 - np.random.default_rng(0).exponential(size=1000), "margin": np.log(100) - 1})
     hits = sound.pnl < -sound.margin
-    assert doubts(sound.assign(breach=hits)) == doubts(skewed) == []
-    assert doubts(sound.assign(breach=hits.shift(fill_value=False))) == ["flags_disagree"]
-    assert doubts(sound.assign(pnl=sound.pnl / 100)) == doubts(sound.assign(pnl=sound.pnl * 1e4)) == ["units"]
-    assert doubts(skewed.assign(pnl=-skewed.pnl)) == ["sign"]
-    assert doubts(sound.assign(pnl=sound.pnl.rolling(5).sum())) == ["overlap"]
-    assert doubts(sound, horizon=5) == ["overlap"]
-    assert doubts(sound.assign(super_margin=0.9 * sound.margin)) == ["super_margin"]
+    assert prominent(sound.assign(breach=hits)) == prominent(skewed) == []
+    assert prominent(sound.assign(breach=hits.shift(fill_value=False))) == ["flags_disagree"]
+    assert prominent(sound.assign(pnl=sound.pnl / 100)) == prominent(sound.assign(pnl=sound.pnl * 1e4)) == ["units"]
+    assert prominent(skewed.assign(pnl=-skewed.pnl)) == ["sign"]
+    assert prominent(sound.assign(pnl=sound.pnl.rolling(5).sum())) == ["overlap"]
+    assert prominent(sound, horizon=5) == ["overlap"]
+    assert prominent(sound.assign(super_margin=0.9 * sound.margin)) == ["super_margin"]
     for margin in (sound.margin, pd.Series(market.historical_margin(0.99))):
         early = sound.assign(margin=margin.shift(-1))
-        assert (doubts(early), doubts(early, margin_lag=1)) == (["look_ahead"], [])
+        assert (prominent(early), prominent(early, margin_lag=1)) == (["look_ahead"], [])
 
 
-def test_sound_files_raise_no_doubt():
+def test_sound_files_raise_no_warning():
     for seed in range(40):
         market = Market.simulate(500, seed)
         margins = {"margin_true": market.true_margin(0.99), "margin_hs": market.historical_margin(0.99)}
-        assert doubts(pd.DataFrame({"pnl": market.pnl, **margins})) == []
+        assert prominent(pd.DataFrame({"pnl": market.pnl, **margins})) == []
 
 
 def test_files_that_each_hold_pnl_and_margin_are_accounts():

@@ -8,13 +8,13 @@ def counts(*names, **options):
     return [(int(one.hits.sum()), one.pnl.size) for one in series], series, intake
 
 
-def doubts(intake):
+def prominent(intake):
     return [warning.code for warning in intake.warnings() if warning.prominent]
 
 
 def test_workbook_with_an_unnamed_date_and_a_negative_var():
     found, _, intake = counts("wild/vartests_Example.xlsx")
-    assert (found, doubts(intake)) == ([(7, 691)], [])
+    assert (found, prominent(intake)) == ([(7, 691)], [])
 
 
 def test_seventeen_models_in_a_second_file():
@@ -41,8 +41,8 @@ def test_two_levels_without_dates_after_a_warm_up():
 def test_prices_with_an_exchanges_schedule(product, multiplier, end, long, short, days):
     files = (f"{product.lower()}_futures.csv", f"wild/cme_margin_{product}.csv")
     found, _, intake = counts(*files, margin_column="maintenance", multiplier=multiplier, end=end)
-    assert (found, doubts(intake)) == ([(long, days), (short, days)], [])
-    assert "past_schedule" in doubts(counts(*files, multiplier=multiplier)[2])
+    assert (found, prominent(intake)) == ([(long, days), (short, days)], [])
+    assert "past_schedule" in prominent(counts(*files, multiplier=multiplier)[2])
 
 
 def test_cyrillic_file_with_rolls():
@@ -57,6 +57,6 @@ def test_two_horizons_in_one_file_with_positive_losses():
     name, options = "wild/fhs_im_backtest_daily.csv", {"account_column": "horizon_days", "margin_column": "IM_total"}
     found, _, intake = counts(name, loss_positive=True, **options)
     assert found == [(1, 137), (0, 134)]
-    assert "flags_disagree" not in doubts(intake)
-    assert "flags_disagree" in doubts(counts(name, **options)[2])
+    assert "flags_disagree" not in prominent(intake)
+    assert "flags_disagree" in prominent(counts(name, **options)[2])
     assert "account_column=horizon_days" in problem_of("backtest", shared(f"data/{name}"))["remedy"]

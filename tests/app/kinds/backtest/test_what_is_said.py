@@ -12,7 +12,7 @@ from app.kinds.simulated import trading_days
 from app.runs.rendering import stored_view
 from benchmarks.markets import Market
 from tests.samples import frame, with_hits
-from tests.support import conclude, result_of, shared
+from tests.support import result_of, run_kind, shared
 
 
 def exchange(product, multiplier, end):
@@ -68,8 +68,8 @@ def test_an_account_that_fails_only_alone_is_explained_wherever_it_is_shown(site
     assert (run["result"]["verdict"]["outcome"], run["result"]["series"][3]["verdict"]["outcome"]) == ("pass", "fail")
     assert "Fails only alone" in site.client.get(f"/runs/{run['id']}").text
     assert "It fails only alone" in site.client.get(f"/runs/{run['id']}?part=3").text
-    conclusion = conclude("backtest", table, simulations=99)
-    printed = as_text(KINDS["backtest"], stored_view(vars(conclusion), conclusion.series.__getitem__), [])
+    output = run_kind("backtest", table, simulations=99)
+    printed = as_text(KINDS["backtest"], stored_view(vars(output), output.series.__getitem__), [])
     assert "Remark: A3 would fail if tested alone" in printed
     assert "fails only alone" in printed
 
@@ -86,12 +86,12 @@ SOUND = frame(600, confidence_z=2.6)
     ],
 )
 def test_the_headline_does_not_reassure_where_the_data_cannot_be_right(table, fault):
-    conclusion = conclude("backtest", table, simulations=99)
-    result = json.loads(conclusion.result)
-    assert conclusion.verdict == result["verdict"] == result["series"][0]["verdict"]
-    assert conclusion.verdict["outcome"] == "inconclusive"
-    assert fault in conclusion.verdict["summary"]
-    assert conclusion.verdict["summary"].endswith("0 exceedances where 6 were expected at 99%.")
+    output = run_kind("backtest", table, simulations=99)
+    result = json.loads(output.result)
+    assert output.verdict == result["verdict"] == result["series"][0]["verdict"]
+    assert output.verdict["outcome"] == "inconclusive"
+    assert fault in output.verdict["summary"]
+    assert output.verdict["summary"].endswith("0 exceedances where 6 were expected at 99%.")
 
 
 def test_only_the_series_with_wrong_data_loses_its_own_verdict():

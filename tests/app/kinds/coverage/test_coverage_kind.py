@@ -6,7 +6,7 @@ from app.kinds import KINDS
 from app.kinds.simulated import trading_days
 from app.runs.rendering import stored_view
 from benchmarks.price_paths import garch_returns, prices_of
-from tests.support import ROOT, conclude, problem_of, read, result_of, shared
+from tests.support import ROOT, problem_of, read, result_of, run_kind, shared
 
 FRAME = pd.DataFrame({"date": trading_days(701), "close": prices_of(garch_returns(700, 8)[0]).round(2)})
 QUICK = {"simulations": 199, "shocks": "normal"}
@@ -25,8 +25,8 @@ def test_an_exchange_schedule_gives_the_known_exceedances():
     actual = result_of("coverage", *files, multiplier=50, start="2010-01-01", end="2022-01-21", **QUICK)["actual"]
     assert actual["observations"] == 2471
     assert [side["backtest"]["exceedances"] for side in actual["tails"].values()] == [8, 2]
-    doubts = {warning.code for warning in read("coverage", *files)[1].warned if warning.prominent}
-    assert doubts == {"margin_units", "past_schedule"}
+    prominent = {warning.code for warning in read("coverage", *files)[1].warned if warning.prominent}
+    assert prominent == {"margin_units", "past_schedule"}
 
 
 def test_an_exchange_file_with_contracts_margins_and_open_interest():
@@ -61,7 +61,7 @@ def test_a_header_that_suggests_a_share_needs_its_unit():
 def test_the_header_gives_the_confidence_unless_the_option_does():
     frame = FRAME.assign(VaR_95=2.0)
     assert result_of("coverage", frame, **QUICK)["confidence"] == 0.95
-    overridden = conclude("coverage", frame, confidence="99", **QUICK)
+    overridden = run_kind("coverage", frame, confidence="99", **QUICK)
     assert overridden.options["confidence"] == 0.99
     assert overridden.warnings[0]["code"] == "confidence_conflict"
 
@@ -98,8 +98,8 @@ def test_margins_that_miss_the_forecasts_and_idle_files_are_refused():
 
 
 def test_the_exports_agree_with_the_result():
-    conclusion = conclude("coverage", FRAME.assign(margin=2.0), open_interest=100, **QUICK)
-    run = stored_view(vars(conclusion), conclusion.series.__getitem__)
+    output = run_kind("coverage", FRAME.assign(margin=2.0), open_interest=100, **QUICK)
+    run = stored_view(vars(output), output.series.__getitem__)
     tables = {name: pd.DataFrame(s.rows, columns=s.header) for name, s in KINDS["coverage"].tables(run).items()}
     left = run.result["actual"]["tails"]["left"]
     assert tables["days"]["liquidity_left"].mean() == pytest.approx(left["liquidity"]["average"])

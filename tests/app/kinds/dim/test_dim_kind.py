@@ -9,7 +9,7 @@ import marginproof
 from app.kinds import KINDS
 from app.reports import exports
 from app.runs.rendering import stored_view
-from tests.support import conclude, problem_of, result_of, shared
+from tests.support import problem_of, result_of, run_kind, shared
 
 DATES = pd.bdate_range("2024-01-01", periods=41)[::10].strftime("%Y-%m-%d")
 VALUES = np.vstack([np.zeros(60), np.random.default_rng(0).standard_normal((4, 60))]).cumsum(axis=0).round(6)
@@ -20,32 +20,32 @@ def cube(values=VALUES):
     return pd.DataFrame({"date": DATES[date], "path": path + 1, "value": values.ravel()})
 
 
-def exported(conclusion, name):
-    assert conclusion.error is None, conclusion.error
-    return exports.as_csv(KINDS["dim"].tables(stored_view(vars(conclusion), conclusion.series.__getitem__))[name])
+def exported(output, name):
+    assert output.error is None, output.error
+    return exports.as_csv(KINDS["dim"].tables(stored_view(vars(output), output.series.__getitem__))[name])
 
 
-def table(conclusion, name):
-    return pd.read_csv(io.BytesIO(exported(conclusion, name)))
+def table(output, name):
+    return pd.read_csv(io.BytesIO(exported(output, name)))
 
 
 @pytest.mark.parametrize("mark", [b"", b"#"])
 def test_the_engines_netcube_gives_its_zero_order_margin(mark):
-    conclusion = conclude("dim", mark + shared("data/wild/ore_ex13_netcube.csv").read_bytes())
+    output = run_kind("dim", mark + shared("data/wild/ore_ex13_netcube.csv").read_bytes())
     # Open Source Risk Engine, Example 13, commit 7fb6726251e9. Its step 0 is the first date after today.
     theirs = pd.read_csv(shared("data/wild/ore_ex13_dim_evolution.txt"))[:4]
-    ours = table(conclusion, "margin")[1:5]
+    ours = table(output, "margin")[1:5]
     assert ours["date"].tolist() == theirs["Date"].tolist()
     assert ours["zero_order"].tolist() == pytest.approx(theirs["ZeroOrderDIM"].tolist(), rel=0.002)
-    (portfolio,) = json.loads(conclusion.result)["portfolios"]
+    (portfolio,) = json.loads(output.result)["portfolios"]
     assert (portfolio["portfolio"], portfolio["paths"], portfolio["dates"]) == ("CPTY_A", 50, 271)
     assert portfolio["leaps"] == ["2025-08-22"]
-    assert conclusion.verdict["outcome"] == "inconclusive"
+    assert output.verdict["outcome"] == "inconclusive"
 
 
 def test_shuffled_rows_with_today_stated_once_give_the_librarys_margin():
     frame = cube()[59:].sample(frac=1, random_state=0)
-    margin = table(conclude("dim", frame, initial_margin=7, received_haircut="25%", posted_haircut="-10%"), "margin")
+    margin = table(run_kind("dim", frame, initial_margin=7, received_haircut="25%", posted_haircut="-10%"), "margin")
     expected = marginproof.dim(VALUES, 10 * np.arange(5), posted=marginproof.MarginScaling(today=7)).posted
     assert margin["posted_regression"].tolist() == pytest.approx(expected.mean["regression"] * [1, 1.1, 1.1, 1.1])
     assert margin["received_regression"].tolist() == pytest.approx(expected.mean["regression"] * [1, 0.75, 0.75, 0.75])
@@ -67,7 +67,7 @@ def test_trades_net_and_asset_classes_do_not():
 def test_each_netting_set_is_its_own_portfolio_and_deeper_layers_are_counted():
     frame = pd.concat([cube().assign(Id=name, NettingSet=None, Depth=depth) for name in "AB" for depth in (0, 1)])
     assert [one["portfolio"] for one in result_of("dim", frame)["portfolios"]] == ["A", "B"]
-    assert conclude("dim", frame).input["left_out"] == {"a depth other than 0": 600}
+    assert run_kind("dim", frame).input["left_out"] == {"a depth other than 0": 600}
     assert problem_of("dim", frame, initial_margin=5)["option"] == "portfolio"
     assert result_of("dim", frame, initial_margin=5, portfolio="B")["portfolios"][0]["received"]["today"] == 5
     assert "“A” and “B”" in problem_of("dim", frame, portfolio="C")["remedy"]
@@ -76,21 +76,20 @@ def test_each_netting_set_is_its_own_portfolio_and_deeper_layers_are_counted():
 def test_realised_values_on_a_path_give_that_paths_margin():
     frame = cube().assign(spot=np.random.default_rng(1).random(300))
     real = frame[frame["path"] == 3].drop(columns="path").assign(posted_margin=[1, 2, 3, None, 5])
-    conclusion = conclude("dim", frame, real, regressor_column="spot")
-    forecasts, by_path = table(conclusion, "forecasts"), table(conclusion, "path_forecasts")
+    output = run_kind("dim", frame, real, regressor_column="spot")
+    forecasts, by_path = table(output, "forecasts"), table(output, "path_forecasts")
     assert forecasts["horizon"].tolist() == [10, 20, 30] * 2
     assert forecasts["realised"].fillna(0).tolist() == [2, 3, 0, 0, 0, 0]
     assert forecasts["forecast"].tolist() == pytest.approx(by_path.loc[by_path["path"] == 3, "forecast"].tolist())
-    assert sum(conclusion.input["left_out"].values()) == 2
+    assert sum(output.input["left_out"].values()) == 2
     assert "“spot” is missing" in problem_of("dim", frame, real.drop(columns="spot"), regressor_column="spot")["cause"]
 
 
 def test_the_example_chains_into_im_forecast():
     example = KINDS["dim"].examples[0]
-    conclusion = conclude("dim", *example.uploads(), **example.options)
+    output = run_kind("dim", *example.uploads(), **example.options)
     points, by_path = (
-        result_of("im-forecast", exported(conclusion, name), simulations=499)
-        for name in ("forecasts", "path_forecasts")
+        result_of("im-forecast", exported(output, name), simulations=499) for name in ("forecasts", "path_forecasts")
     )
     assert [(one["side"], one["assessments"][0]["forecasts"]) for one in points["series"]] == [
         ("posted", 25),
@@ -101,7 +100,7 @@ def test_the_example_chains_into_im_forecast():
 
 
 def test_a_cube_without_today_is_queried():
-    assert conclude("dim", cube()[60:]).warnings[0]["code"] == "first_date_varies"
+    assert run_kind("dim", cube()[60:]).warnings[0]["code"] == "first_date_varies"
 
 
 @pytest.mark.parametrize(
@@ -127,8 +126,8 @@ def realised(**columns):
 
 
 def test_variation_margin_is_not_the_realised_margin():
-    conclusion = conclude("dim", cube(), realised(variation_margin=9, im_value=5))
-    assert set(table(conclusion, "forecasts")["realised"]) == {5}
+    output = run_kind("dim", cube(), realised(variation_margin=9, im_value=5))
+    assert set(table(output, "forecasts")["realised"]) == {5}
 
 
 def test_totals_are_not_counted_twice():
@@ -140,7 +139,7 @@ def test_totals_are_not_counted_twice():
 
 def test_ids_may_be_named_as_trades():
     frame = pd.concat([cube().assign(id=name) for name in "ab"])
-    assert conclude("dim", frame).warnings[0]["code"] == "id_as_portfolio"
+    assert run_kind("dim", frame).warnings[0]["code"] == "id_as_portfolio"
     assert len(result_of("dim", frame, trade_column="id")["portfolios"]) == 1
 
 
@@ -158,4 +157,4 @@ def test_a_portfolio_cannot_be_chosen_from_a_cube_that_names_none():
     ],
 )
 def test_likely_slips_get_a_prominent_warning(files, options, code):
-    assert [one["code"] for one in conclude("dim", cube(), *files, **options).warnings if one["prominent"]] == [code]
+    assert [one["code"] for one in run_kind("dim", cube(), *files, **options).warnings if one["prominent"]] == [code]

@@ -8,7 +8,7 @@ from app.runs.rendering import render_report, stored_view
 from app.storage.documents import now
 from benchmarks.exposure_markets import book, gbm
 from marginproof.analyses.exposure.run import backtest_exposure
-from tests.support import conclude, problem_of, read, result_of
+from tests.support import problem_of, read, result_of, run_kind
 
 MARKUP = "<img src=x onerror=alert(1)>"
 FORECASTS = book([1], counterparties=2, scenarios=8, volatility=0.5)
@@ -20,9 +20,9 @@ PRICES = pd.DataFrame(gbm([1], 3)[:700], columns=[MARKUP, "B", "C"])
 
 
 def as_run(kind, *files, **options):
-    conclusion = conclude(kind, *files, simulations=99, **options)
-    assert conclusion.error is None, conclusion.error["detail"]
-    return vars(conclusion) | {"id": "0" * 32, "kind": kind, "created_at": now(), "version": "0"}, conclusion.series.get
+    output = run_kind(kind, *files, simulations=99, **options)
+    assert output.error is None, output.error["detail"]
+    return vars(output) | {"id": "0" * 32, "kind": kind, "created_at": now(), "version": "0"}, output.series.get
 
 
 def test_the_file_gives_the_librarys_result():
@@ -77,7 +77,7 @@ def test_exposures_on_one_side_only_are_compared_with_exposures(floored):
     def exposures(pattern):
         return FILE.assign(**FILE.filter(regex=pattern).clip(lower=0))
 
-    one, both = (conclude("exposure", exposures(pattern), simulations=99) for pattern in (floored, "realised|path"))
+    one, both = (run_kind("exposure", exposures(pattern), simulations=99) for pattern in (floored, "realised|path"))
     assert (one.result, one.series) == (both.result, both.series)
     assert one.warnings[0]["code"] == "floored_values"
 

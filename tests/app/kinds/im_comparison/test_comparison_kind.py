@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from app.kinds import KINDS
-from tests.support import conclude, problem_of, result_of
+from tests.support import problem_of, result_of, run_kind
 
 KIND = "im-comparison"
 
@@ -22,8 +22,8 @@ def table(origins=1, horizons=4, paths=20):
 
 @pytest.mark.parametrize(("at", "design", "outcome"), [(0, "one-origin", "fail"), (1, "many-origins", "pass")])
 def test_the_examples_cover_both_designs(at, design, outcome):
-    conclusion = conclude(KIND, *KINDS[KIND].examples[at].uploads(), simulations=499)
-    assert (conclusion.options["design"], conclusion.verdict["outcome"]) == (design, outcome)
+    output = run_kind(KIND, *KINDS[KIND].examples[at].uploads(), simulations=499)
+    assert (output.options["design"], output.verdict["outcome"]) == (design, outcome)
 
 
 def test_the_counts_and_the_worst_path_by_hand():
@@ -49,9 +49,9 @@ def test_a_grid_of_origins_and_horizons_is_split_either_way():
 def test_a_horizon_with_no_outcome_is_left_out_of_every_world():
     frame = table()
     frame.loc[140:, "realised_pnl"] = np.nan
-    conclusion = conclude(KIND, frame)
-    assert conclusion.input["left_out"] == {"a horizon with no outcome yet": 20}
-    assert any("rows 142, 143" in warning["message"] for warning in conclusion.warnings)
+    output = run_kind(KIND, frame)
+    assert output.input["left_out"] == {"a horizon with no outcome yet": 20}
+    assert any("rows 142, 143" in warning["message"] for warning in output.warnings)
     assert result_of(KIND, frame)["comparisons"][0]["worst_paths"][0]["breaches"] == 7
 
 
@@ -75,4 +75,4 @@ def test_the_files_side_is_the_one_tested():
     both = pd.concat([posted, table().assign(side="received")])
     assert problem_of(KIND, both)["option"] == "side"
     assert result_of(KIND, both, side="received") == result_of(KIND, table())
-    assert conclude(KIND, table()).warnings[0]["code"] == "side_assumed"
+    assert run_kind(KIND, table()).warnings[0]["code"] == "side_assumed"

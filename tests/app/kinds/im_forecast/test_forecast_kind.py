@@ -4,7 +4,7 @@ import pytest
 
 from app.kinds import KINDS
 from app.reading.initial_margin.timing import business_days
-from tests.support import conclude, problem_of, read, result_of
+from tests.support import problem_of, read, result_of, run_kind
 
 KIND = "im-forecast"
 
@@ -56,16 +56,16 @@ def test_the_clock_skips_weekends_but_keeps_their_dates_apart():
 
 
 def test_small_bare_horizons_on_monthly_dates_are_queried():
-    (warning,) = conclude(KIND, points(frequency="MS")).warnings
+    (warning,) = run_kind(KIND, points(frequency="MS")).warnings
     assert (warning["code"], warning["prominent"]) == ("horizon_unit", True)
 
 
 def test_rows_with_no_outcome_or_a_zero_one_are_named_and_counted():
     frame = points()
     frame.loc[[28, 29], "realised"], frame.loc[0, "realised"] = np.nan, 0
-    conclusion = conclude(KIND, frame)
-    assert conclusion.input["left_out"] == {"a horizon with no outcome yet": 2, "a zero or negative realised margin": 1}
-    messages = " ".join(warning["message"] for warning in conclusion.warnings)
+    output = run_kind(KIND, frame)
+    assert output.input["left_out"] == {"a horizon with no outcome yet": 2, "a zero or negative realised margin": 1}
+    messages = " ".join(warning["message"] for warning in output.warnings)
     assert "no outcome yet: rows 30 and 31" in messages
     assert "realised margin: row 2" in messages
 
@@ -78,14 +78,14 @@ def test_each_portfolio_and_side_is_a_series_with_its_own_direction():
 
 
 def test_a_stated_confidence_without_a_side_says_what_it_assumes():
-    assert conclude(KIND, points(), confidence=0.95).warnings[0]["code"] == "side_assumed"
+    assert run_kind(KIND, points(), confidence=0.95).warnings[0]["code"] == "side_assumed"
 
 
 def test_many_series_get_enough_draws_for_one_to_fail_the_whole():
     frame = pd.concat([points().assign(portfolio=number, forecast=102 if number else 20) for number in range(300)])
-    conclusion = conclude(KIND, frame)
-    assert conclusion.options["simulations"] > 12_000
-    assert conclusion.verdict["outcome"] == "fail"
+    output = run_kind(KIND, frame)
+    assert output.options["simulations"] > 12_000
+    assert output.verdict["outcome"] == "fail"
     assert read(KIND, frame, simulations=999)[1].warnings()[0].code == "few_simulations"
 
 

@@ -6,7 +6,7 @@ from app.core.problems import ProblemError
 from app.kinds import KINDS
 from app.runs.rendering import render_report
 from app.storage.documents import now
-from tests.support import conclude, problem_of, result_of
+from tests.support import problem_of, result_of, run_kind
 
 KIND = "im-scaling"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -43,10 +43,10 @@ def test_ones_own_bounds_replace_the_class():
 def test_rows_without_a_usable_var_are_named_and_counted():
     frame = history()
     frame.loc[[3, 7], "var"], frame.loc[9, "var"] = [0, -5], np.nan
-    conclusion = conclude(KIND, frame)
-    assert conclusion.input["left_out"] == {"a blank VaR": 1, "a zero or negative VaR": 2}
-    assert conclusion.warnings[0]["prominent"]
-    assert "rows 5 and 9" in conclusion.warnings[0]["message"]
+    output = run_kind(KIND, frame)
+    assert output.input["left_out"] == {"a blank VaR": 1, "a zero or negative VaR": 2}
+    assert output.warnings[0]["prominent"]
+    assert "rows 5 and 9" in output.warnings[0]["message"]
 
 
 @pytest.mark.parametrize(
@@ -64,14 +64,14 @@ def test_bad_files_name_their_rows(frame, words):
 
 def test_each_portfolio_has_its_own_page_and_its_name_stays_text():
     frame = pd.concat([history().assign(portfolio=f"{MARKUP}{number}") for number in range(5)])
-    conclusion = conclude(KIND, frame, simulations=99)
-    run = vars(conclusion) | {"id": "0" * 32, "kind": KIND, "created_at": now(), "version": "0"}
-    overview, last = (render_report(run, conclusion.series.__getitem__, part=part) for part in (None, "4"))
+    output = run_kind(KIND, frame, simulations=99)
+    run = vars(output) | {"id": "0" * 32, "kind": KIND, "created_at": now(), "version": "0"}
+    overview, last = (render_report(run, output.series.__getitem__, part=part) for part in (None, "4"))
     assert 'href="?part=4"' in overview
     assert "&gt;4</b>, judged on its own" in last
     assert MARKUP not in overview + last
     with pytest.raises(ProblemError, match="no such part"):
-        render_report(run, conclusion.series.__getitem__, part="5")
+        render_report(run, output.series.__getitem__, part="5")
 
 
 @pytest.mark.parametrize("header", ["Var Margin", "IM/VaR"])
@@ -83,7 +83,7 @@ def test_margin_and_var_in_separate_files_are_joined():
     frame = pd.concat([history().assign(portfolio=name, var=np.arange(40) + at) for name, at in (("A", 90), ("B", 9))])
     margins, risks = frame.drop(columns="var"), frame.drop(columns="im")[1:][::-1]
     assert result_of(KIND, margins, risks) == result_of(KIND, frame[1:])
-    assert conclude(KIND, margins, risks).input["left_out"] == {"no VaR on the same date": 1}
+    assert run_kind(KIND, margins, risks).input["left_out"] == {"no VaR on the same date": 1}
     assert problem_of(KIND, margins, history().drop(columns="im"))["option"] == "portfolio_column"
 
 

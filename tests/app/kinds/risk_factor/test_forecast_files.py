@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import special
 
-from tests.support import conclude, problem_of, read, result_of
+from tests.support import problem_of, read, result_of, run_kind
 
 KIND = "risk-factor"
 QUICK = {"simulations": 99, "power_drifts": "none"}
@@ -59,7 +59,7 @@ def test_missing_outcomes_are_named_and_gaps_cast_doubt():
 
 
 def test_doubtful_input_is_pointed_out():
-    warnings = conclude(KIND, with_cell(PITS, "pit", [0], 1).assign(horizon=365), window=100, **QUICK).warnings
+    warnings = run_kind(KIND, with_cell(PITS, "pit", [0], 1).assign(horizon=365), window=100, **QUICK).warnings
     assert {one["code"] for one in warnings} == {"calendar_days", "edge_pits", "unused_options"}
 
 
@@ -85,7 +85,7 @@ def test_bad_input_is_explained(file, options, message):
     assert message in problem_of(KIND, file, **options, **QUICK)["detail"]
 
 
-def doubts(*files, **options):
+def prominent(*files, **options):
     return [warning.code for warning in read(KIND, *files, **options)[1].warned if warning.prominent]
 
 
@@ -108,8 +108,8 @@ def test_a_header_gives_the_unit_of_bare_horizons(header, cell, days):
 def test_overlap_that_the_horizon_does_not_explain_is_pointed_out():
     walk, origins = np.random.default_rng(1).standard_normal(2100).cumsum(), np.arange(10, 2000, 10)
     pits = pd.DataFrame({"date": origins, "pit": special.ndtr((walk[origins + 63] - walk[origins]) / 63**0.5)})
-    assert doubts(pits.assign(horizon=3)) == ["hidden_overlap"]
-    assert doubts(pits.assign(horizon="3m")) == []
+    assert prominent(pits.assign(horizon=3)) == ["hidden_overlap"]
+    assert prominent(pits.assign(horizon="3m")) == []
 
 
 @pytest.mark.parametrize("header", ["quantile", "probability"])
@@ -125,7 +125,7 @@ def test_equal_weights_and_evenly_spaced_quantiles_are_scenarios():
 
 def test_pooled_models_other_units_and_an_unread_mpor_are_pointed_out():
     unnumbered = LONG.drop(columns="path")
-    assert doubts(unnumbered) == []
-    assert doubts(pd.concat([unnumbered.assign(model=name) for name in "ab"])) == ["pooled_scenarios"]
-    assert doubts(LONG.assign(realised=100 * LONG["realised"])) == ["scenario_units"]
-    assert doubts(PITS.assign(mpor=10)) == ["mpor_column"]
+    assert prominent(unnumbered) == []
+    assert prominent(pd.concat([unnumbered.assign(model=name) for name in "ab"])) == ["pooled_scenarios"]
+    assert prominent(LONG.assign(realised=100 * LONG["realised"])) == ["scenario_units"]
+    assert prominent(PITS.assign(mpor=10)) == ["mpor_column"]

@@ -8,7 +8,7 @@ from app.kinds.simulated import trading_days
 from app.runs.rendering import render_report
 from app.storage.documents import now
 from benchmarks.price_paths import prices_of, stepped_returns
-from tests.support import ROOT, conclude, problem_of, read, result_of
+from tests.support import ROOT, problem_of, read, result_of, run_kind
 
 RETURNS, VOLATILITY = stepped_returns(3000, 1, 10)
 FRAME = pd.DataFrame({"date": trading_days(3001), "close": prices_of(RETURNS)})
@@ -54,15 +54,15 @@ def test_volatilities_pair_with_prices_by_name_and_volume_is_none():
 
 def test_each_series_has_its_own_part_and_its_name_stays_text():
     frame = FRAME.rename(columns={"close": "<b>x price"}).assign(y_price=FRAME["close"])
-    conclusion = conclude("worst-loss", frame, models="ewma,garch_fixed", decays="0.9,0.97", simulations=999)
-    run = vars(conclusion) | {"id": "0" * 32, "kind": "worst-loss", "created_at": now(), "version": "0"}
-    overview, part = (render_report(run, conclusion.series.__getitem__, part=part) for part in (None, "0"))
+    output = run_kind("worst-loss", frame, models="ewma,garch_fixed", decays="0.9,0.97", simulations=999)
+    run = vars(output) | {"id": "0" * 32, "kind": "worst-loss", "created_at": now(), "version": "0"}
+    overview, part = (render_report(run, output.series.__getitem__, part=part) for part in (None, "0"))
     assert "What suits every series" in overview
     assert "PIT histogram" in part
     assert "<b>x" not in overview + part
     assert "\\u003cb>x" not in overview + part
     with pytest.raises(ProblemError, match="no such series"):
-        render_report(run, conclusion.series.__getitem__, part="2")
+        render_report(run, output.series.__getitem__, part="2")
 
 
 @pytest.mark.parametrize("options", [{"models": "none"}, {"models": "ewma,egarch"}, {"decays": "1.5"}, {"horizon": 0}])

@@ -92,8 +92,8 @@ def test_weibull_fit_reaches_the_maximum(hits):
 
     def negative_profile(shape):
         scale = ((spells.length**shape).sum() / spells.complete.sum()) ** (1 / shape)
-        law = stats.weibull_min(shape, scale=scale)
-        return -np.where(spells.complete, law.logpdf(spells.length), law.logsf(spells.length)).sum()
+        distribution = stats.weibull_min(shape, scale=scale)
+        return -np.where(spells.complete, distribution.logpdf(spells.length), distribution.logsf(spells.length)).sum()
 
     best = optimize.minimize_scalar(negative_profile, bounds=(0.05, 10), method="bounded", options={"xatol": 1e-8})
     assert durations.weibull_fit(sample).log_likelihood[0] == pytest.approx(-best.fun, abs=1e-4)

@@ -39,7 +39,7 @@ def test_variants_agree_with_other_software(name, key, entry, options):
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if "4780" not in name])
-def test_the_conditional_independence_laws_mix_to_the_unconditional_one(name):
+def test_the_conditional_independence_distributions_mix_to_the_unconditional_one(name):
     case, result = run(name)
     days, statistic = result.observations, result.tests["christoffersen_ind"].statistic
     tails = [markov.independence_p_value(statistic, count, days) for count in range(80)]
@@ -58,7 +58,10 @@ def test_matlab_documentation_example():
     assert light.zone == expected["tl"]["zone"]
     assert light.cumulative_probability == pytest.approx(expected["tl"]["Probability"], rel=5e-5)
     assert light.p_value == pytest.approx(expected["tl"]["TypeI"], rel=5e-5)
-    for key, entry in {"haas_ind": "tbfi", "haas_cc": "tbf"}.items():  # Its gaps are not published; its laws are.
+    for key, entry in {
+        "haas_ind": "tbfi",
+        "haas_cc": "tbf",
+    }.items():  # Its gaps are not published; its distributions are.
         statistic, p_value = list(expected[entry].values())[:2]
         assert stats.chi2.sf(statistic, result.tests[key].details["df"]) == pytest.approx(p_value, rel=3e-4)
 

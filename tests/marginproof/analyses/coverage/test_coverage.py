@@ -64,20 +64,22 @@ def test_nothing_depends_on_the_scale_of_the_prices(returns):
 
 def test_the_next_day_follows_from_a_single_fit(result):
     fit = fit_garch(RETURNS[-300:], mean="ar1", shocks="t")
-    law = stats.t(fit.nu, fit.next_mean, fit.next_volatility / stats.t.std(fit.nu))
+    distribution = stats.t(fit.nu, fit.next_mean, fit.next_volatility / stats.t.std(fit.nu))
     price, margin = PRICES.iloc[-1], TRUE_MARGIN.iloc[-1]
-    assert result.next_day.needed["t"]["left"] == pytest.approx(10 * price * -np.expm1(law.ppf(0.01)), 1e-4)
-    assert result.next_day.by_level["t"]["right"][2] == pytest.approx(10 * price * np.expm1(law.isf(0.005)), 1e-4)
-    assert result.next_day.probability["t"]["left"] == pytest.approx(law.cdf(np.log(1 - margin / price)), 1e-3)
+    assert result.next_day.needed["t"]["left"] == pytest.approx(10 * price * -np.expm1(distribution.ppf(0.01)), 1e-4)
+    assert result.next_day.by_level["t"]["right"][2] == pytest.approx(
+        10 * price * np.expm1(distribution.isf(0.005)), 1e-4
+    )
+    assert result.next_day.probability["t"]["left"] == pytest.approx(distribution.cdf(np.log(1 - margin / price)), 1e-3)
 
 
 def test_the_loss_beyond_the_margin_follows_the_papers_formula(result):
     days, fits = (pd.DataFrame(result.series[name]).iloc[-1] for name in ("days", "fits_t"))
-    law = stats.t(fits["nu"], fits["mean"], fits["volatility"] / stats.t.std(fits["nu"]))
+    distribution = stats.t(fits["nu"], fits["mean"], fits["volatility"] / stats.t.std(fits["nu"]))
     price, margin = PRICES.iloc[-2], TRUE_MARGIN.iloc[-2]
     fall, rise = np.log(1 - margin / price), np.log(1 + margin / price)
     for tail, limit, bound in (("left", fall, {"ub": fall}), ("right", rise, {"lb": rise})):
-        loss = abs(np.exp(law.expect(conditional=True, **bound)) - np.exp(limit)) * price
+        loss = abs(np.exp(distribution.expect(conditional=True, **bound)) - np.exp(limit)) * price
         measures = [days[f"{name}_{tail}"] for name in ("expected_loss", "share_of_margin", "liquidity")]
         assert measures == pytest.approx([10 * loss, loss / margin, 50_000 * loss], 1e-4)
 

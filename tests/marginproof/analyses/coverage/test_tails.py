@@ -29,7 +29,7 @@ def test_the_mean_beyond_is_the_average_of_the_quantiles_beyond(shocks, level):
     assert tail.mean_beyond(np.ravel(tail.quantile(level))) == pytest.approx(area / level, 1e-5)
 
 
-def test_the_historical_law_is_the_sample_and_ends_with_it():
+def test_the_historical_distribution_is_the_sample_and_ends_with_it():
     tail = one_tail("historical", "left")
     assert tail.quantile(0.00135) == pytest.approx(-np.quantile(SAMPLES[0], 0.00135))
     assert tail.mean_beyond(np.array([2.0])) == pytest.approx(-SAMPLES[0][SAMPLES[0] < -2].mean())

@@ -56,7 +56,7 @@ def test_the_path_on_which_the_model_collapses_is_named_first():
     assert im_comparison(**given).worst_paths[0] == 42
 
 
-def test_origins_that_do_not_overlap_give_the_binomial_law():
+def test_origins_that_do_not_overlap_give_the_binomial_distribution():
     given = arguments(1.5, 1.5, shape=(1, 100, 999))
     result = im_comparison(**given, days=10 * np.arange(100))
     expected = stats.binom.sf(result.realised_breaches - 1, 100, stats.norm.sf(1.5))

@@ -37,13 +37,13 @@ def test_rolling_pits_match_a_plain_pandas_calculation():
 
 
 @pytest.mark.parametrize("volatility", [0.3, None])
-def test_a_fixed_collateralised_pit_is_that_of_the_lognormal_law(volatility):
+def test_a_fixed_collateralised_pit_is_that_of_the_lognormal_distribution(volatility):
     result = run(PRICES, [63], calibration="fixed", volatility=volatility, drift=0.04, mpor=7)
     first = 0 if volatility else 252
     sigma, years = volatility or np.diff(np.log(PRICES[:253])).std(ddof=1) * np.sqrt(252), 7 / 252
-    law = stats.lognorm(sigma * np.sqrt(years), scale=np.exp((0.04 - sigma**2 / 2) * years))
+    distribution = stats.lognorm(sigma * np.sqrt(years), scale=np.exp((0.04 - sigma**2 / 2) * years))
     origins = np.arange(first, PRICES.size - 70, 10)
-    assert pits(result, 63) == pytest.approx(law.cdf(PRICES[origins + 70] / PRICES[origins + 63]))
+    assert pits(result, 63) == pytest.approx(distribution.cdf(PRICES[origins + 70] / PRICES[origins + 63]))
 
 
 def test_without_overlap_statistics_and_p_values_are_the_textbook_ones():

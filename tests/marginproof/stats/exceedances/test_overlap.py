@@ -24,14 +24,14 @@ def rolling_sums():
     return HitSamples(200, 20_000, *np.nonzero(pnl < np.quantile(pnl, 0.02)))
 
 
-def test_the_null_of_episodes_has_the_law_of_rolling_sums(rolling_sums):
+def test_the_null_of_episodes_has_the_distribution_of_rolling_sums(rolling_sums):
     drawn = OverlappingHits(200, 0.02, Overlap(5, False)).draw(20_000, np.random.default_rng(0))
     for measure in (lambda samples: samples.counts, lambda samples: markov.transitions(samples).n11):
         ours, slow = measure(drawn), measure(rolling_sums)
         assert (ours.mean(), ours.std()) == pytest.approx((slow.mean(), slow.std()), rel=0.04)
 
 
-def test_scattered_episodes_have_the_law_of_rolling_sums_given_their_count(rolling_sums):
+def test_scattered_episodes_have_the_distribution_of_rolling_sums_given_their_count(rolling_sums):
     drawn = ScatteredEpisodes(200, 4, 0.02, Overlap(5, False)).draw(5000, np.random.default_rng(0))
     assert set(drawn.counts) == {4}
     assert drawn.day.min() == 0

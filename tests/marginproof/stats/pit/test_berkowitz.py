@@ -16,8 +16,8 @@ def test_tail_ratio_matches_scipys_censored_fit():
     z, cut = 1.3 * np.random.default_rng(0).normal(size=500), stats.norm.ppf(0.05)
     tail = z[z < cut]
 
-    def log_likelihood(law):
-        return law.logpdf(tail).sum() + (500 - tail.size) * law.logsf(cut)
+    def log_likelihood(distribution):
+        return distribution.logpdf(tail).sum() + (500 - tail.size) * distribution.logsf(cut)
 
     fitted = stats.norm(*stats.norm.fit(stats.CensoredData.right_censored(np.minimum(z, cut), z >= cut)))
     ratio = berkowitz_tail_ratio(np.array(tail.size), tail.sum(), tail @ tail, 500, 0.05)

@@ -14,7 +14,7 @@ def measure(pits):
     return distances(pits, ["cramer_von_mises"]) | {"curves": pp_curves(pits)}
 
 
-def null_laws(windows, measure, draws, random, progress=None):
+def null_draws(windows, measure, draws, random, progress=None):
     batches = null_scores(windows, draws, random, progress)
     return gathered({key: measure(ndtr(scores)) for key, scores in batch.items()} for batch in batches)
 
@@ -30,7 +30,7 @@ def test_scores_are_correlated_by_the_days_they_share_across_keys():
 
 def test_without_overlap_the_p_value_is_the_textbook_one():
     start, shares = 5 * np.arange(60), []
-    null = null_laws({5: Windows(start, start + 5)}, measure, 20_000, np.random.default_rng(0), shares.append)
+    null = null_draws({5: Windows(start, start + 5)}, measure, 20_000, np.random.default_rng(0), shares.append)
     peer = stats.cramervonmises(np.random.default_rng(1).beta(1.2, 1, 60), "uniform")
     test = simulated_test(peer.statistic, null[5]["cramer_von_mises"], 0.05)
     assert test.p_value == pytest.approx(peer.pvalue, abs=0.01)
@@ -40,7 +40,7 @@ def test_without_overlap_the_p_value_is_the_textbook_one():
 
 def test_size_and_band_hold_on_rolling_sums():
     random, start = np.random.default_rng(3), np.arange(0, 400, 2)
-    null = null_laws({20: Windows(start, start + 20)}, measure, 4999, random)[20]
+    null = null_draws({20: Windows(start, start + 20)}, measure, 4999, random)[20]
     path = random.standard_normal((4000, 420)).cumsum(axis=1)
     found = measure(stats.norm.cdf((path[:, start + 20] - path[:, start]) / np.sqrt(20)))
     rejected = np.mean(found["cramer_von_mises"] > np.quantile(null["cramer_von_mises"], 0.95))
