@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, shares, size_limit
 from benchmarks.verdicts import house_verdict_of
 from marginproof import horizon_pnl
 from marginproof.analyses.backtest.global_tests import GLOBAL_TESTS, global_tests
@@ -96,4 +96,4 @@ if __name__ == "__main__":
     rates = {(name, key): rate for name, cell in sound.items() for key, rate in cell.items() if "textbook" not in key}
     missed = [f"{key} at {name}" for (name, key), rate in rates.items() if rate > size_limit(0.05, samples)]
     missed += ["90% at 10% short"] * (wrong["Every margin 10% short"]["verdict"] < 0.9)
-    conclude(missed + ["90% named"] * (wrong["One margin 40% short"]["the first account is named"] < 0.9))
+    report_targets(missed + ["90% named"] * (wrong["One margin 40% short"]["the first account is named"] < 0.9))

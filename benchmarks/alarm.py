@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from benchmarks.harness import conclude, print_table, sample_count
+from benchmarks.harness import print_table, report_targets, sample_count
 from benchmarks.markets import Market
 from marginproof import horizon_pnl
 from marginproof.stats.e_processes import days_between_false_alarms, e_process
@@ -76,4 +76,4 @@ if __name__ == "__main__":
     )
     print(f"A 5% binomial test repeated daily: {np.mean(list(map(naive_alarm, range(samples)))):.1%}")
     missed = [name for name, column in columns.items() if name.startswith("Alarm") and float(column[0][:-1]) > 5]
-    conclude(missed + [name for name in ("exact", "floor") if raised[name] > 0.05])
+    report_targets(missed + [name for name in ("exact", "floor") if raised[name] > 0.05])

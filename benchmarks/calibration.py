@@ -3,7 +3,7 @@
 from functools import partial
 
 import marginproof
-from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, shares, size_limit
 from benchmarks.markets import Market
 from benchmarks.verdicts import fails
 from marginproof.stats.margin.case import Parameters
@@ -46,4 +46,4 @@ if __name__ == "__main__":
         ([name, *(entry(cell, name) for cell in cells.values())] for name in names),
     )
     limit = size_limit(0.05, samples)
-    conclude([f"{name} at {key}" for key, cell in cells.items() for name in names if cell[name] > limit])
+    report_targets([f"{name} at {key}" for key, cell in cells.items() for name in names if cell[name] > limit])

@@ -14,7 +14,7 @@ from sqlalchemy import Table
 
 from app.kinds.simulated import trading_days
 from app.storage import schema
-from benchmarks.harness import conclude, peak_megabytes, print_table
+from benchmarks.harness import peak_megabytes, print_table, report_targets
 from tests.servers import PostgreSQL, Server, chromium, eventually
 
 OPENING = "Its report, loaded whole in a new browser, s"
@@ -111,4 +111,4 @@ if __name__ == "__main__":
             figures |= dashboard(web, url, 10_000)
     print_table(["Measure", "Result"], ((name, f"{value:,.2f}".removesuffix(".00")) for name, value in figures.items()))
     limits = {"Its peak memory, MB": 2000, OPENING: 2}
-    conclude([name for name, most in limits.items() if figures[name] > most])
+    report_targets([name for name, most in limits.items() if figures[name] > most])

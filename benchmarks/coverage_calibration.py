@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 import marginproof
-from benchmarks.harness import conclude, print_table, sample_count, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, size_limit
 from benchmarks.price_paths import garch_returns, prices_of
 from marginproof.analyses.coverage.description import describe
 from marginproof.analyses.coverage.settings import LEVELS, SHOCKS
@@ -69,4 +69,4 @@ def descriptive_tests(samples: int) -> list[str]:
 if __name__ == "__main__":
     count = sample_count(150)
     tail_rates()
-    conclude([*model_verdicts(count), *margin_verdicts(count), *descriptive_tests(2 * count)])
+    report_targets([*model_verdicts(count), *margin_verdicts(count), *descriptive_tests(2 * count)])

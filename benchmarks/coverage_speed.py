@@ -18,7 +18,7 @@ from arch import arch_model
 from arch.utility.exceptions import StartingValueWarning
 
 import marginproof
-from benchmarks.harness import conclude, print_table, seconds
+from benchmarks.harness import print_table, report_targets, seconds
 from benchmarks.price_paths import garch_returns, log_likelihood, prices_of
 from marginproof.analyses.coverage.settings import SHOCKS
 from marginproof.volatility.garch import rolling_fits
@@ -92,7 +92,7 @@ def main() -> None:
     short, long = (study_seconds(prices_of(np.tile(returns, n)), SHOCKS) for n in (1, 10))
     print(f"All four shocks: {short:.2f} s for 5,000 days, {long:.2f} s for 50,000: {long / short:.1f}×.")
     print("First fit in a process: {:.1f} s to compile, {:.1f} s from the cache.".format(*first_fit_seconds()))
-    conclude(missed + ["12× for ten times the history"] * (long > 12 * short))
+    report_targets(missed + ["12× for ten times the history"] * (long > 12 * short))
 
 
 if __name__ == "__main__":

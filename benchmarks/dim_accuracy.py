@@ -3,7 +3,7 @@
 import numpy as np
 
 import marginproof
-from benchmarks.harness import conclude, print_table
+from benchmarks.harness import print_table, report_targets
 from benchmarks.option_books import BOOKS, OptionCube
 from marginproof import MarginScaling
 
@@ -48,4 +48,6 @@ if __name__ == "__main__":
     judged = {
         key: {name: pair[0] for name, pair in cell.items()} for key, cell in cells.items() if key[0] != "Straddle"
     }
-    conclude([str(key) for key, one in judged.items() if one["regression"] > min(0.10, one["simple"], one["flat"])])
+    report_targets(
+        [str(key) for key, one in judged.items() if one["regression"] > min(0.10, one["simple"], one["flat"])]
+    )

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 import marginproof
-from benchmarks.harness import conclude, print_table
+from benchmarks.harness import print_table, report_targets
 from benchmarks.option_books import OptionCube
 from marginproof.core.arrays import Floats
 
@@ -45,4 +45,4 @@ if __name__ == "__main__":
         ["Cube", "Bare loop", "`dim`", "Ratio", "Peak memory of the process"],
         [[f"{PATHS:,} × {DATES}", f"{bare:.3f} s", f"{ours:.3f} s", f"{ours / bare:.2f}", f"{peak:.0f} MB"]],
     )
-    conclude(["within 3 times the bare loop"] * bool(ours > 3 * bare) + ["within 1 GB"] * (peak > 1000))
+    report_targets(["within 3 times the bare loop"] * bool(ours > 3 * bare) + ["within 1 GB"] * (peak > 1000))

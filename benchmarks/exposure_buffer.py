@@ -5,7 +5,7 @@ import pandas as pd
 
 import marginproof
 from benchmarks.exposure_markets import book
-from benchmarks.harness import conclude, print_table, sample_count, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, size_limit
 
 MODELS = {
     "Correct": {},
@@ -52,4 +52,4 @@ if __name__ == "__main__":
             if not understated and means["Books failed"] > size_limit(0.05, len(results)):
                 missed.append(f"books failed: {name}, {style}")
     print_table(["Portfolios", "Model", "Books", *means.index], rows)
-    conclude(missed)
+    report_targets(missed)

@@ -5,7 +5,7 @@ import pandas as pd
 
 import marginproof
 from benchmarks.exposure_markets import HORIZONS, book
-from benchmarks.harness import conclude, print_table, sample_count, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, size_limit
 
 
 def trial(index: int) -> dict[str, float]:
@@ -23,4 +23,4 @@ if __name__ == "__main__":
     shares = pd.DataFrame(map(trial, range(books))).mean()
     print_table([f"{books} books", *shares.index], [["Rejected", *(f"{share:.1%}" for share in shares)]])
     # A book's counterparties share one simulated null, so the books are what is independent.
-    conclude([name for name, share in shares.items() if share > size_limit(0.05, books)])
+    report_targets([name for name, share in shares.items() if share > size_limit(0.05, books)])

@@ -3,7 +3,7 @@
 import tempfile
 from contextlib import closing
 
-from benchmarks.harness import conclude, print_table
+from benchmarks.harness import print_table, report_targets
 from tests.faults import drill
 from tests.servers import PostgreSQL, Redis
 
@@ -16,4 +16,4 @@ if __name__ == "__main__":
         "no run ended twice": not seen["ended twice"],
         "accepted within 2 s without Redis": seen["seconds to accept without Redis"] < 2,
     }
-    conclude([name for name, met in targets.items() if not met])
+    report_targets([name for name, met in targets.items() if not met])

@@ -46,7 +46,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print(flush=True)
 
 
-def conclude(missed: Sequence[str]) -> None:
+def report_targets(missed: Sequence[str]) -> None:
     print("\n".join(f"Missed: {target}" for target in missed) or "Every target is met.")
     sys.exit(bool(missed))
 
@@ -54,7 +54,7 @@ def conclude(missed: Sequence[str]) -> None:
 def report_limits(rows: Sequence[tuple[str, str, float, float]]) -> None:
     """Each row is a measure, the times behind it, its result and the most that it may be."""
     print_table(["Measure", "Times", "Result", "At most"], ([*row[:2], f"{row[2]:.3g}", row[3]] for row in rows))
-    conclude([row[0] for row in rows if row[2] > row[3]])
+    report_targets([row[0] for row in rows if row[2] > row[3]])
 
 
 def peak_megabytes(pid: int | str = "self") -> float:

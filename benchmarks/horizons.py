@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 
 import marginproof
-from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, shares, size_limit
 from benchmarks.verdicts import fails
 from marginproof.stats.margin.case import Parameters
 
@@ -63,4 +63,4 @@ if __name__ == "__main__":
     )
     limit = size_limit(0.05, samples)
     verdicts = [name for name in cells[CELLS[0]] if name.startswith("verdict")]
-    conclude([f"{name} at {key}" for key, cell in cells.items() for name in verdicts if cell[name] > limit])
+    report_targets([f"{name} at {key}" for key, cell in cells.items() for name in verdicts if cell[name] > limit])

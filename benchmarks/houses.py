@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
-from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, shares, size_limit
 from benchmarks.markets import DEGREES, UNIT_VARIANCE, WINDOW
 from benchmarks.verdicts import house_verdict_of
 from marginproof import horizon_pnl
@@ -104,4 +104,4 @@ if __name__ == "__main__":
     wrong = shares(wrong_trial, samples)
     print_table(["50 accounts, 500 days, ρ = 0.5", "Failed"], ([name, f"{rate:.1%}"] for name, rate in wrong.items()))
     missed = [str(key) for key, rate in (sound | other).items() if rate > size_limit(0.05, samples)]
-    conclude(missed + [name for name, rate in wrong.items() if name.startswith("Every") and rate < 0.9])
+    report_targets(missed + [name for name, rate in wrong.items() if name.startswith("Every") and rate < 0.9])

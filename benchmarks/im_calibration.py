@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter
 
 import marginproof
-from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, shares, size_limit
 from marginproof import TestResult, Verdict
 from marginproof.core.arrays import Floats
 
@@ -137,7 +137,7 @@ if __name__ == "__main__":
         for hard in (False, True)
     }
     cubes = {f"{n:,} paths, {'lognormal' if log else 'normal'}": (n, log) for n, log in [(500, False), (2000, True)]}
-    conclude(
+    report_targets(
         study(forecast_trial, horizons, 1.0, 0.7, samples)
         + study(comparison_trial, designs, 1.0, 0.7, samples)
         + study(scaling_trial, {f"Persistence {one}": (one,) for one in (0, 0.9, 0.99)}, 0.1, 0.4, samples)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize, stats
 
 import marginproof
-from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, shares, size_limit
 from benchmarks.markets import DEGREES, UNIT_VARIANCE, Market
 from marginproof.stats.margin.case import Case, Parameters
 from marginproof.stats.margin.entries import resolve
@@ -51,4 +51,4 @@ if __name__ == "__main__":
     print_table(
         ["Rejected", "Null true", "Null false"], ([key, f"{size[key]:.1%}", f"{power[key]:.1%}"] for key in size)
     )
-    conclude([key for key, rate in size.items() if rate > size_limit(0.05, samples)])
+    report_targets([key for key, rate in size.items() if rate > size_limit(0.05, samples)])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 import marginproof
-from benchmarks.harness import conclude, print_table, sample_count, shares
+from benchmarks.harness import print_table, report_targets, sample_count, shares
 from benchmarks.markets import DEGREES, UNIT_VARIANCE, Market
 from marginproof.stats.exceedances.stress import Stress
 from marginproof.stats.exceedances.surplus import weighted_hits_p_value
@@ -60,4 +60,4 @@ if __name__ == "__main__":
     ]
     rows.insert(2, ["the verdict, over that test", "", *ratios])
     print_table(["Failed at T = 250 / 1,000", *MARGINS], rows)
-    conclude([f"{least:.0%} for {key}" for key, least in TARGETS.items() if cells[key]["verdict"] < least])
+    report_targets([f"{least:.0%} for {key}" for key, least in TARGETS.items() if cells[key]["verdict"] < least])

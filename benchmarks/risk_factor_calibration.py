@@ -8,7 +8,7 @@ from scipy import stats
 
 import marginproof
 from benchmarks.exposure_markets import DAYS, HORIZONS, STEP, gbm
-from benchmarks.harness import conclude, print_table, sample_count, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, size_limit
 from marginproof.stats.pit.textbook import textbook_p_value
 
 NAMES = {"cramer_von_mises": "Cramér-von Mises", "anderson_darling": "Anderson-Darling"}
@@ -70,4 +70,4 @@ if __name__ == "__main__":
     joint = pd.DataFrame(map(of_three_factors, range(samples // 4))).mean()
     print_table(["Three factors", *joint.index], [["Rejected", *(f"{share:.1%}" for share in joint)]])
     missed = [f"{n}, {title}" for title, cell in cells.items() for n in names if cell[n] > size_limit(0.05, samples)]
-    conclude(missed + [name for name, share in joint.items() if share > size_limit(0.05, samples // 4)])
+    report_targets(missed + [name for name, share in joint.items() if share > size_limit(0.05, samples // 4)])

@@ -12,7 +12,7 @@ from scipy import stats
 
 import marginproof
 from benchmarks.exposure_markets import gbm, plain_anderson_darling, plain_cramer_von_mises, plain_pits
-from benchmarks.harness import conclude, print_table
+from benchmarks.harness import print_table, report_targets
 
 PATHS, TIMED_PATHS, ROUNDS = 9999, 500, 5
 
@@ -68,4 +68,4 @@ def twenty_factors() -> tuple[float, float]:
 if __name__ == "__main__":
     ratio, (peak, wait) = speed_ratio(), twenty_factors()
     targets = {"20 times as fast": ratio >= 20, "within 2 GB": peak <= 2, "progress every 2 seconds": wait <= 2}
-    conclude([target for target, met in targets.items() if not met])
+    report_targets([target for target, met in targets.items() if not met])

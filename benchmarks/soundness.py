@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.harness import conclude, print_table, sample_count, shares, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, shares, size_limit
 from benchmarks.sound_margins import GARCH, HORIZONS, OTHER_MARKETS, sound_books, tail_table
 from benchmarks.verdicts import fails
 from marginproof.stats.margin.case import Parameters
@@ -86,4 +86,4 @@ if __name__ == "__main__":
     cells |= measure(markets_trial, samples, LENGTHS, HORIZONS)
     cells |= measure(severity_trial, samples, (30, 250, 2500), (1, 10))
     print(f"{len(cells)} cells. The highest is {max(cells.values()):.1%}, at {max(cells, key=cells.__getitem__)}.")
-    conclude([str(key) for key, rate in cells.items() if rate > size_limit(0.05, samples)])
+    report_targets([str(key) for key, rate in cells.items() if rate > size_limit(0.05, samples)])

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 import marginproof
-from benchmarks.harness import conclude, print_table, sample_count, size_limit
+from benchmarks.harness import print_table, report_targets, sample_count, size_limit
 from benchmarks.price_paths import garch_returns, prices_of, stepped_returns
 
 DAYS, LEVEL = 7610, 0.05
@@ -76,4 +76,4 @@ def arch_example(samples: int) -> list[str]:
 
 if __name__ == "__main__":
     total = sample_count(1000)
-    conclude([*size_and_power(total), *arch_example(max(total // 25, 5))])
+    report_targets([*size_and_power(total), *arch_example(max(total // 25, 5))])

@@ -1,6 +1,7 @@
 import inspect
 import re
 
+import numpy as np
 import pytest
 
 import marginproof
@@ -9,6 +10,7 @@ from app.core.settings import Settings
 from app.kinds import KINDS
 from app.kinds.backtest.layout_warnings import warn_of_layout
 from marginproof.core.warnings import FAULTS
+from marginproof.stats.margin import battery
 from marginproof.stats.margin.warnings import CHECKS
 from tests.support import ROOT
 
@@ -65,3 +67,19 @@ def test_the_list_of_warnings_is_exactly_those_that_can_be_raised():
     rows = [line.split("|") for line in text_of("warnings").splitlines() if line.startswith("| `")]
     assert {code for row in rows for code in re.findall(r"`(\w+)`", row[1])} == warning_codes_in_source()
     assert {code for row in rows if row[2] == " wrong " for code in re.findall(r"`(\w+)`", row[1])} == set(FAULTS)
+
+
+def longest_wait(samples):
+    longest = np.zeros(samples.size)
+    np.maximum.at(longest, samples.sample, samples.waits)
+    return longest
+
+
+def test_a_statistic_added_as_the_architecture_shows_is_reported(monkeypatch, site):
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.DOTALL)
+    names = vars(battery) | {"longest_wait": longest_wait}
+    exec(example, names)
+    monkeypatch.setattr(battery, "FAMILIES", (*battery.FAMILIES, names["longest_wait_test"]))
+    run = site.finished(KINDS["backtest"].examples[0].uploads()[0].content)
+    assert 0 < run["result"]["series"][0]["tests"]["longest_wait"]["p_value"] <= 1
+    assert "Is the longest wait for an exceedance too long?" in site.client.get(f"/runs/{run['id']}").text
