@@ -8,6 +8,7 @@ import msgspec
 from fastapi import Request
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ValidationError
+from python_multipart.exceptions import FormParserError
 from starlette.datastructures import FormData, UploadFile
 
 from app.core.limits import Limits
@@ -69,7 +70,10 @@ def validated(model: type[Model], fields: dict[str, Any]) -> Model:
 
 
 async def form_of(request: Request) -> FormData:
-    return await request.form(max_files=MAX_FILES, max_fields=200, max_part_size=LONGEST_OPTION_BYTES)
+    try:
+        return await request.form(max_files=MAX_FILES, max_fields=200, max_part_size=LONGEST_OPTION_BYTES)
+    except FormParserError as error:  # Older releases of Starlette let it through.
+        raise ProblemError("The form's multipart encoding is broken.", HOW_TO_SEND, status=400) from error
 
 
 async def _body(request: Request) -> tuple[list[Upload], dict[str, Any]]:
