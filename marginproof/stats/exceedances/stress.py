@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtrit
 
 from marginproof.core.arrays import Flags, Floats, Ints
 from marginproof.volatility.estimators import ewma_variance
@@ -38,6 +38,12 @@ class Stress:
         return self.weights > 0
 
 
+def t5_cdf(t: Floats) -> Floats:
+    """In closed form, since SciPy's general one would be a twentieth of a large house's time."""
+    x = t / np.sqrt(5)
+    return 0.5 + (np.arctan(x) + x * (x * x + 5 / 3) / np.square(1 + x * x)) / np.pi
+
+
 def forecast_stress(pnl: Floats, margin: Floats, alpha: float, span: int = 1) -> Stress:
     """From EWMAs of earlier (P&L / margin)², which a change in the position's size leaves as they are.
 
@@ -52,9 +58,9 @@ def forecast_stress(pnl: Floats, margin: Floats, alpha: float, span: int = 1) ->
     completed = np.concatenate([np.zeros(span, dtype=np.int64), np.cumsum(margined)])[: pnl.size]
     variances = np.array([ewma_variance(scaled, 1, decay)[1:][completed] for decay in DECAYS])
 
-    # The t distribution is slow to compute, and no use of the forecast looks below alpha.
+    # No use of the forecast looks below alpha.
     possible = margined & (variances.max(axis=0) > 1)
     volatilities = np.sqrt(np.maximum(variances[:, possible], 1e-12))
     chance = np.full(pnl.size, alpha)
-    chance[possible] = np.maximum(stdtr(SHOCK_DEGREES, -quantile / volatilities).mean(axis=0), alpha)
+    chance[possible] = np.maximum(t5_cdf(-quantile / volatilities).mean(axis=0), alpha)
     return Stress(chance, alpha)

@@ -73,12 +73,17 @@ def surplus_p_value(amounts: Floats, allowed: float, span: int = 1) -> float:
     periods = max(math.ceil(amounts.size / burst_days(span)), math.ceil(frequency * sizes.size))
     length = _transform_length(observed, mean, variance, sizes.max())
     one_period = 1 + frequency / periods * (fft.rfft(np.bincount(sizes), length) - sizes.size)
-    return float(np.clip(_tail(one_period**periods, length, observed), MIN_P_VALUE, 1.0))
+    return float(np.clip(_tail(_power(one_period, periods), length, observed), MIN_P_VALUE, 1.0))
 
 
 def _transform_length(observed: int, mean: float, variance: float, largest: int) -> int:
     """Long enough that the chance of a sum beyond it, which would wrap round to zero, is negligible."""
     return fft.next_fast_len(int(max(observed, mean) + 8 * math.sqrt(variance) + 8 * largest), real=True)
+
+
+def _power(base: NDArray[np.complex128], exponent: int) -> NDArray[np.complex128]:
+    """By squaring, which for complex numbers is several times as fast as NumPy's power."""
+    return base if exponent == 1 else np.square(_power(base, exponent // 2)) * (base if exponent % 2 else 1)
 
 
 def _tail(transform: NDArray[np.complex128], length: int, observed: int) -> float:

@@ -34,6 +34,9 @@ def berkowitz_tail_ratio(count: Floats, total: Floats, squares: Floats, days: in
 
     The scores below that quantile enter through their count, sum and sum of squares.
     """
+    # Scalars are far quicker than arrays of one, which is what a single series gives.
+    shape = np.shape(count)
+    count, total, squares = (np.squeeze(values)[()] for values in (count, total, squares))
     cut, some = ndtri(alpha), np.maximum(count, 1)
     # Measured from the cut, with precision p = 1/σ and g = (μ − cut)/σ, the best p for each g is a quadratic's root.
     depth, depth_squares = total - count * cut, np.maximum(squares - 2 * cut * total + count * cut**2, 1e-12)
@@ -43,7 +46,7 @@ def berkowitz_tail_ratio(count: Floats, total: Floats, squares: Floats, days: in
         misfit = precision**2 * depth_squares - 2 * precision * g * depth + count * g**2
         return count * np.log(precision) - misfit / 2 + (days - count) * log_ndtr(g)
 
-    bound = np.full(np.shape(count), 10.0)
+    bound = np.full(shape, 10.0)
     best = np.where(count > 0, _highest(profile, -bound, bound), 0.0)
     return np.maximum(2 * (best + squares / 2 - (days - count) * math.log1p(-alpha)), 0.0)
 
