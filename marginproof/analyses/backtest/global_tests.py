@@ -21,6 +21,7 @@ from marginproof.stats.margin.too_few import for_too_few
 MAX_DRAWS, MIN_DRAWS = 1999, 199
 CELLS_PER_NULL = 50_000_000  # Draws × members × days; a large panel takes fewer draws.
 CROSS_LAGS = 5
+WEIBULL_SIZE = "Where accounts crash together, at 5% it rejects up to 6.3% of sound houses."  # benchmarks/accounts.py
 # By the members' statistic that is combined: the title and the meaning.
 GLOBAL_TESTS = {
     "kupiec": ("Coverage: Kupiec", "Is every account exceeded as often as it should be?"),
@@ -28,7 +29,7 @@ GLOBAL_TESTS = {
     "cross_member_ind": ("Independence across accounts", "Do other accounts' exceedances foretell an account's?"),
     "christoffersen_cc": ("Both: Christoffersen", "The rate, and the odds on the day after an exceedance."),
     "dq": ("Both: dynamic quantile", "Is every day's chance of an exceedance on target?"),
-    "weibull_cc": ("Both: Weibull duration", "Are the waits memoryless, and of the right length?"),
+    "weibull_cc": ("Both: Weibull duration", f"Are the waits memoryless, and of the right length? {WEIBULL_SIZE}"),
 }
 INDEPENDENCE_BASES = ("christoffersen_ind", "cross_member_ind")
 PRUDENT_SHARE = 0.9
