@@ -22,11 +22,10 @@ def pit_series(samples: dict[str, dict[int, Sample]]) -> dict[str, Json]:
     """For each series by its position: its PITs as columns, and each horizon's P-P band."""
     series = {}
     for position, by_horizon in enumerate(samples.values()):
+        origins = [day for sample in by_horizon.values() for day in sample.origin.tolist()]
         series[f"pits-{position}"] = {
             "horizon": [horizon for horizon, sample in by_horizon.items() for _ in sample.pit],
-            "origin": [
-                day if isinstance(day, int) else str(day) for s in by_horizon.values() for day in s.origin.tolist()
-            ],
+            "origin": [day if isinstance(day, int) else str(day) for day in origins],
             "pit": [pit for sample in by_horizon.values() for pit in sample.pit.tolist()],
         }
         series[f"bands-{position}"] = {str(horizon): asdict(sample.band) for horizon, sample in by_horizon.items()}

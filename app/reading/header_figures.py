@@ -2,6 +2,10 @@
 
 import re
 
+from app.reading.cells import Column
+from app.reading.intake import Intake
+from marginproof.core.wording import percent, quoted
+
 _DAYS = re.compile(r"(?i)(?<![\d.,])(\d{1,3})(?:[_-]?(?:d|days?)| days|(?<![89]\d) ?(?:d|day))(?![a-z])")
 _SETTINGS = re.compile(r"(?i)(lambda|decay|window|λ)[ _=]*[\d.]+")
 _ADD_ON = re.compile(r"(?i)buffer|add.?on|incl|floor|haircut|stress|weight")
@@ -42,3 +46,19 @@ def without_figures(header: str) -> str:
     """The header less any horizon and confidence level."""
     text = _NUMBER.sub(lambda match: "" if _level(match[1], match[2], header) else match[0], _DAYS.sub("", header))
     return " ".join(text.split()).strip(" _.:()[]-")
+
+
+def settled_levels(
+    intake: Intake, stated: dict[Column, float | None], option: str, chosen: float | None, default: float
+) -> dict[Column, float]:
+    # The option overrides a header, unless the headers give several levels: one option cannot be right for them all.
+    several = len(set(stated.values()) - {None}) > 1
+    levels = {column: (level if several else chosen) or level or chosen or default for column, level in stated.items()}
+    for column, level in stated.items():
+        if chosen and level and level != chosen:
+            message = (
+                f"The file puts {quoted(column.name)} at {percent(level)}, but {option} is {percent(chosen)}. "
+                f"It was tested at {percent(levels[column])}."
+            )
+            intake.warn("confidence_conflict", message, prominent=True)
+    return levels

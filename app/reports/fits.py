@@ -45,7 +45,7 @@ def parameter_chart(columns: Json, prefix: str = "") -> Json:
         ("Not converged", numbers(columns, f"{prefix}converged") == 0, 0.12, plot.RED, "x"),
     ):
         if days.any():
-            dates = np.array(columns["date"])[days][:: 1 + int(days.sum()) // 3000]
+            dates = np.array(columns["date"])[days][:: 1 + int(days.sum()) // plot.MAX_MARKS]
             traces.append(plot.marks(name, dates, np.full(dates.size, lowest - depth), colour, symbol, 7))
     return time_chart(traces, columns, "Fitted value")
 

@@ -31,7 +31,6 @@ def p_value_map(rows: Sequence[str], columns: Sequence[str], cells: Sequence[Seq
         return "" if p_value is None else plot.text(f"{row}, {column}: p {shown_p_value(p_value)}")
 
     grid = {
-        "type": "heatmap",
         "z": [[None if p is None else sum(p <= limit for limit in levels) for p, _ in row] for row in cells],
         "text": [[label(*cell) for cell in row] for row in cells],
         "hovertext": [
@@ -41,15 +40,12 @@ def p_value_map(rows: Sequence[str], columns: Sequence[str], cells: Sequence[Seq
         "texttemplate": "%{text}",
         "textfont": {"color": plot.INK} | ({"size": 12} if roomy else {}),
         "hoverinfo": "text",
-        "hoverongaps": False,
-        "colorscale": list(zip((0, 0.5, 1), SHADES, strict=True)),
-        **{"zmin": 0, "zmax": 2, "xgap": 2, "ygap": 2, "showscale": False},
     }
     names = ("Not rejected", *(f"✕ p ≤ {limit:.3g}" for limit in levels))
-    key = [plot.marks(name, [None], [None], shade, "square", 12) for name, shade in zip(names, SHADES, strict=True)]
+    traces = plot.shaded_grid(grid, dict(zip(names, SHADES, strict=True)), gap=2)
     height = 130 + 38 * len(rows) if roomy else 190 + 30 * len(rows)
     across, down = _axis(columns) | ({} if roomy else {"tickangle": -90}), _axis(rows)
-    return plot.figure([grid, *key], height=height, xaxis=across, yaxis=down | {"range": down["range"][::-1]})
+    return plot.figure(traces, height=height, xaxis=across, yaxis=down | {"range": down["range"][::-1]})
 
 
 def _axis(names: Sequence[str]) -> Json:

@@ -6,21 +6,13 @@ from typing import Any
 import numpy as np
 
 from app.core.documents import Json
-from app.reports import plot
 from marginproof.core.arrays import Flags, Floats, Ints
 from marginproof.core.wording import percent
 
-INK, MUTED, BLUE, RED, AMBER, GREEN, PURPLE = (
-    "#1b2430",
-    "#98a2b0",
-    "#1f5fa8",
-    "#b3261e",
-    "#e8a200",
-    "#1d7a46",
-    "#7446a0",
-)
+INK, MUTED = "#1b2430", "#98a2b0"
+BLUE, RED, AMBER, GREEN, PURPLE = "#1f5fa8", "#b3261e", "#e8a200", "#1d7a46", "#7446a0"
 STRIPE = "rgba(232,162,0,0.28)"
-MAX_STRIPES = 3000
+MAX_MARKS = 3000
 # For several lines in one chart: (colour, dash).
 STYLES = [
     (BLUE, "solid"),
@@ -55,6 +47,15 @@ def band(name: str, x: Any, lower: Any, upper: Any, opacity: float = 0.14) -> li
     return [edge, line(name, x, upper, BLUE, width=0) | {"fill": "tonexty", "fillcolor": f"rgba(31,95,168,{opacity})"}]
 
 
+def shaded_grid(grid: Json, shades: dict[str, str], gap: int) -> list[Json]:
+    """A heat map whose `z` numbers the `shades`, and a key that names them."""
+    top = len(shades) - 1
+    scale = [[number / top, shade] for number, shade in enumerate(shades.values())]
+    style = {"type": "heatmap", "colorscale": scale, "zmin": 0, "zmax": top, "showscale": False, "hoverongaps": False}
+    key = [marks(name, [None], [None], shade, "square", 12) for name, shade in shades.items()]
+    return [grid | style | {"xgap": gap, "ygap": gap}, *key]
+
+
 def spells(marked: Flags) -> Ints:
     """The first and last position of each run of marked days, one run a row."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
@@ -66,7 +67,7 @@ def shading(name: str, labels: np.ndarray, marked: Flags, low: float, high: floa
     runs = spells(marked)
     if not runs.size:
         return []
-    longest = np.sort(np.argsort(runs[:, 0] - runs[:, 1], kind="stable")[:MAX_STRIPES])
+    longest = np.sort(np.argsort(runs[:, 0] - runs[:, 1], kind="stable")[:MAX_MARKS])
     first, after = labels[runs[longest, 0]], labels[np.minimum(runs[longest, 1] + 1, labels.size - 1)]
     x = np.column_stack([first, first, after, after]).ravel()
     y = np.tile([low, high, high, low], longest.size)
@@ -115,8 +116,8 @@ def _trace(name: str, x: Any, y: Any, **style: Any) -> Json:
 def bound_lines(bounds: Json, x: list[object], signs: tuple[int, ...] = (1,)) -> list[Json]:
     """The zones' bounds across a chart, from the first of `x` to the last."""
     return [
-        plot.line(f"{zone.capitalize()} bound, {percent(bounds[zone])}", x, [sign * bounds[zone]] * len(x), colour)
+        line(f"{zone.capitalize()} bound, {percent(bounds[zone])}", x, [sign * bounds[zone]] * len(x), colour)
         | {"line": {"color": colour, "dash": dash, "width": 1.4}, "showlegend": sign > 0}
-        for zone, colour, dash in (("green", plot.GREEN, "dot"), ("red", plot.RED, "dash"))
+        for zone, colour, dash in (("green", GREEN, "dot"), ("red", RED, "dash"))
         for sign in signs
     ]

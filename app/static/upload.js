@@ -5,7 +5,7 @@ const zone = form.querySelector(".drop");
 const previewArea = document.getElementById("preview");
 const messages = document.getElementById("messages");
 const roles = JSON.parse(document.getElementById("roles").textContent);
-const MOST_COLUMNS = 60;
+const MAX_COLUMNS = 60;
 let files = [];
 let latestPreview = 0;
 
@@ -66,7 +66,7 @@ function assignRole(records, changed, role) {
 
 function previewTable(records, index, rows) {
   const file = records[index];
-  const columns = file.columns.slice(0, MOST_COLUMNS);
+  const columns = file.columns.slice(0, MAX_COLUMNS);
   const heading = (column) => {
     const choices = [{ name: "", label: "Not used" }, ...roles].map(({ name, label }) => new Option(label, name));
     const menu = element("select", { id: `role-${index}-${column.position}`, ariaLabel: `Role of ${column.name}` }, ...choices);

@@ -98,9 +98,7 @@ def step_down(observed: Floats, null: Floats) -> Floats:
     """Westfall and Young's adjusted p-values: each pair against the worst, in each draw, of those no worse than it."""
     order = np.argsort(observed)
     worst = np.maximum.accumulate(null[:, order], axis=1)
-    p_values = np.array(
-        [simulated_p_value(value, null_draws) for value, null_draws in zip(observed[order], worst.T, strict=True)]
-    )
+    p_values = np.array(list(map(simulated_p_value, observed[order], worst.T)))
     adjusted = np.empty_like(p_values)
     adjusted[order] = np.maximum.accumulate(p_values[::-1])[::-1]
     return adjusted

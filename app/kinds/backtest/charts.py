@@ -1,4 +1,4 @@
-"""The charts of one series."""
+"""The charts of one series, and of its rival models."""
 
 from itertools import pairwise
 
@@ -11,7 +11,13 @@ from app.reports import plot
 from marginproof.analyses.backtest import Parameters, risk_map_p_values
 
 MAX_MARKS = 5000
-RISK_MAP_GREYS = ("#eceef1", "#a9b0ba", "#4c5561")
+ZONE_MARKS = {
+    "green": ("Better than the benchmark", plot.GREEN, "triangle-up"),
+    "yellow": ("Not clearly different", plot.AMBER, "circle"),
+    "red": ("Worse than the benchmark", plot.RED, "x"),
+    None: ("Benchmark, or not tested", plot.INK, "square"),
+}
+RISK_MAP_GREYS = {"Not rejected": "#eceef1", "Rejected at 5%": "#a9b0ba", "Rejected at 1%": "#4c5561"}
 
 
 def pnl_against_margin(days: Days) -> Json:
@@ -86,27 +92,15 @@ def risk_map_grid(series: Json, parameters: Parameters) -> Json | None:
     p_values = risk_map_p_values(every, np.minimum(severe, every), total, parameters)
     p_values = np.where(severe <= every, p_values, np.nan)
     cells = {
-        "type": "heatmap",
         "x": counts,
         "y": super_counts,
         "z": np.where(severe <= every, (p_values <= 0.05) * 1 + (p_values <= 0.01), np.nan),
         "customdata": p_values,
         "hovertemplate": "%{x} exceedances, %{y} super<br>p = %{customdata:.2g}<extra></extra>",
-        "hoverongaps": False,
-        "colorscale": [[index / 2, grey] for index, grey in enumerate(RISK_MAP_GREYS)],
-        "zmin": 0,
-        "zmax": 2,
-        "xgap": 1,
-        "ygap": 1,
-        "showscale": False,
     }
-    names = ("Not rejected", "Rejected at 5%", "Rejected at 1%")
-    key = [
-        plot.marks(name, [None], [None], grey, "square", 12) for name, grey in zip(names, RISK_MAP_GREYS, strict=True)
-    ]
     here = plot.marks("This margin", [series["exceedances"]], [series["super_exceedances"]], plot.AMBER, "star", 17)
     return plot.figure(
-        [cells, *key, here],
+        [*plot.shaded_grid(cells, RISK_MAP_GREYS, gap=1), here],
         x_title="Exceedances",
         y_title="Super exceedances",
         xaxis={"showgrid": False, "zeroline": False},
@@ -118,3 +112,16 @@ def _axis(observed: int, days: int, rate: float) -> np.ndarray:
     low, high = stats.binom.ppf([1e-4, 1 - 1e-4], days, rate)
     low, high = max(0, min(int(low), observed) - 2), min(days, max(int(high), observed) + 2)
     return np.arange(low, high + 1, 1 + (high - low) // 120)
+
+
+def score_against_cost(comparison: Json) -> Json:
+    traces = []
+    for zone, (name, colour, symbol) in ZONE_MARKS.items():
+        if models := [model for model in comparison["models"] if model["zone"] == zone]:
+            costs = [model["procyclicality"]["average_margin"] for model in models]
+            marks = plot.marks(name, costs, [model["score"] for model in models], colour, symbol, 11)
+            ranks = {"mode": "markers+text", "textposition": "top center", "text": [model["rank"] for model in models]}
+            traces.append(
+                marks | ranks | {"hovertext": [plot.text(model["model"]) for model in models], "cliponaxis": False}
+            )
+    return plot.figure(traces, x_title="Average margin", y_title="Quantile score")

@@ -39,17 +39,16 @@ class Days:
         return "Day" if self.labels.dtype.kind == "i" else None
 
     def exceedances(self) -> list[dict[str, Any]]:
+        gaps = [None, *np.diff(self.hit_days).tolist()]
         return [
             {
                 "date": self.labels[day].item(),
                 "loss": -self.pnl[day].item(),
                 "margin": self.margin[day].item(),
                 "uncovered": -(self.pnl[day] + self.margin[day]).item(),
-                "days_since_last": gap if index else None,
+                "days_since_last": gap,
                 "super": None if self.super_margin is None else bool(self.pnl[day] < -self.super_margin[day]),
                 "stressed": None if self.stressed is None else bool(self.stressed[day]),
             }
-            for index, (day, gap) in enumerate(
-                zip(self.hit_days, np.diff(self.hit_days, prepend=0).tolist(), strict=True)
-            )
+            for day, gap in zip(self.hit_days, gaps, strict=False)
         ]

@@ -8,7 +8,7 @@ SHADES = ("#f2b27a", "#e07a45", "#bd3f28", "#86221a", "#3d0905")
 
 
 def accounts_by_date(stored: Json) -> Json:
-    """The accounts with the most exceedances come first; more than MOST_ACCOUNTS could not be told apart."""
+    """The accounts with the most exceedances come first; more than MAX_ACCOUNTS could not be told apart."""
     rows = sorted(
         zip(stored["accounts"], stored["exceedances"], strict=True), key=lambda row: -sum(filter(None, row[1]))
     )[:MAX_ACCOUNTS]

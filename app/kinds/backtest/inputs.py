@@ -44,7 +44,11 @@ def prepare(intake: Intake, options: BacktestOptions) -> Prepared:
     levels = {one.confidence for one in series}
     super_levels = {one.super_confidence for one in series} - {None} or {Default.super_confidence}
     inferred: dict[str, Any] = {"confidence": levels.pop()} if len(levels) == 1 else {}
-    if len(super_levels) == 1 and not options.super_confidence and all(one.confidence < 0.998 for one in series):
+    if (
+        len(super_levels) == 1
+        and not options.super_confidence
+        and all(one.confidence < Default.super_confidence for one in series)
+    ):
         inferred["super_confidence"] = super_levels.pop()
     return Prepared(series, sum(one.pnl.size for one in series), _describe(series), inferred)
 

@@ -8,7 +8,7 @@ from app.kinds.backtest.columns import CONFIDENCE
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Model
 from app.reading.cells import Column
-from app.reading.header_figures import confidence_in
+from app.reading.header_figures import confidence_in, settled_levels
 from app.reading.intake import Intake
 from app.reading.vocabulary import words_of
 from marginproof.core.arguments import Default
@@ -23,31 +23,15 @@ def confidence_levels(intake: Intake, options: BacktestOptions, models: list[Mod
     stated = {model.margin: confidence_in(model.header_of(model.margin)) or elsewhere for model in models}
     supers = [(model, model.extras["super_margin"]) for model in models if "super_margin" in model.extras]
     super_stated = {column: confidence_in(model.header_of(column)) for model, column in supers}
-    levels = _settle(intake, stated, "confidence", options.confidence, Default.confidence)
+    levels = settled_levels(intake, stated, "confidence", options.confidence, Default.confidence)
     for model in models if not options.confidence and not elsewhere else []:
         header, level = model.header_of(model.margin), levels[model.margin]
         if re.search(r"(?i)var[ _]?5$|[^\d.]9[08]$", header):  # As likely to be days, or a window, as a level.
             message = f"{quoted(model.margin.name)} was tested at {percent(level)}. If that is wrong, set confidence."
             intake.warn("confidence_unclear", message, prominent=True)
-    return levels | _settle(
+    return levels | settled_levels(
         intake, super_stated, "super_confidence", options.super_confidence, Default.super_confidence
     )
-
-
-def _settle(
-    intake: Intake, stated: dict[Column, float | None], option: str, chosen: float | None, default: float
-) -> dict[Column, float]:
-    # The option overrides a header, unless the headers give several levels: one option cannot be right for them all.
-    several = len(set(stated.values()) - {None}) > 1
-    levels = {column: (level if several else chosen) or level or chosen or default for column, level in stated.items()}
-    for column, level in stated.items():
-        if chosen and level and level != chosen:
-            message = (
-                f"The file puts {quoted(column.name)} at {percent(level)}, but {option} is {percent(chosen)}. "
-                f"It was tested at {percent(levels[column])}."
-            )
-            intake.warn("confidence_conflict", message, prominent=True)
-    return levels
 
 
 def _from_column(intake: Intake) -> float | None:

@@ -42,9 +42,8 @@ def pnl_by_side(
         sides = {key: horizon_pnl(pnl, options.horizon, worst_loss=options.worst_loss) for key, pnl in sides.items()}
         faults["a horizon that meets a gap or the end of the data"] = np.isnan(next(iter(sides.values())))
         if not options.overlapping:
-            faults["a day inside a non-overlapping period"] = np.arange(values.size) % options.horizon != (
-                role is PRICE
-            )
+            first = int(role is PRICE)
+            faults["a day inside a non-overlapping period"] = np.arange(values.size) % options.horizon != first
 
     usable = np.ones(values.size, dtype=bool)
     for reason, fault in faults.items():

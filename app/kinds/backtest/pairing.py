@@ -17,6 +17,7 @@ from app.reading.ordering import Rows
 from app.reading.roles import ACCOUNT, MARGIN, PRICE, Role
 from app.reading.table import Table
 from app.reading.vocabulary import words_of
+from marginproof.core.arguments import Default
 
 EXTRA_ROLES = (SUPER_MARGIN, ES, PIT)
 
@@ -155,7 +156,7 @@ def _rivals(intake: Intake, margins: list[Column], table: Table | None, priced: 
     def extra(role: Role, margin: Column) -> Column | None:
         found = intake.columns(role, table)
         if role is ES and not intake.is_chosen(ES):  # A shortfall at another level says nothing of this margin.
-            level = confidence_in(margin.name) or getattr(intake.options, "confidence", None) or 0.99
+            level = confidence_in(margin.name) or getattr(intake.options, "confidence", None) or Default.confidence
             found = [column for column in found if confidence_in(column.name) in (None, level)]
         if len(margins) > 1 or len(found) > 1:
             found = [column for column in found if _owner(intake, column) == _owner(intake, margin)]

@@ -1,7 +1,7 @@
 """What the report's template needs."""
 
 from app.core.documents import Json
-from app.kinds.backtest import charts, rival_chart
+from app.kinds.backtest import charts
 from app.kinds.backtest.days import Days
 from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
@@ -66,10 +66,8 @@ def _comparisons(run: Stored) -> list[Json]:
     elif len(every) > MAX_COMPARISONS:
         return []
     names = series_names([(one["account"], "", one["side"]) for one in every])
-    return [
-        one | {"name": name, "chart": rival_chart.score_against_cost(one)}
-        for one, name in zip(every, names, strict=True)
-    ]
+    named = zip(every, names, strict=True)
+    return [one | {"name": name, "chart": charts.score_against_cost(one)} for one, name in named]
 
 
 def _detail(run: Stored, position: int, name: str) -> Json:

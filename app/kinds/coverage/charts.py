@@ -8,15 +8,11 @@ from app.reports import plot
 from app.reports.fits import numbers, time_chart, time_line
 from marginproof.analyses.coverage import SHOCK_NAMES, SIDES
 from marginproof.core.arrays import standardised
-from marginproof.core.wording import percent
+from marginproof.core.wording import capitalised, percent
 
 MIN_DRAWN = 1e-6
-MAX_MARKS = 3000
+TITLES = {shocks: capitalised(name) for shocks, name in SHOCK_NAMES.items()}
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
-
-
-def title_of(shocks: str) -> str:
-    return SHOCK_NAMES[shocks][0].upper() + SHOCK_NAMES[shocks][1:]
 
 
 def with_a_margin(days: Json) -> Json:
@@ -28,7 +24,7 @@ def with_a_margin(days: Json) -> Json:
 def moves_against(days: Json, name: str, left: str, right: str) -> Json:
     """The moves between two margins, given by their columns."""
     move, low, high = numbers(days, "move"), -numbers(days, left), numbers(days, right)
-    hits = np.flatnonzero((move < low * (1 + 1e-12)) | (move > high * (1 + 1e-12)))[:MAX_MARKS]
+    hits = np.flatnonzero((move < low * (1 + 1e-12)) | (move > high * (1 + 1e-12)))[: plot.MAX_MARKS]
     traces = [
         time_line("Move", days, move, plot.MUTED, width=1),
         time_line(name, days, low, plot.BLUE, width=1.5),
@@ -37,26 +33,22 @@ def moves_against(days: Json, name: str, left: str, right: str) -> Json:
     ]
     if left == "margin" and "stressed" in days:
         reach = np.nanmax(np.abs([move, high]))
-        traces = (
-            plot.shading("Turbulent days", np.array(days["date"]), numbers(days, "stressed") == 1, -reach, reach)
-            + traces
-        )
+        stressed = numbers(days, "stressed") == 1
+        traces = plot.shading("Turbulent days", np.array(days["date"]), stressed, -reach, reach) + traces
     return time_chart(traces, days, "One contract", height=360, zoomable=True)
+
+
+def _side_lines(days: Json, name: str, floor: float) -> list[Json]:
+    lines = {tail: np.maximum(numbers(days, f"{name}_{tail}"), floor) for tail in SIDES}
+    return [
+        time_line(SIDES[tail].capitalize(), days, lines[tail], colour, width=1.2, dash=dash)
+        for tail, colour, dash in (("left", plot.BLUE, "solid"), ("right", plot.GREEN, "dot"))
+    ]
 
 
 def exceedance_probability(days: Json, confidence: float) -> Json:
     """Chart 7."""
-    traces = [
-        time_line(
-            SIDES[tail].capitalize(),
-            days,
-            np.maximum(numbers(days, f"probability_{tail}"), MIN_DRAWN),
-            colour,
-            width=1.2,
-            dash=dash,
-        )
-        for tail, colour, dash in (("left", plot.BLUE, "solid"), ("right", plot.GREEN, "dot"))
-    ]
+    traces = _side_lines(days, "probability", floor=MIN_DRAWN)
     target = 1 - confidence
     ends = [days["date"][0], days["date"][-1]]
     traces.append(plot.line(f"Target, {percent(target)}", ends, [target, target], plot.RED, dash="dash"))
@@ -66,12 +58,7 @@ def exceedance_probability(days: Json, confidence: float) -> Json:
 
 
 def loss_beyond_margin(days: Json) -> Json:
-    traces = [
-        time_line(
-            SIDES[tail].capitalize(), days, numbers(days, f"share_of_margin_{tail}"), colour, width=1.2, dash=dash
-        )
-        for tail, colour, dash in (("left", plot.BLUE, "solid"), ("right", plot.GREEN, "dot"))
-    ]
+    traces = _side_lines(days, "share_of_margin", floor=-np.inf)
     return time_chart(traces, days, "Share of the margin posted", yaxis={"tickformat": ".0%", "rangemode": "tozero"})
 
 
@@ -79,7 +66,7 @@ def conditional_margins(every_day: Json, shocks: list[str], tail: str) -> Json:
     """Chart 6, for the last year: over more, the lines cannot be told apart."""
     days = {name: values[-250:] for name, values in every_day.items()}
     traces = [
-        time_line(title_of(name), days, numbers(days, f"needed_{name}_{tail}"), colour, width=1.3, dash=dash)
+        time_line(TITLES[name], days, numbers(days, f"needed_{name}_{tail}"), colour, width=1.3, dash=dash)
         for name, (colour, dash) in zip(shocks, cycle(plot.STYLES))
     ]
     return time_chart(traces, days, "Margin", yaxis={"rangemode": "tozero"})
@@ -92,7 +79,7 @@ def unconditional_margins(result: Json, tail: str) -> Json:
     for (shocks, tails), (colour, dash), symbol in zip(
         result["unconditional"]["margins"].items(), plot.STYLES, SYMBOLS, strict=False
     ):
-        line = plot.line(title_of(shocks), names, numbers(tails[tail], "margins")[order], colour, dash=dash)
+        line = plot.line(TITLES[shocks], names, numbers(tails[tail], "margins")[order], colour, dash=dash)
         traces.append(line | {"mode": "lines+markers", "marker": {"symbol": symbol, "size": 8}})
     return plot.figure(traces, x_title="Coverage", y_title="Margin", xaxis={"type": "category"})
 

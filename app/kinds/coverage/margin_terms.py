@@ -6,14 +6,14 @@ import numpy as np
 
 from app.kinds.coverage.options import CoverageOptions
 from app.reading.cells import Column
-from app.reading.header_figures import confidence_in, horizon_in, without_figures
+from app.reading.header_figures import confidence_in, horizon_in, settled_levels, without_figures
 from app.reading.intake import Intake
 from app.reading.prices.columns import RETURN
 from app.reading.prices.reading import Prices
 from app.reading.vocabulary import words_of
 from marginproof.core.arguments import Default
 from marginproof.core.arrays import Floats
-from marginproof.core.wording import percent, quoted
+from marginproof.core.wording import quoted
 
 SHARE_WORDS = {"pct", "percent", "percentage", "rate", "fraction"}
 
@@ -42,11 +42,10 @@ def _names_a_share(header: str) -> bool:
 
 
 def confidence_of(intake: Intake, options: CoverageOptions, column: Column | None) -> float:
-    stated = confidence_in(column.name) if column else None
-    if column and stated and options.confidence and stated != options.confidence:
-        message = f"The file puts {quoted(column.name)} at {percent(stated)}, but it was tested at the confidence given"
-        intake.warn("confidence_conflict", f"{message}, {percent(options.confidence)}.", prominent=True)
-    return options.confidence or stated or Default.confidence
+    if not column:
+        return options.confidence or Default.confidence
+    stated = {column: confidence_in(column.name)}
+    return settled_levels(intake, stated, "confidence", options.confidence, Default.confidence)[column]
 
 
 def warn_of_horizon(intake: Intake, column: Column) -> None:

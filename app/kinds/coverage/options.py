@@ -6,7 +6,7 @@ from pydantic import model_validator
 import marginproof
 from app.core.options import CommaSeparated, Confidence, Share, argument, option
 from app.reading.prices.columns import RETURN, SERIES
-from app.reading.prices.options import PriceOptions
+from app.reading.prices.reading import PriceOptions
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
 from app.reading.roles import MARGIN as BACKTEST_MARGIN
 from marginproof.analyses.coverage import Settings, Shocks

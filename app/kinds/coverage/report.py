@@ -34,7 +34,7 @@ def report(run: Stored) -> Json:
         "superseded": lambda verdict: rests_on_old_evidence(verdict, backtests),
         "descriptive_tests": DESCRIPTIVE_TESTS,
         "names": SHOCK_NAMES,
-        "titles": {name: charts.title_of(name) for name in SHOCK_NAMES},
+        "titles": charts.TITLES,
         "sides": SIDES,
         "unit": unit,
         "scale": scale,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from app.reading.dates import Times
-from app.reading.initial_margin.paths import common_paths
+from app.reading.initial_margin.paths import numbered_paths
 from app.reading.long_tables import Records
 from marginproof.analyses.dim import paths_needed
 from marginproof.core.arrays import Floats
@@ -31,17 +31,12 @@ def simulation_of(records: Records, rows: pd.DataFrame, regressors: list[str]) -
     # Today's value is the same on every path, so it may stand once.
     once = (date == 0) & (np.count_nonzero(date == 0) == np.unique(part[date == 0]).size)
     by_path = rows[~once] if once.any() else rows
-    count = common_paths(records, by_path, [*parts, "date"], paths_needed(len(regressors)))
     path = np.zeros(len(rows), dtype=np.int64)
-    path[~once], paths = pd.factorize(by_path["path"])
-    if len(paths) != count:
-        rare = np.bincount(path[~once])[path[~once]] < len(by_path) // count
-        cause = "The cube is ragged, since these paths are not on every date"
-        raise records.problem(by_path.index[rare], "path", cause, "Give the same paths on every date.")
+    path[~once], paths = numbered_paths(records, by_path, [*parts, "date"], paths_needed(len(regressors)))
     _check_dates(records, rows, part, date, dates)
 
     asset, classes = pd.factorize(rows["asset_class"]) if "asset_class" in rows else (np.zeros_like(part), [WHOLE])
-    shape = (len(classes), len(dates), count)
+    shape = (len(classes), len(dates), len(paths))
     cell = np.ravel_multi_index((asset, date, path), shape)
     values = np.bincount(cell, rows["value"].to_numpy(), np.prod(shape)).reshape(shape)
     extras = np.zeros((len(regressors), *shape))
@@ -58,7 +53,7 @@ def simulation_of(records: Records, rows: pd.DataFrame, regressors: list[str]) -
         )
         records.intake.warn("first_date_varies", message, prominent=True)
     by_class = dict(zip(classes, extras.swapaxes(0, 1), strict=True)) if regressors else None
-    return Simulation(dates.to_numpy(), list(paths), dict(zip(classes, values, strict=True)), by_class)
+    return Simulation(dates.to_numpy(), paths, dict(zip(classes, values, strict=True)), by_class)
 
 
 def _check_dates(records: Records, rows: pd.DataFrame, part: np.ndarray, date: np.ndarray, dates: pd.Index) -> None:

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from app.core.problems import ProblemError
-from app.kinds.dim.columns import ASSET_CLASS, DEPTH, MARGINS, REGRESSOR, TRADE, VALUE
 from app.kinds.dim.cubes import Simulation, simulation_of
-from app.kinds.dim.options import DimOptions
+from app.kinds.dim.options import ASSET_CLASS, DEPTH, MARGINS, REGRESSOR, TRADE, VALUE, DimOptions
 from app.kinds.dim.outcomes import Outcomes, outcomes_of, usable
 from app.kinds.kind import Prepared
 from app.reading.initial_margin.columns import PATH, PORTFOLIO

@@ -2,8 +2,7 @@ from app.kinds.exposure.analysis import ExposureDocument, analyse
 from app.kinds.exposure.examples import EXAMPLES
 from app.kinds.exposure.inputs import prepare
 from app.kinds.exposure.options import ExposureOptions
-from app.kinds.exposure.report import report
-from app.kinds.exposure.tables import tables
+from app.kinds.exposure.report import report, tables
 from app.kinds.kind import Kind
 
 KIND = Kind(

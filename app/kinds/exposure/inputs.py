@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.kinds.exposure.floors import floored_alike
 from app.kinds.exposure.options import COUNTERPARTY, MPOR, ExposureOptions
 from app.kinds.kind import Prepared
 from app.reading.forecasts.keys import day_counts, refuse_rows
@@ -13,7 +12,7 @@ from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
 from marginproof.analyses.exposure import collateral_warnings
 from marginproof.core.arguments import MARGIN_PERIOD
-from marginproof.core.wording import quoted
+from marginproof.core.wording import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -50,3 +49,28 @@ def _stated_periods(intake: Intake) -> dict[str, int]:
                 )
                 raise column.problem(f"{quoted(name)} has both {periods[name]} and {period:.0f} days.", remedy, at)
     return periods
+
+
+def floored_alike(intake: Intake, forecasts: OwnForecasts) -> OwnForecasts:
+    """Floor the other too. An exposure of 0 among negative values would look like an outcome above the forecast."""
+    rows, scenarios = forecasts.rows, forecasts.scenarios
+    if scenarios is None:
+        return forecasts
+    outcomes, lowest = rows["outcome"], pd.Series(np.nanmin(scenarios, axis=1), rows.index)
+    least_outcome, least_scenario = (one.groupby(rows["series"]).transform("min") for one in (outcomes, lowest))
+    unlike = {
+        ("outcomes", "scenarios"): (least_outcome == 0) & (outcomes == 0) & (lowest < 0),
+        ("scenarios", "outcomes"): (least_scenario == 0) & (lowest == 0) & (outcomes < 0),
+    }
+    for (floored, other), faulty in unlike.items():
+        if faulty.any():
+            names = listed([quoted(name) for name in rows.loc[faulty, "series"].unique()])
+            message = (
+                f"The {floored} of {names} stop at zero, so they are read as exposures, "
+                f"and the {other} are floored at zero to match."
+            )
+            intake.warn("floored_values", message, prominent=True)
+            at = faulty.to_numpy()
+            scenarios[at] = np.maximum(scenarios[at], 0)
+            outcomes = outcomes.mask(faulty, 0.0)
+    return OwnForecasts(rows.assign(outcome=outcomes), scenarios)

@@ -6,8 +6,7 @@ from pydantic import model_validator
 import marginproof
 from app.core.options import Confidence, argument
 from app.reading.forecasts.columns import FORECAST_ROLES
-from app.reading.forecasts.options import ForecastOptions
-from app.reading.forecasts.units import Tenor
+from app.reading.forecasts.options import ForecastOptions, Tenor
 from app.reading.roles import ACCOUNT, Role, options_with_columns
 from marginproof.analyses.exposure import checked_bounds
 

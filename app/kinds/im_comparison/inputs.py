@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.kinds.im_comparison.columns import FORECAST, PNL, REAL_WORDS, REALISED_PNL
-from app.kinds.im_comparison.options import ComparisonOptions, Design
+from app.kinds.im_comparison.options import FORECAST, PNL, REAL_WORDS, REALISED_PNL, ComparisonOptions, Design
 from app.kinds.kind import Prepared
 from app.reading.initial_margin.columns import HORIZON, PATH, PORTFOLIO, REALISED, SIDE
-from app.reading.initial_margin.paths import common_paths, spread_over_paths
+from app.reading.initial_margin.paths import numbered_paths, spread_over_paths
 from app.reading.initial_margin.sides import read_sides
 from app.reading.initial_margin.timing import business_days, check_origins, read_horizons
 from app.reading.intake import Intake
@@ -96,30 +95,24 @@ def _read_outcomes(records: Records, keys: list[str]) -> None:
 
 
 def _comparison(records: Records, rows: pd.DataFrame, keys: list[str], design: Design) -> Comparison:
-    count = common_paths(records, rows, keys, MIN_PATHS)
-    path, paths = pd.factorize(rows["path"])
-    if len(paths) != count:
-        remedy = "Give every portfolio, date and horizon the same paths."
-        raise records.problem(
-            rows.index[np.bincount(path)[path] < len(rows) // count], "path", "The paths are ragged", remedy
-        )
+    path, paths = numbered_paths(records, rows, keys, MIN_PATHS)
     portfolio, names = pd.factorize(rows["portfolio"]) if "portfolio" in rows else (np.zeros_like(path), [None])
     one_origin = design == "one-origin"
     steps, step = np.unique(rows["horizon" if one_origin else "date"].to_numpy(), return_inverse=True)
     shape = (len(names), steps.size)
-    records.intake.limits.check_unpacked(16 * shape[0] * shape[1] * count)
+    records.intake.limits.check_unpacked(16 * shape[0] * shape[1] * len(paths))
 
     observed = np.zeros(shape, dtype=bool)
     observed[portfolio, step] = True
     amounts = {}
     for real, simulated in OUTCOMES.items():
-        amounts[real], amounts[simulated] = np.zeros(shape), np.zeros((*shape, count))
+        amounts[real], amounts[simulated] = np.zeros(shape), np.zeros((*shape, len(paths)))
         amounts[real][portfolio, step], amounts[simulated][portfolio, step, path] = rows[real], rows[simulated]
     return Comparison(
         date=f"{rows['date'].iloc[0]:%Y-%m-%d}" if one_origin else None,
         horizon=None if one_origin else int(rows["horizon"].iloc[0]),
         portfolios=list(names),
-        paths=list(paths),
+        paths=paths,
         days=None if one_origin else business_days(steps, steps[0]),
         observed=observed,
         amounts=amounts,

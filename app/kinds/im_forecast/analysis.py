@@ -54,10 +54,5 @@ def _stored(one: Forecasts, result: marginproof.ImForecastResult) -> Json:
         for side in SIDES
         if f"{side}_limit" in result.each
     }
-    return {
-        "date": one.dates,
-        "horizon": one.horizons.astype(np.int64),
-        "realised": one.realised,
-        **result.each,
-        **flags,
-    }
+    given = {"date": one.dates, "horizon": one.horizons.astype(np.int64), "realised": one.realised}
+    return given | result.each | flags

@@ -8,7 +8,6 @@ from app.reports.plot import bound_lines
 from marginproof.core.conventions import SIDES
 
 HORIZON_TITLE = "Horizon, business days"
-MAX_MARKS = 3000
 
 
 def errors_by_horizon(series: Json) -> Json:
@@ -37,7 +36,7 @@ def against_realised(each: dict[str, np.ndarray], series: Json, along_horizon: b
         if series["paths"]:
             limit = each[f"{side}_limit"][at]
             traces.append(plot.line(f"Limit, {side}", x[at], limit, plot.PURPLE, dash="dot", width=1.2) | mode)
-        hits = np.flatnonzero(each[f"{side}_exception"])[:MAX_MARKS]
+        hits = np.flatnonzero(each[f"{side}_exception"])[: plot.MAX_MARKS]
         symbol = "triangle-up" if side == "posted" else "triangle-down"
         traces.append(plot.marks(f"Exception, {side}", x[hits], each["realised"][hits], plot.RED, symbol, 8))
     x_title = HORIZON_TITLE if along_horizon else "Date of the forecast"

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from app.kinds.im_scaling.columns import IM, VAR
-from app.kinds.im_scaling.options import ScalingOptions
+from app.kinds.im_scaling.options import IM, VAR, ScalingOptions
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
 from app.reading.initial_margin.columns import PORTFOLIO

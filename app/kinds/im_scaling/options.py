@@ -2,9 +2,14 @@ from typing import Annotated, ClassVar
 
 import marginproof
 from app.core.options import Confidence, argument
-from app.kinds.im_scaling.columns import ROLES
 from app.kinds.zone_options import ZoneOptions
-from app.reading.roles import options_with_columns
+from app.reading.initial_margin.columns import PORTFOLIO, VARIATION
+from app.reading.roles import DATE, Role, options_with_columns
+
+_OTHER = f"{VARIATION},ratio,im var,im to var"
+VAR = Role("var", "VaR", "Your own VaR, which the margin is scaled from.", anywhere="var,value at risk", unless=_OTHER)
+IM = Role("im", "Initial margin", "The margin that was called.", anywhere="im,margin,simm,marge", unless=_OTHER)
+ROLES = (DATE, PORTFOLIO, VAR, IM)
 
 
 class ScalingOptions(ZoneOptions, options_with_columns(ROLES)):  # type: ignore[misc]

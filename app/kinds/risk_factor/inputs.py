@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from app.kinds.kind import Prepared
-from app.kinds.risk_factor.columns import FACTOR
-from app.kinds.risk_factor.options import MODEL_OPTIONS, RiskFactorOptions
+from app.kinds.risk_factor.options import FACTOR, MODEL_OPTIONS, RiskFactorOptions
 from app.kinds.risk_factor.prices import read_prices
 from app.reading.forecasts.columns import FORECAST, HORIZON, PIT, REALISED
 from app.reading.forecasts.reading import OwnForecasts, read_forecasts

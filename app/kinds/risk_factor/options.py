@@ -4,12 +4,24 @@ from pydantic import BeforeValidator, Field, model_validator
 
 import marginproof
 from app.core.options import CommaSeparated, Fraction, Text, argument, limits_of
-from app.kinds.risk_factor.columns import ROLES
-from app.reading.forecasts.options import ForecastOptions
-from app.reading.forecasts.units import Tenor
-from app.reading.roles import options_with_columns
+from app.reading.forecasts.columns import FORECAST, HORIZON, ORIGIN, PATH, PIT, REALISED
+from app.reading.forecasts.options import ForecastOptions, Tenor
+from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
 from marginproof import InputError
 from marginproof.analyses.risk_factor import VALUE_RANGES, Calibration, Distance, settle_calibration
+
+FACTOR = Role(
+    "factor",
+    "Factor",
+    "Splits the rows into risk factors.",
+    "label",
+    alone="factor,risk factor,factor name,factor id,rf,series,ticker,symbol,name,asset,instrument,underlying",
+)
+ASSET_CLASS = Role(
+    "asset_class", "Asset class", "Each factor's class, beside a factor column.", "label", alone="asset class,class"
+)
+ROLES = (ORIGIN, DATE, HORIZON, FACTOR, ASSET_CLASS, PIT, REALISED, PATH, FORECAST, PRICE, CONTRACT)
+
 
 # Those that describe geometric Brownian motion, and mean nothing for a user's own forecasts.
 MODEL_OPTIONS = ("calibration", "window", "step", "drift", "volatility", "correlation")

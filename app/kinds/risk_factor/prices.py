@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from app.core.problems import ProblemError
-from app.kinds.risk_factor.columns import ASSET_CLASS, FACTOR
-from app.kinds.risk_factor.options import RiskFactorOptions
+from app.kinds.risk_factor.options import ASSET_CLASS, FACTOR, RiskFactorOptions
 from app.reading.alignment import Source
 from app.reading.cells import Column
 from app.reading.forecasts.columns import FORECAST_ROLES
 from app.reading.forecasts.keys import refuse_rows
 from app.reading.intake import Intake, names_of
 from app.reading.ordering import Rows, ordered_rows, require_dates
-from app.reading.prices.quotes import is_detail, prefer_settlement
+from app.reading.prices.columns import is_detail, prefer_settlement
 from app.reading.prices.series import read_history
 from app.reading.roles import DATE, PRICE
 from app.reading.table import Table

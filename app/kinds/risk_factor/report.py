@@ -16,12 +16,8 @@ def report(run: Stored) -> Json:
     every, test = run.result["factors"], run.options["distance"]
     overview = len(every) > 1 and run.part is None
     details = [
-        {
-            "position": position,
-            "series": every[position],
-            "charts": horizon_charts(run, position, every[position], test),
-        }
-        for position in detailed(run, every, test)
+        {"position": at, "series": every[at], "charts": horizon_charts(run, at, every[at], test)}
+        for at in detailed(run, every, test)
     ]
     correlations = run.result["correlations"]
     return {
@@ -30,7 +26,7 @@ def report(run: Stored) -> Json:
         "finding_titles": FINDINGS,
         "details": details,
         "overview": overview_map(run, every, test) if overview else None,
-        "most_mapped": MAX_MAPPED,
+        "max_mapped": MAX_MAPPED,
         "pairs": _pairs(run, correlations, test) if overview and correlations and correlations["pairs"] else None,
     }
 
@@ -53,11 +49,10 @@ def _pairs(run: Stored, correlations: Json, test: str) -> Json:
 
     overall, *blocks = correlations["blocks"]
     tested = [(at, one["horizon"]) for at, one in enumerate(overall["horizons"]) if not one["tests"][test]["reason"]]
+    by_horizon = len(names) > 2 and len(tested) > 1
     return {
         "map": pair_map(lambda pair: pair["tests"]),
-        "horizon_maps": {horizon: horizon_map(at) for at, horizon in tested}
-        if len(names) > 2 and len(tested) > 1
-        else {},
+        "horizon_maps": {horizon: horizon_map(at) for at, horizon in tested} if by_horizon else {},
         "block_map": _block_map(blocks, test, level) if blocks else None,
         "wide": len(names) > 8,
         "listed": sorted(pairs, key=lambda pair: pair["tests"][test]["p_value"] or 2)[:MAX_PAIRS_LISTED],

@@ -62,21 +62,13 @@ def single_models(study: Json, test: str) -> Json | None:
         "Other starting days", offsets[:, 1:].ravel(), names.repeat(offsets.shape[1] - 1), plot.BLUE, "line-ns-open"
     )
     firsts = [trace | {"x": trace["y"], "y": trace["x"]} for trace in _outcomes(names, offsets[:, 0], candidates)]
-    limit = {
-        "type": "line",
-        "yref": "paper",
-        "x0": critical,
-        "x1": critical,
-        "y0": 0,
-        "y1": 1,
-        "line": {"dash": "dash"},
-    }
+    limit = {"type": "line", "yref": "paper", "x0": critical, "x1": critical, "y0": 0, "y1": 1}
     key = plot.line("Critical value", [critical], [names[0]], plot.INK, dash="dash")
     return plot.figure(
         [*([others] if offsets.shape[1] > 1 else []), *firsts, key],
         x_title=STATISTICS[test],
         height=max(220, 130 + 28 * len(names)),
-        shapes=[limit],
+        shapes=[limit | {"line": {"dash": "dash"}}],
         xaxis=_statistic_axis(offsets, critical),
         yaxis={"type": "category", "autorange": "reversed", "categoryorder": "array", "categoryarray": names},
     )
@@ -115,9 +107,10 @@ def pit_histogram(study: Json) -> Json:
 
 def worst_losses(study: Json, periods: Json) -> Json:
     dates, losses = np.array(periods["date"]), numbers(periods, "worst_loss")
-    beyond, shown = numbers(periods, f"{study['leading']} pit") > 0.99, plot.outline(losses)
+    beyond = np.flatnonzero(numbers(periods, f"{study['leading']} pit") > 0.99)[: plot.MAX_MARKS]
+    shown = plot.outline(losses)
     traces = [
         plot.line("Worst loss", dates[shown], losses[shown], plot.MUTED, width=1),
-        plot.marks("Beyond the 99% margin", dates[beyond][:3000], losses[beyond][:3000], plot.RED, "x", 8),
+        plot.marks("Beyond the 99% margin", dates[beyond], losses[beyond], plot.RED, "x", 8),
     ]
     return time_chart(traces, periods, "Price units")

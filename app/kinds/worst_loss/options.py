@@ -5,7 +5,7 @@ from pydantic import model_validator
 import marginproof
 from app.core.options import CommaSeparated, Share, argument, option
 from app.reading.prices.columns import RETURN, SERIES
-from app.reading.prices.options import PriceOptions
+from app.reading.prices.reading import PriceOptions
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
 from marginproof.analyses.worst_loss import Model, Settings, chosen_models
 from marginproof.core.arguments import from_arguments

@@ -7,8 +7,7 @@ from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.dates import counts_rows
 from app.reading.forecasts.columns import HORIZON, ORIGIN
-from app.reading.forecasts.options import ForecastOptions
-from app.reading.forecasts.units import trading_days
+from app.reading.forecasts.options import ForecastOptions, trading_days
 from app.reading.intake import Intake
 from app.reading.roles import DATE, Role
 from app.reading.table import Table

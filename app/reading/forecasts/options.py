@@ -1,14 +1,29 @@
 from datetime import date
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, argument, option
-from app.reading.forecasts.units import Tenor, Weights
+from app.core.options import CommaSeparated, Fraction, argument, limits_of, option
+from app.reading.tenors import Unit, tenor_days
 from marginproof import InputError
 from marginproof.core.periods import MAX_HORIZON
-from marginproof.stats.horizons import horizon_weights
+from marginproof.stats.horizons import WEIGHT, horizon_weights
+
+
+def trading_days(text: str, unit: Unit | None = None) -> int | None:
+    """None if the text is no whole number of days."""
+    days = tenor_days(text, unit)
+    return int(days) if days is not None and days % 1 == 0 and days <= MAX_HORIZON else None
+
+
+def _as_days(value: Any) -> Any:
+    return value if (days := trading_days(str(value))) is None else days
+
+
+Tenor = BeforeValidator(_as_days)
+Weights = Annotated[list[Annotated[float, Fraction, Field(**limits_of(WEIGHT))]], CommaSeparated]
+
 
 Horizons = Annotated[list[Annotated[int, Tenor, Field(ge=1, le=MAX_HORIZON)]], CommaSeparated]
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from app.reading.long_tables import Records
+from marginproof.core.arrays import Ints
 from marginproof.core.wording import counted
 
 
@@ -33,3 +34,12 @@ def common_paths(records: Records, rows: pd.DataFrame, keys: Sequence[str], need
         cause = f"There are too few paths, {counted(usual, 'path')} where {needed:,} are needed"
         raise records.problem(rows.index[numbers == 0], "path", cause, "Simulate more paths.")
     return usual
+
+
+def numbered_paths(records: Records, rows: pd.DataFrame, keys: Sequence[str], needed: int) -> tuple[Ints, list[str]]:
+    """Each row's path and the paths' names, for an analysis that follows the same paths throughout."""
+    count = common_paths(records, rows, keys, needed)
+    path, names = pd.factorize(rows["path"])
+    rare = pd.Series(np.bincount(path)[path] < len(rows) // count, rows.index)
+    records.refuse(rare, "path", "The paths are ragged", "Give the same paths throughout.")
+    return path, list(names)

@@ -5,7 +5,6 @@ import numpy as np
 from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
-from app.reading.prices.quotes import is_detail, prefer_settlement
 from app.reading.roles import PRICE, Role
 from app.reading.table import Table
 from marginproof.core.arrays import Floats
@@ -24,6 +23,18 @@ RETURN = Role(
     "Daily returns in any unit, for a file without prices.",
     anywhere="return,returns,ret,rendite,rendement,rendimiento,rendimento,retorno,доходность",
     unless="cumulative,cum,total,ytd,mtd,index",
+)
+
+
+_SETTLEMENT = Role(
+    "settlement", "Settlement", "", alone="settle,settlement,settle price,settlement price,расчетная цена"
+)
+_DETAIL = Role(
+    "detail",
+    "Detail",
+    "",
+    anywhere="volume,turnover,open interest",
+    alone="open,high,low,change,chg,vol,oi,year,month,week,weekday",
 )
 
 
@@ -98,3 +109,18 @@ def _check_returns(intake: Intake, column: Column) -> None:
     if values.size >= MIN_MOVES_TO_JUDGE and values.min() > 0:
         remedy = "Write a rise of 1% as 0.01 or 1, not as 1.01. If these are levels, name them with price_column."
         raise column.problem("Every return is above zero.", remedy, option=PRICE.option)
+
+
+def is_detail(column: Column) -> bool:
+    return _DETAIL.suits(column.name)
+
+
+def prefer_settlement(intake: Intake, table: Table) -> None:
+    """The other prices of a day's trading are the same instrument, and margin is called on this one."""
+    found = intake.columns(PRICE, table)
+    settled = [column for column in found if _SETTLEMENT.suits(column.name)]
+    if len(found) > 1 and len(settled) == 1 and not intake.is_chosen(PRICE):
+        others = [column for column in found if column is not settled[0]]
+        intake.release(others)
+        message = f"{names_of(settled)} is taken as the price. For {names_of(others)}, set price_column."
+        intake.warn("price_chosen", message)

@@ -3,24 +3,37 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
+import marginproof
+from app.core.options import Options, argument, option
 from app.core.problems import ProblemError
 from app.reading.alignment import Source, is_schedule, margin_rows, note_schedule
 from app.reading.cells import Column
 from app.reading.intake import Intake
 from app.reading.ordering import Rows, ordered_rows
 from app.reading.prices.columns import RETURN, SERIES
-from app.reading.prices.options import PriceOptions
 from app.reading.prices.series import read_history
 from app.reading.prices.stitching import front_contract
 from app.reading.roles import CONTRACT, MARGIN
 from marginproof import InputError
 from marginproof.core.arrays import Floats, Ints
 from marginproof.volatility import DayError, History, Returns, when
+
+
+class PriceOptions(Options):
+    function: ClassVar[Any] = marginproof.coverage
+
+    returns: Literal["log", "difference"] = argument(
+        "Returns", "Log returns, or price differences for prices that reach zero or below.", group="Meaning"
+    )
+    start: date | None = option(None, "Start", "The first price to use, such as 1990-01-02.", group="Meaning")
+    end: date | None = option(None, "End", "The last price to use, such as 2024-12-31.", group="Meaning")
 
 
 @dataclass(frozen=True, eq=False)

@@ -115,12 +115,11 @@ def dim(
 
     def profile(side: Side) -> MarginProfile:
         scaled = [each for each in MODELS if (each, side) in terms]
+        left_out = f"A model whose own {side} margin today is zero is left out."
         return MarginProfile(
             alpha=terms[model, side].alpha,
             mean={each: terms[each, side].applied(_mean(raw.of(each, side))) for each in scaled},
-            reason=None
-            if len(scaled) == len(MODELS)
-            else f"A model whose own {side} margin today is zero is left out.",
+            reason=left_out if len(scaled) < len(MODELS) else None,
             fan=dict(zip(FAN_LEVELS, terms[model, side].applied(fans[side]).T, strict=True)),
             exceedance_rates=tally.rates(side),
         )

@@ -16,8 +16,7 @@ from marginproof.core.progress import Progress, steps
 from marginproof.core.wording import listed
 from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
-from marginproof.stats.horizons.overall import overall_verdict
-from marginproof.stats.horizons.series_test import SeriesTest
+from marginproof.stats.horizons.series_test import SeriesTest, overall_verdict
 from marginproof.stats.horizons.study import ARCHETYPE, Simulator
 
 QUANTILE = Range(0.5, 0.9999)
@@ -92,10 +91,8 @@ def backtest_exposure(
         study = simulator.study_archetype(observed.design, report)
         tested = SeriesTest(observed, study.null, (UNDERSTATED, OVERSTATED), significance)
         when = forecasts.origin[rows], forecasts.day[rows], forecasts.horizon[rows]
-        profiles[name], samples[name] = (
-            Profiles(*when, expected[rows], exposure[rows], capital_horizon),
-            tested.samples(),
-        )
+        profiles[name] = Profiles(*when, expected[rows], exposure[rows], capital_horizon)
+        samples[name] = tested.samples()
         results.append(_counterparty(tested, study.detection, profiles[name], bounds))
     buffer, counterparties, history = capital_buffer(results, profiles, regulatory_eepe)
     verdict = overall_verdict(counterparties, significance, "counterparties")

@@ -84,10 +84,8 @@ def _for_each(name: str, values: Any, names: Sequence[str]) -> Floats:
 
 def _matrix(correlation: Any, count: int) -> Floats:
     """From a matrix, its upper triangle row by row, or one value for every pair."""
-    values, upper = (
-        np.array(VALUE_RANGES["correlation"].check_each("correlation", correlation)),
-        np.triu_indices(count, 1),
-    )
+    values = np.array(VALUE_RANGES["correlation"].check_each("correlation", correlation))
+    upper = np.triu_indices(count, 1)
     matrix = np.eye(count)
     if count > 1 and values.size == count**2:
         matrix = values.reshape(count, count)
@@ -96,10 +94,8 @@ def _matrix(correlation: Any, count: int) -> Floats:
     else:
         cause = f"It has {values.size} values for {count} series."
         raise InputError("correlation", cause, "With several series, give one value for all pairs, or one for each.")
-    if (
-        not (np.allclose(matrix, matrix.T) and np.allclose(matrix.diagonal(), 1))
-        or np.linalg.eigvalsh(matrix)[0] < -1e-8
-    ):
+    well_formed = np.allclose(matrix, matrix.T) and np.allclose(matrix.diagonal(), 1)
+    if not well_formed or np.linalg.eigvalsh(matrix)[0] < -1e-8:
         remedy = "Give a symmetric, positive semidefinite matrix with ones on its diagonal."
         raise InputError("correlation", "No set of series can have these correlations.", remedy)
     return matrix

@@ -17,7 +17,7 @@ from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, steps
 from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
-from marginproof.stats.horizons.overall import overall_verdict
+from marginproof.stats.horizons.series_test import overall_verdict
 from marginproof.stats.horizons.study import ARCHETYPE, Simulator
 
 

@@ -21,9 +21,8 @@ from marginproof.core.arguments import Default, Range, check_draws, checked, fro
 from marginproof.core.errors import InputError
 from marginproof.core.periods import YEAR
 from marginproof.core.progress import Progress, stages, steps
-from marginproof.stats.horizons.overall import overall_verdict
 from marginproof.stats.horizons.result import Sample
-from marginproof.stats.horizons.series_test import Observed
+from marginproof.stats.horizons.series_test import Observed, overall_verdict
 from marginproof.stats.horizons.study import Simulator, Study
 
 NULL = (

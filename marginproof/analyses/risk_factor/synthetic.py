@@ -59,9 +59,8 @@ class Synthetic:
         """Batches of scores, from all the factors moving together with a constant `correlation`."""
         values, vectors = np.linalg.eigh(correlation)  # Cholesky would refuse two series that move as one.
         root, days = vectors * np.sqrt(np.maximum(values, 0)), self.model.schedule.padded_days
-        for size in batch_sizes(
-            draws, len(root) * days + self.usable.size * self.model.schedule.origins.size, progress
-        ):
+        cells = len(root) * days + self.usable.size * self.model.schedule.origins.size
+        for size in batch_sizes(draws, cells, progress):
             yield self.scores(root @ random.standard_normal((size, len(root), days)))
 
 

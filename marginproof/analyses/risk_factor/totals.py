@@ -21,9 +21,8 @@ class Totals:
 
     def __call__(self, values: Floats) -> Floats:
         """`values` has a whole number of steps along its last axis, and runs beyond the last day."""
-        within = (values.reshape(-1, self._step) @ self._summing).reshape(
-            *values.shape[:-1], -1, self._summing.shape[1]
-        )
+        sums = values.reshape(-1, self._step) @ self._summing
+        within = sums.reshape(*values.shape[:-1], -1, self._summing.shape[1])
         before = np.cumsum(within[..., -1], axis=-1) - within[..., -1]
         return before.take(self._block, -1) + within.reshape(*values.shape[:-1], -1).take(self._cell, -1)
 

@@ -14,7 +14,7 @@ from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.exceedances.overlap import OverlappingHits, ScatteredEpisodes
 
 HITS_PER_BATCH = 250_000
-# Past this many simulated hits a null uses fewer draws, though never fewer than FEWEST_DRAWS.
+# Past this many simulated hits a null uses fewer draws, though never fewer than MIN_DRAWS.
 HITS_PER_NULL = 20_000_000
 MIN_DRAWS = 999
 

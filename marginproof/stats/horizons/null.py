@@ -41,10 +41,8 @@ class Null:
                 drawn += len(next(iter(pits.values())))
                 yield measure_horizons(design, measure, pits)
 
-        draws = {
-            key: {name: np.sort(values) for name, values in named.items()}
-            for key, named in gathered(measured()).items()
-        }
+        unsorted = gathered(measured())
+        draws = {key: {name: np.sort(values) for name, values in unsorted[key].items()} for key in unsorted}
         bands = {horizon: pp_band(np.concatenate(parts), BAND_LEVEL) for horizon, parts in curves.items()}
         return cls(design, measure, draws, bands)
 

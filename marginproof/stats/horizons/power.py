@@ -54,9 +54,8 @@ def discriminatory_power(
     tables, paths = [], 0
     for horizon, draws in null.draws.items():
         for name, null_draws in draws.items():
-            p_values = _p_values(
-                np.array([[found[v, d, horizon][name] for d in drifts] for v in volatilities]), null_draws
-            )
+            observed = np.array([[found[v, d, horizon][name] for d in drifts] for v in volatilities])
+            p_values = _p_values(observed, null_draws)
             mean, rejected, paths = _grid(p_values), _grid(p_values <= significance), p_values.shape[-1]
             tables.append(PowerTable(horizon=horizon, distance=name, mean_p_value=mean, rejected=rejected))
     return Power(paths=paths, volatilities=tuple(volatilities), drifts=tuple(drifts), tables=tuple(tables))

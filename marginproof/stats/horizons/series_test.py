@@ -1,7 +1,7 @@
 """One series' PITs set against their null, and the verdict on them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,8 @@ from marginproof.core.wording import counted, listed
 from marginproof.stats.horizons.design import Design
 from marginproof.stats.horizons.null import Distances, Null, measure_horizons
 from marginproof.stats.horizons.power import TELLING_FAULT
-from marginproof.stats.horizons.result import HorizonResult, Sample
+from marginproof.stats.horizons.result import HorizonResult, Sample, SeriesOfForecasts
+from marginproof.stats.multiple_testing import combine_verdicts
 from marginproof.stats.pit.distances import NEAREST_TO_EDGE
 from marginproof.stats.pit.textbook import textbook_p_value
 
@@ -150,3 +151,16 @@ def _describe(worst: HorizonResult) -> str:
         f"{worst.spread:.2f} times as widely as forecast, and centred {abs(bias):.2f} standard deviations "
         f"{'above' if bias > 0 else 'below'} it."
     )
+
+
+def overall_verdict(
+    series: Sequence[SeriesOfForecasts], significance: float, noun: str, *others: tuple[str, Verdict]
+) -> Verdict:
+    """`others` are further verdicts, by name, that share the error budget."""
+    verdicts = {one.name: one.verdict for one in series} | dict(others)
+    verdict = combine_verdicts(verdicts, significance, noun)
+    untested = {at.horizon for one in series for at in one.horizons if at.reason and at.horizon}
+    if len(verdicts) == 1 or not untested:
+        return verdict
+    days = listed([str(horizon) for horizon in sorted(untested)], 5)
+    return replace(verdict, summary=f"{verdict.summary} At {days} days, not every history is long enough to test.")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from cachetools import FIFOCache
 
 from marginproof.core.progress import Progress, stages
 from marginproof.stats.horizons.design import Design
@@ -41,7 +42,7 @@ class Simulator:
     seed: int
     power_volatilities: Sequence[float] = ()
     power_drifts: Sequence[float] = ()
-    _kept: dict[Hashable, Study] = field(default_factory=dict)
+    _kept: FIFOCache[Hashable, Study] = field(default_factory=lambda: FIFOCache(KEPT_STUDIES))
     _tables: dict[Hashable, Power] = field(default_factory=dict)
 
     def study(self, design: Design, paths: Paths, progress: Progress) -> Study:
@@ -65,7 +66,5 @@ class Simulator:
     def study_archetype(self, design: Design, progress: Progress) -> Study:
         """Series forecast on the same days share one study."""
         if design.key not in self._kept:
-            if len(self._kept) >= KEPT_STUDIES:
-                del self._kept[next(iter(self._kept))]
             self._kept[design.key] = self.study(design, lambda *how: null_scores(design.windows, *how), progress)
         return self._kept[design.key]

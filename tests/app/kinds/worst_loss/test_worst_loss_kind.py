@@ -61,7 +61,7 @@ def test_each_series_has_its_own_part_and_its_name_stays_text():
     assert "PIT histogram" in part
     assert "<b>x" not in overview + part
     assert "\\u003cb>x" not in overview + part
-    with pytest.raises(ProblemError, match="no such series"):
+    with pytest.raises(ProblemError, match="no such part"):
         render_report(run, output.series.__getitem__, part="2")
 
 
