@@ -23,6 +23,10 @@ def number(value: float) -> str:
     return f"{value:.2f}" if 1 <= abs(value) < 100 else f"{value:.3g}"
 
 
+def evidence(value: float) -> str:
+    return "over 1,000,000" if value > 1e6 else number(value)
+
+
 def p_value(value: float) -> str:
     return "< 0.0001" if value < 0.0001 else f"{value:.4f}" if value < 0.1 else f"{value:.2f}"
 
@@ -37,6 +41,7 @@ def moment(value: datetime) -> str:
 
 FILTERS = {
     "number": _or_dash(number),
+    "evidence": _or_dash(evidence),
     "p_value": _or_dash(p_value),
     "share": _or_dash(share),
     "moment": _or_dash(moment),

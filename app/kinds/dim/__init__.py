@@ -2,8 +2,7 @@ from app.kinds.dim.analysis import DimDocument, analyse
 from app.kinds.dim.examples import EXAMPLES
 from app.kinds.dim.inputs import prepare
 from app.kinds.dim.options import DimOptions
-from app.kinds.dim.report import report
-from app.kinds.dim.tables import tables
+from app.kinds.dim.report import report, tables
 from app.kinds.kind import Kind
 
 KIND = Kind(

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,11 @@ from marginproof.core.errors import InputError
 from marginproof.core.printing import printed
 from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.results import TestResult, Verdict
+from marginproof.core.wording import listed
 from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.run import row_dates, run_backtest
+from marginproof.stats.margin.several import MAX_DESCRIBED, Judged, combine_margins
 from marginproof.stats.margin.tally import Tally
 
 MANY = 20
@@ -127,3 +129,18 @@ def _matrix(name: str, values: ArrayLike, pnl: ArrayLike) -> Floats:
         if not all(own.equals(other) for own, other in axes):
             raise InputError(name, "Its index or columns differ from those of pnl.", "Align the two data frames.")
     return matrix
+
+
+def combine_backtests(
+    results: Mapping[str, BacktestResult | AccountsResult], significance: float
+) -> tuple[Verdict, str]:
+    """The verdict on one error budget, and a sentence of the bare counts."""
+    if len(results) == 1:
+        (result,) = results.values()
+        return result.verdict, result.tally.sentence
+    parts = {
+        name: Judged.series(one, significance) if isinstance(one, BacktestResult) else Judged(one.verdict, one.tally)
+        for name, one in results.items()
+    }
+    counts = listed([f"{one.tally.at_its_level} for {name}" for name, one in results.items()], MAX_DESCRIBED)
+    return combine_margins(parts, significance), f"{counts}."

@@ -40,9 +40,8 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict], clustering: Sequen
     named = [index for index in np.argsort(adjusted, kind="stable") if adjusted[index] <= significance]
 
     # Named members are set aside, so that one bad margin does not read as a fault of them all.
-    others = replace(
-        panel, members=[member for member, p in zip(panel.members, adjusted, strict=True) if p > significance]
-    )
+    unnamed = np.flatnonzero(adjusted > significance)
+    others = replace(panel, members=[panel.members[at] for at in unnamed])
     across = [_too_many(others, "other account" if named else "account"), _stressed(others)] if others.members else []
     checks = across + [_of_member(names[at], verdicts[at], float(adjusted[at]), significance) for at in named]
     if not named:
@@ -57,11 +56,7 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict], clustering: Sequen
         sentences[1] = "The margin holds, and for some accounts is higher than it needs to be."
     if findings:
         sentences.append(_whose_fault([names[at] for at in named], any(check.found for check in across)))
-    alone = [
-        name
-        for name, verdict, p in zip(names, verdicts, adjusted, strict=True)
-        if verdict.findings and p > significance
-    ]
+    alone = [names[at] for at in unnamed if verdicts[at].findings]
     remarks = [_fail_alone(alone, len(names))] if alone and not findings else []
     if not findings and _uneven(clustering, significance):
         remarks.append(UNEVEN)
@@ -90,7 +85,7 @@ def _stressed(panel: Panel) -> Finding:
     if not allowed:
         return Finding(code="clustered", summary=NO_STRESS, p_value=None, level=level)
     p_value = stressed_bursts_p_value(panel.total(lambda case: case.stress_at_hits), allowed, parameters.span)
-    summary = f"Across accounts: {stressed_days_sentence(cases, 'account-day', p_value <= level)}"
+    summary = stressed_days_sentence(cases, "account-day", p_value <= level).replace("On", "Across accounts, on", 1)
     return Finding(code="clustered", summary=summary, p_value=p_value, level=level)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from marginproof.core.arguments import Default
 from marginproof.core.arrays import Floats
 from marginproof.core.warnings import DataWarning
-from marginproof.stats.margin.series import MarginSeries
+from marginproof.stats.margin.case import MarginSeries
 from marginproof.stats.margin.warnings import margin_warnings
 
 PLAUSIBLE_MARGINS = (0.5, 40)  # In standard deviations of a day's move.

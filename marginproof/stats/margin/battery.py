@@ -32,9 +32,7 @@ LOGIT_DRAWS = 1999
 
 
 def run_battery(case: Case, progress: Progress | None = None) -> dict[str, TestResult]:
-    entries: Entries = {}
-    for tests in FAMILIES:
-        entries |= tests(case)
+    entries = {key: entry for tests in FAMILIES for key, entry in tests(case).items()}
     return mark_too_few(case, resolve(case, entries, progress), described_tests())
 
 
@@ -91,10 +89,9 @@ def _markov_tests(case: Case) -> Entries:
     moves = markov.transitions(case.sample)
     counts = {name: int(np.sum(number)) for name, number in moves._asdict().items()}
     if case.parameters.overlap:
+        statistic = Statistic(markov.independence)
         return {
-            "christoffersen_ind": Simulated(
-                case.scattered_null, Statistic(markov.independence), degrees=1, details=counts
-            ),
+            "christoffersen_ind": Simulated(case.scattered_null, statistic, degrees=1, details=counts),
             "christoffersen_cc": Simulated(case.sound_null, Statistic(markov.joint, (alpha,)), degrees=2),
         }
     independence = float(markov.independence_ratio(moves)[0])
@@ -112,9 +109,8 @@ def dq_arguments(case: Case) -> tuple[float, int, Floats] | None:
     if case.days - lags <= lags + len(names) + 1:
         return None
     # The latest P&L that was known when the margin was set is that of the period before.
-    known = np.concatenate([np.zeros(case.parameters.span), case.pnl])[lags : case.days] / (
-        np.abs(case.pnl).max() or 1.0
-    )
+    earlier = np.concatenate([np.zeros(case.parameters.span), case.pnl])[lags : case.days]
+    known = earlier / (np.abs(case.pnl).max() or 1.0)
     columns = {"margin": case.margin[lags:], "pnl": known, "squared_pnl": known**2}
     return case.parameters.alpha, lags, np.array([standardised(columns[n]) for n in names]).reshape(-1, known.size)
 
@@ -184,10 +180,10 @@ def _duration_tests(case: Case) -> Entries:
         fit = durations.weibull_fit(case.sample)
         fitted = {"shape": float(fit.shape[0]), "log_likelihood": float(fit.log_likelihood[0])}
         independence, joint = Statistic(durations.weibull_independence), Statistic(durations.weibull_joint, (alpha,))
-        tests["weibull_ind"] = Simulated(
-            scattered, independence, degrees=1, details=fitted, observed=float(fit.ratio()[0])
-        )
-        tests["weibull_cc"] = Simulated(sound, joint, degrees=2, details=fitted, observed=float(fit.ratio(alpha)[0]))
+        ratios = float(fit.ratio()[0]), float(fit.ratio(alpha)[0])
+        tests["weibull_ind"] = Simulated(scattered, independence, degrees=1, details=fitted, observed=ratios[0])
+        tests["weibull_cc"] = Simulated(sound, joint, degrees=2, details=fitted, observed=ratios[1])
+
     if count and case.days > 1:
         own_rate = Statistic(durations.gmm, (count / case.days, polynomials))
         tests |= {
@@ -211,11 +207,8 @@ def _risk_map_test(case: Case) -> Entries:
     cell = (case.count, case.super_count, case.days, *levels)
     ratio = float(risk_map.likelihood_ratio(*cell))
     if case.parameters.overlap:
-        return {
-            "risk_map": Simulated(
-                case.sound_null, Statistic(risk_map.of_samples, levels), degrees=2, details=details, observed=ratio
-            )
-        }
+        statistic = Statistic(risk_map.of_samples, levels)
+        return {"risk_map": Simulated(case.sound_null, statistic, degrees=2, details=details, observed=ratio)}
     return {"risk_map": settled(case, ratio, float(risk_map.p_values(*cell)), df=2, **details)}
 
 

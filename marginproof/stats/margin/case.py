@@ -1,7 +1,7 @@
-"""The validated input of one backtest."""
+"""The input of one backtest, as it was read and once it is validated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -105,7 +105,7 @@ class Case:
 
     @property
     def expected(self) -> float:
-        return round(self.days * self.parameters.alpha, 9)
+        return self.tally.expected
 
     @property
     def tally(self) -> Tally:
@@ -136,12 +136,9 @@ class Case:
     @property
     def scattered_null(self) -> ScatteredHits | ScatteredEpisodes:
         """As many hits as were seen, at unrelated times."""
-        overlap, alpha = self.parameters.overlap, self.parameters.alpha
-        return (
-            ScatteredEpisodes(self.days, self.count, alpha, overlap)
-            if overlap
-            else ScatteredHits(self.days, self.count)
-        )
+        if overlap := self.parameters.overlap:
+            return ScatteredEpisodes(self.days, self.count, self.parameters.alpha, overlap)
+        return ScatteredHits(self.days, self.count)
 
     @property
     def count_distribution(self) -> CountDistribution:
@@ -171,3 +168,28 @@ class Case:
         if np.any(self.es < self.margin) or np.any(self.es <= 0) or np.all(self.es == self.margin):
             return "The expected shortfall is not above the margin, and above zero, every day."
         return None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MarginSeries:
+    """A margin and its P&L before they are tested. `extras` may hold `super_margin`, `es` and `pit`."""
+
+    pnl: Floats
+    margin: Floats
+    confidence: float
+    span: int = 1  # The rows that share shocks.
+    extras: dict[str, Floats] = field(default_factory=dict)
+    from_prices: bool = False  # The sign of the P&L is then certain.
+
+    @cached_property
+    def hits(self) -> Flags:
+        return exceeded(self.pnl, self.margin)
+
+    @property
+    def mirrored_hits(self) -> Flags:
+        """Those of the opposite sign of P&L."""
+        return exceeded(-self.pnl, self.margin)
+
+    @property
+    def stressed_days(self) -> Flags:
+        return forecast_stress(self.pnl, self.margin, tail_probability(self.confidence), self.span).days

@@ -86,14 +86,8 @@ def _result(case: Case, test: Simulated, null_draws: Floats) -> TestResult:
         return TestResult(reason="A sound margin would almost never give a sample on which this test is defined.")
     details = ({"df": test.degrees} if test.degrees else {}) | test.details
     shown = test.observed if test.shown is None else test.shown
-    return settled(
-        case,
-        shown,
-        simulated_p_value(test.observed, null_draws),
-        textbook=test.textbook,
-        draws=null_draws.size,
-        **details,
-    )
+    p_value = simulated_p_value(test.observed, null_draws)
+    return settled(case, shown, p_value, textbook=test.textbook, draws=null_draws.size, **details)
 
 
 def _deserves_more(test: Simulated, result: TestResult, draws: int) -> bool:

@@ -4,6 +4,8 @@ Simulated hits carry a depth, their PIT as a share of alpha. That is all the PIT
 depth into a loss, and so must assume the shape of the tail.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -116,19 +118,15 @@ def pit_tests(case: Case) -> Entries:
     tail = HitSamples.observed(case.pit <= alpha, case.pit / alpha)
     z = float(_mean_shortfall(tail, alpha)[0])
     cells = UNIFORM | {"cells": _cells(tail)[:, 0].astype(int).tolist()}
+
+    def of_tail(function: Callable[..., Floats], degrees: int | None = None) -> Simulated:
+        return Simulated(null, Statistic(function, (alpha,)), degrees=degrees, details=UNIFORM, observed=tail)
+
     tests: Entries = {
-        "du_escanciano_uc": Simulated(
-            null, Statistic(_mean_shortfall, (alpha,)), details=UNIFORM, observed=z, textbook=ndtr(-z)
-        ),
-        "du_escanciano_cc": Simulated(
-            null, Statistic(_shortfall_memory, (alpha,)), degrees=PIT_LAGS, details=UNIFORM, observed=tail
-        ),
-        "multinomial": Simulated(
-            null, Statistic(_pearson, (alpha,)), degrees=MULTINOMIAL_LEVELS, details=cells, observed=tail
-        ),
-        "berkowitz_tail": Simulated(
-            null, Statistic(_censored_normal, (alpha,)), degrees=2, details=UNIFORM, observed=tail
-        ),
+        "du_escanciano_uc": replace(of_tail(_mean_shortfall), observed=z, textbook=ndtr(-z)),
+        "du_escanciano_cc": of_tail(_shortfall_memory, PIT_LAGS),
+        "multinomial": replace(of_tail(_pearson, MULTINOMIAL_LEVELS), details=cells),
+        "berkowitz_tail": of_tail(_censored_normal, degrees=2),
     } | _berkowitz(case)
     if case.days <= PIT_LAGS or not tail.day.size:
         tests |= undefined(TOO_SHORT if tail.day.size else "No PIT lies in the tail.", "du_escanciano_cc")

@@ -37,9 +37,8 @@ def risk_map_p_values(hits: Counts, super_hits: Counts, days: int, parameters: P
     null = OverlappingHits(days, parameters.alpha, parameters.overlap)
     null_draws = simulate(null, {"map": Statistic(of_samples, levels)}, parameters.simulations, parameters.seed)["map"]
     share = 1 / (null_draws.size + 1)
-    return share + counted_p_values(
-        likelihood_ratio(hits, super_hits, days, *levels), null_draws, np.full(null_draws.size, share)
-    )
+    observed = likelihood_ratio(hits, super_hits, days, *levels)
+    return share + counted_p_values(observed, null_draws, np.full(null_draws.size, share))
 
 
 def p_values(hits: Counts, super_hits: Counts, days: int, alpha: float, super_alpha: float) -> Floats:

@@ -8,7 +8,7 @@ from scipy import stats
 from marginproof.core.warnings import DataWarning, warning_for_some
 from marginproof.core.wording import counted, short_number
 from marginproof.stats.exceedances.frequency import upper_tail
-from marginproof.stats.margin.series import MarginSeries
+from marginproof.stats.margin.case import MarginSeries
 
 ENOUGH_DAYS = 30
 LATEST_DAYS = 20_000  # Patterns show well within this many, and ranking millions would slow the reading.
@@ -89,9 +89,8 @@ def _saw_same_day(series: MarginSeries) -> str | None:
     worst = np.argsort(loss)[-max(3, rise.size // 100) :]
     rose = rise > 1 + 1e-9
     surprise = stats.hypergeom.sf(rose[worst].sum() - 1, rise.size, rose.sum(), worst.size)
-    if correlation > max(0.25, 5 / np.sqrt(rise.size)) or (
-        surprise < 1e-4 and rose[worst].mean() > max(0.6, 2 * rose.mean())
-    ):
+    on_the_worst_days = surprise < 1e-4 and rose[worst].mean() > max(0.6, 2 * rose.mean())
+    if on_the_worst_days or correlation > max(0.25, 5 / np.sqrt(rise.size)):
         return (
             "The margin rises on the very days of large P&L, so it seems to have seen them, which hides exceedances. "
             "If each margin is labelled with the day that it was set, use margin_lag=1."

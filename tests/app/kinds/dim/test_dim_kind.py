@@ -108,7 +108,7 @@ def test_a_cube_without_today_is_queried():
     [
         ([cube().drop(index=130)], "usually 60, but 59 on 2024-01-29: rows 122, 123"),
         ([cube(VALUES[:, :3])], "3 paths where 30 are needed: rows 2, 3 and 4"),
-        ([cube().assign(path=[*cube()["path"][:-1], 99])], "not on every date: rows 61, "),
+        ([cube().assign(path=[*cube()["path"][:-1], 99])], "ragged: rows 61, "),
         ([cube().assign(value=[*VALUES.ravel()[:-1], None])], "blank: row 301"),
         ([pd.concat([cube(), cube()[70:71]])], "more than once: rows 72 and 302"),
         ([cube()[:60]], "only one date"),
