@@ -40,7 +40,7 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict], clustering: Sequen
     named = [index for index in np.argsort(adjusted, kind="stable") if adjusted[index] <= significance]
 
     # Named members are set aside, so that one bad margin does not read as a fault of them all.
-    unnamed = np.flatnonzero(adjusted > significance)
+    unnamed = np.flatnonzero(adjusted > significance).tolist()
     others = replace(panel, members=[panel.members[at] for at in unnamed])
     across = [_too_many(others, "other account" if named else "account"), _stressed(others)] if others.members else []
     checks = across + [_of_member(names[at], verdicts[at], float(adjusted[at]), significance) for at in named]
