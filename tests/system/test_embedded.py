@@ -101,7 +101,7 @@ def test_the_wheel_serves_a_report_from_outside_the_checkout(tmp_path):
     subprocess.run([*install, *tmp_path.glob("*.whl")], check=True, capture_output=True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(tmp_path / "site"))
-        where = [sys.executable, "-c", "import app.paths as p; print(p.TEMPLATES)"]
+        where = [sys.executable, "-c", "import app.core.paths as p; print(p.TEMPLATES)"]
         assert subprocess.run(where, cwd=tmp_path, capture_output=True, text=True).stdout.startswith(str(tmp_path))
         with Server(tmp_path) as server:
             run = server.run(server.submit(CLEAN))
