@@ -155,5 +155,6 @@ def _follows_others(member: Member, others: Floats, samples: HitSamples, drawn_d
         return np.full(samples.size, np.nan)
     before = samples.day.reshape(samples.size, -1, 1) - np.arange(1, CROSS_LAGS + 1)
     days = np.maximum(before, 0).reshape(samples.size, -1)
-    dates = np.vstack([member.rows[days[0]], np.take_along_axis(drawn_dates, days[1:], axis=1)])
+    cells = days[1:] + samples.days * np.arange(samples.size - 1)[:, None]  # Quicker than take_along_axis.
+    dates = np.vstack([member.rows[days[0]], drawn_dates.take(cells)])
     return (others[dates] * (before >= 0).reshape(dates.shape)).sum(axis=1) ** 2 / variance
