@@ -18,7 +18,8 @@ from tests.servers import Server
 
 
 def forget_nulls() -> None:
-    nulls.clear_caches()
+    nulls._draws.clear()
+    nulls._batches.clear()
     for cached in (
         *(counts.count_distribution, frequency.first_wait_p_value, loss_size.berkowitz_null),
         *(markov.coverage_p_value, markov.independence_p_value, risk_map.trinomial_distribution),

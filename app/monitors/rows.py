@@ -10,7 +10,6 @@ from app.core.problems import ProblemError
 from app.kinds.backtest.columns import LOSS, PIT, ROLES
 from app.kinds.backtest.layout_warnings import warn_of_layout
 from app.kinds.backtest.levels import confidence_levels
-from app.kinds.backtest.margins import checked_pits
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Pairing, pair_columns
 from app.reading.cells import Column
@@ -56,7 +55,7 @@ def _rows(intake: Intake, options: BacktestOptions, pairing: Pairing, groups: di
     columns = {"pnl": pairing.value, "margin": model.margin} | {name: c for name, c in model.extras.items() if c.sample}
     for column in columns.values():
         _refuse_blanks(column)
-    figures = {name: checked_pits(intake, c) if name == PIT.name else intake.numbers(c) for name, c in columns.items()}
+    figures = {name: intake.pits(c) if name == PIT.name else intake.numbers(c) for name, c in columns.items()}
     if role is LOSS and not options.loss_positive:
         figures["pnl"] = 0.0 - figures["pnl"]
     for label, rows in pairing.groups_in(groups).items():

@@ -15,10 +15,11 @@ from app.core.limits import Limits
 from app.core.problems import ProblemError
 from app.reading.vocabulary import CURRENCY, MISSING, MONTHS, WEEKDAYS, fold
 from marginproof.core.arrays import Flags, Ints
-from marginproof.core.wording import quoted
+from marginproof.core.wording import listed, quoted
 
 Strings = Any  # A pyarrow array of large_string, without nulls.
 
+MAX_NAMED = 6
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
 _WORDS_IN_VALUES = {*MONTHS, *WEEKDAYS, "t", "z", "e", "am", "pm", "utc", "gmt", "st", "nd", "rd", "th", "de", "k", "m"}
 
@@ -138,6 +139,19 @@ class Column:
     def problem(self, cause: str, remedy: str, index: int | None = None, option: str | None = None) -> ProblemError:
         row = None if index is None else int(self.rows[index])
         return ProblemError(cause, remedy, file=self.file, row=row, column=self.name, option=option)
+
+    def refuse(self, faulty: Flags | Ints, fault: str, remedy: str) -> None:
+        """Raise if any row is faulty, naming the first few. `faulty` flags the rows, or lists their positions."""
+        at = np.flatnonzero(faulty) if faulty.dtype == bool else faulty
+        if at.size:
+            raise self.problem(f"{fault} in {named_rows(self.rows[at])}.", remedy, int(at[0]))
+
+
+def named_rows(rows: Ints | Sequence[str], total: int | None = None) -> str:
+    """As in "rows 3, 5 and 12 more". `total` is their number, if only the first are given."""
+    total = total or len(rows)
+    more = [f"{total - MAX_NAMED:,} more"] if total > MAX_NAMED else []
+    return f"{'rows' if total > 1 else 'row'} {listed([*map(str, rows[:MAX_NAMED]), *more])}"
 
 
 _MISSING_SPELLINGS = sorted({"NaN", "NaT", *(case(word) for word in MISSING for case in (str, str.upper, str.title))})

@@ -126,6 +126,19 @@ class Intake:
             self._numbers[column], self.read_as[column] = parsed.values, parsed.convention
         return self._numbers[column]
 
+    def pits(self, column: Column) -> Floats:
+        values = self.numbers(column)
+        remedy = "A PIT is a probability: correct those rows, and write 0.95 or 95% for 95 per cent."
+        column.refuse((values < 0) | (values > 1), "The PIT is outside [0, 1]", remedy)
+        return values
+
+    def refuse_idle_files(self, used: Sequence[Column], wanted: str, role: Role) -> None:
+        """A file that has none of the `used` columns was meant to add something."""
+        for table in self.tables:
+            if not any(column.rows is table.rows for column in used):
+                remedy = f"Name its column with {role.option}, or leave the file out."
+                raise ProblemError(f"The file adds no {wanted}.", remedy, file=table.file, option=role.option)
+
     def free_numbers(self, table: Table) -> list[Column]:
         """The columns of numbers that have no role yet, row counters aside."""
         found = []

@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 from pandas.api.types import union_categoricals
 
 from app.core.problems import ProblemError
-from app.reading.cells import Column
+from app.reading.cells import MAX_NAMED, Column, named_rows
 from app.reading.intake import Intake
 from app.reading.roles import DATE, Role
 from app.reading.table import Table
 from marginproof.core.wording import listed
 
-MAX_NAMED = 6
 SUMMARIES = ("all", "total", "grand total", "subtotal", "sum", "mean", "average", "median", "expected")
 
 
@@ -70,9 +69,8 @@ class Records:
         several = len(self.intake.tables) > 1
         same = len({table for table, _ in places}) == 1
         names = [f"{self.tables[t].rows[row]}{'' if same else f' of {self.tables[t].file}'}" for t, row in places]
-        more = [f"{at.size - MAX_NAMED:,} more"] if at.size > MAX_NAMED else []
         file = f" of {self.tables[places[0][0]].file}" if several and same else ""
-        return f"{'row' if at.size == 1 else 'rows'} {listed(names + more)}{file}"
+        return named_rows(names, at.size) + file
 
     def problem(self, index: ArrayLike, name: str, cause: str, remedy: str, option: str | None = None) -> ProblemError:
         table, row = self._place(np.min(index))

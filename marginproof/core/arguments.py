@@ -109,7 +109,7 @@ class Declaration:
 
 
 def checked(
-    budget_parts: float = 1, **rules: Rule
+    budget_parts: float = 1, /, **rules: Rule
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Check a function's arguments against `rules`, SHARED_RANGES and its Literal types before each call.
 

@@ -1,5 +1,4 @@
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -38,7 +37,7 @@ class Days:
     def axis_title(self) -> str | None:
         return "Day" if self.labels.dtype.kind == "i" else None
 
-    def exceedances(self) -> list[dict[str, Any]]:
+    def exceedances(self) -> list[Json]:
         gaps = [None, *np.diff(self.hit_days).tolist()]
         return [
             {

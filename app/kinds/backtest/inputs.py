@@ -1,7 +1,6 @@
 """From columns to daily series: one for each account, model and side."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -42,13 +41,9 @@ def prepare(intake: Intake, options: BacktestOptions) -> Prepared:
     warn_of_layout(intake, options, pairings)
     series = warn_of_series(intake, series)
     levels = {one.confidence for one in series}
-    super_levels = {one.super_confidence for one in series} - {None} or {Default.super_confidence}
-    inferred: dict[str, Any] = {"confidence": levels.pop()} if len(levels) == 1 else {}
-    if (
-        len(super_levels) == 1
-        and not options.super_confidence
-        and all(one.confidence < Default.super_confidence for one in series)
-    ):
+    super_levels = {one.super_confidence for one in series if one.super_confidence} or {Default.super_confidence}
+    inferred = {"confidence": min(levels)} if len(levels) == 1 else {}
+    if len(super_levels) == 1 and not options.super_confidence and max(levels) < Default.super_confidence:
         inferred["super_confidence"] = super_levels.pop()
     return Prepared(series, sum(one.pnl.size for one in series), _describe(series), inferred)
 

@@ -16,6 +16,7 @@ from app.reading.alignment import Source, is_schedule, margin_rows, note_schedul
 from app.reading.cells import Column
 from app.reading.intake import Intake
 from app.reading.ordering import Rows, ordered_rows
+from app.reading.prices.stitching import instrument_rows
 from app.reading.roles import ACCOUNT
 from app.reading.table import Table
 from marginproof import margins_from_scenarios
@@ -42,8 +43,10 @@ class Margins:
 
     def rows(self, table: Table) -> dict[str | None, Rows]:
         if table not in self._rows:
-            only = self.scenarios.first_rows if self.scenarios and self.scenarios.table is table else None
-            self._rows[table] = ordered_rows(self.intake, table, ACCOUNT, only)
+            if self.scenarios and self.scenarios.table is table:
+                self._rows[table] = ordered_rows(self.intake, table, ACCOUNT, self.scenarios.first_rows)
+            else:
+                self._rows[table] = instrument_rows(self.intake, table, ACCOUNT)
         return self._rows[table]
 
     def super_level(self, model: Model) -> float:
@@ -138,7 +141,7 @@ class Margins:
         if column not in self._amounts:
             values = self.intake.numbers(column)
             if self.intake.role_of[column] is PIT:
-                return checked_pits(self.intake, column)
+                return self.intake.pits(column)
             below, above = np.count_nonzero(values < 0), np.count_nonzero(values > 0)
             if not self.options.margin_sign and min(below, above) > (below + above) / 4 and min(below, above) > 1:
                 cause = f"{below:,} values are negative and {above:,} positive, which is unlike a margin."
@@ -149,10 +152,3 @@ class Margins:
                 self.intake.read_as[column] += ", written as negative"
             self._amounts[column] = 0.0 - values if negative else values
         return self._amounts[column]
-
-
-def checked_pits(intake: Intake, column: Column) -> Floats:
-    values = intake.numbers(column)
-    if (outside := np.flatnonzero((values < 0) | (values > 1))).size:
-        raise column.problem(f"{column.cell(outside[0])} is outside [0, 1].", "Give a probability.", outside[0])
-    return values

@@ -8,10 +8,10 @@ from app.kinds.backtest.series import Side
 from app.reading.alignment import Source
 from app.reading.cells import Column
 from app.reading.intake import Intake
-from app.reading.prices.series import OUTSIDE_PERIOD, in_period, read_series
+from app.reading.prices.series import OUTSIDE_PERIOD, in_period, no_value, read_series
 from app.reading.roles import PRICE
 from marginproof import horizon_pnl
-from marginproof.core.arrays import Floats
+from marginproof.core.arrays import Flags, Floats
 
 
 def pnl_by_side(
@@ -20,13 +20,18 @@ def pnl_by_side(
     """NaN on the days that cannot be tested, which are counted by reason."""
     role, values = intake.role_of[column], intake.numbers(column)[days.rows.at]
     wanted = in_period(days, options.start, options.end)
+    open_days = ~np.isnan(values) if role is PRICE else np.ones(values.size, dtype=bool)
+    intake.leave_out(np.count_nonzero(wanted & ~open_days), no_value(column))
+    if not open_days.any():
+        return {"long": values}
+    values, wanted = values[open_days], wanted[open_days]
     if role is PRICE:
         values = _rounded(np.diff(values, prepend=np.nan), values)
-        faults = {"no price on that day or the one before": np.isnan(values)}
         # A period's P&L starts from the close before its first day, and may run on past the last.
         used = np.convolve(wanted, np.ones(options.horizon + 1))[1 : wanted.size + 1] > 0
-        prices = read_series(intake, column, days, used, name)
-        faults |= {reason: np.isin(np.arange(values.size), prices.kept[at]) for reason, at in prices.breaks.items()}
+        prices = read_series(intake, column, days, _among(open_days, used) == 1, name)
+        faults = {"no earlier price": np.isnan(values)}
+        faults |= {reason: _among(used, marked) == 1 for reason, marked in prices.breaks.items()}
     else:
         faults = {"no P&L": np.isnan(values)}
         values = 0.0 - values if options.loss_positive or role is LOSS else values
@@ -49,7 +54,14 @@ def pnl_by_side(
     for reason, fault in faults.items():
         intake.leave_out(np.count_nonzero(usable & fault), reason)
         usable &= ~fault
-    return {key: np.where(usable, pnl, np.nan) for key, pnl in sides.items()}
+    return {key: _among(open_days, np.where(usable, pnl, np.nan)) for key, pnl in sides.items()}
+
+
+def _among(chosen: Flags, values: Floats | Flags) -> Floats:
+    """The values on the `chosen` days, and NaN on the others."""
+    spread = np.full(chosen.size, np.nan)
+    spread[chosen] = values
+    return spread
 
 
 def _rounded(values: Floats, source: Floats) -> Floats:

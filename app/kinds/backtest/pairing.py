@@ -59,10 +59,8 @@ def pair_columns(intake: Intake, scenarios: Scenarios | None = None) -> list[Pai
         intake.warn("file_per_account", "Each file has its own P&L and margin, so each counts as an account.")
         return [pairing for table in tables for pairing in _pair(intake, table, [])]
     pairings = _pair(intake, None, [])
-    for table in tables:
-        if not any((role := intake.role_of.get(column)) and role.content == "number" for column in table.columns):
-            remedy = "Name its column with pnl_column or margin_column, or leave it out."
-            raise ProblemError("The file adds no P&L, price or margin to the others.", remedy, file=table.file)
+    amounts = [column for column, role in intake.role_of.items() if role and role.content == "number"]
+    intake.refuse_idle_files(amounts, "P&L, price or margin to the others", MARGIN)
     return pairings
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.core.problems import ProblemError
 from app.kinds.coverage.margin_terms import confidence_of, in_money, warn_of_horizon
 from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
 from app.kinds.kind import Prepared
@@ -31,12 +30,7 @@ def prepare(intake: Intake, options: CoverageOptions) -> Prepared:
     prices = only_one(read_prices(intake, options, [column]))
     margin_column, interest_column = _margin_column(intake), intake.column(OPEN_INTEREST)
     used = [each for each in (column, margin_column, interest_column) if each]
-    for table in intake.tables:
-        if not any(each.rows is table.rows for each in used):
-            cause = f"The file adds no margin or open interest to the prices of {quoted(column.file)}."
-            remedy = "Name its column with margin_column, or leave it out."
-            raise ProblemError(cause, remedy, file=table.file, option=MARGIN.option)
-
+    intake.refuse_idle_files(used, f"margin or open interest to the prices of {quoted(column.file)}", MARGIN)
     if not margin_column:
         note_unread(intake, "If one is the margin, name it with margin_column.")
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from app.kinds.exposure.options import COUNTERPARTY, MPOR, ExposureOptions
 from app.kinds.kind import Prepared
-from app.reading.forecasts.keys import day_counts, refuse_rows
+from app.reading.forecasts.keys import day_counts
 from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
 from marginproof.analyses.exposure import collateral_warnings
@@ -38,9 +38,7 @@ def _stated_periods(intake: Intake) -> dict[str, int]:
         if not (column := intake.column(MPOR, table)):
             continue
         days, names = day_counts(intake, column, blank=0), intake.column(COUNTERPARTY, table)
-        refuse_rows(
-            column, days > MARGIN_PERIOD.high, f"It is over {MARGIN_PERIOD.high} days", "Give it in trading days."
-        )
+        column.refuse(days > MARGIN_PERIOD.high, f"It is over {MARGIN_PERIOD.high} days", "Give it in trading days.")
         rows = pd.DataFrame({"name": np.asarray(intake.labels(names)) if names else COUNTERPARTY.label, "days": days})
         for at, name, period in rows.drop_duplicates().itertuples():
             if periods.setdefault(name, int(period)) != period:

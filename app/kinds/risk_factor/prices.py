@@ -12,11 +12,11 @@ from app.kinds.risk_factor.options import ASSET_CLASS, FACTOR, RiskFactorOptions
 from app.reading.alignment import Source
 from app.reading.cells import Column
 from app.reading.forecasts.columns import FORECAST_ROLES
-from app.reading.forecasts.keys import refuse_rows
 from app.reading.intake import Intake, names_of
-from app.reading.ordering import Rows, ordered_rows, require_dates
+from app.reading.ordering import Rows, require_dates
 from app.reading.prices.columns import is_detail, prefer_settlement
 from app.reading.prices.series import read_history
+from app.reading.prices.stitching import instrument_rows
 from app.reading.roles import DATE, PRICE
 from app.reading.table import Table
 from marginproof.core.wording import quoted
@@ -40,7 +40,7 @@ def read_prices(intake: Intake, options: RiskFactorOptions) -> PriceHistory:
         columns = _price_columns(intake, table)
         class_column = intake.column(ASSET_CLASS, table)
         classes = intake.labels(class_column) if class_column else None
-        for label, rows in ordered_rows(intake, table, FACTOR).items():
+        for label, rows in instrument_rows(intake, table, FACTOR).items():
             for column in columns:
                 name = _name(table, column, label, alone=len(columns) == 1)
                 asset_class = None if classes is None or pd.isna(classes[rows.at[0]]) else classes[rows.at[0]]
@@ -87,7 +87,7 @@ def _series(
         "Geometric Brownian motion needs positive prices, not returns. Leave that period out with start and end, "
         "or upload your own forecasts of this factor."
     )
-    refuse_rows(column, rows.at[series.kept[series.values <= 0]], "The price is zero or negative", remedy)
+    column.refuse(rows.at[series.kept[series.values <= 0]], "The price is zero or negative", remedy)
     index = pd.Index(series.kept) if series.dates is None else pd.DatetimeIndex(series.dates.astype("M8[D]"))
     if not index.is_unique:
         raise column.problem(f"{quoted(name)} has several prices a day.", "Give one price for each trading day.")

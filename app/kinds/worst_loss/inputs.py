@@ -38,11 +38,7 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
         cause = f"There are {len(found):,} price series, and a run takes {MAX_SERIES} at most."
         raise ProblemError(cause, "Choose some with price_column.", file=columns[0].file, option=PRICE.option)
     own_columns = _own_columns(intake, columns)
-    for table in intake.tables:
-        if not any(column.rows is table.rows for column in [*columns, *own_columns.values()]):
-            cause = "No column of this file is recognised as a price or a volatility."
-            raise ProblemError(cause, "Name it with price_column, or leave the file out.", file=table.file)
-
+    intake.refuse_idle_files([*columns, *own_columns.values()], "price or volatility", PRICE)
     note_unread(intake, "Name further prices in price_column, or your own model in volatility_column.")
 
     settings = options.settings(bool(own_columns))

@@ -12,8 +12,7 @@ from app.reading.intake import Intake
 from app.reading.roles import DATE, Role
 from app.reading.table import Table
 from app.reading.tenors import UNIT_DAYS, unit_in
-from marginproof.core.arrays import Flags, Floats, Ints
-from marginproof.core.wording import listed
+from marginproof.core.arrays import Floats, Ints
 
 KEY = ["series", "origin", "horizon"]
 
@@ -24,7 +23,7 @@ def keyed_rows(intake: Intake, table: Table, group: Role, options: ForecastOptio
     frame = pd.DataFrame({"origin": _origins(intake, table, options), "horizon": _horizons(intake, table, options)})
     frame["series"] = intake.labels(names).astype(object) if names else group.label
     if names:
-        refuse_rows(names, frame["series"].isna().to_numpy(), "The cell is blank", "Say in every row whose it is.")
+        names.refuse(frame["series"].isna().to_numpy(), "The cell is blank", "Say in every row whose it is.")
     faults = {"no date": frame["origin"].isna()}
     if options.start:
         faults["a date before start"] = frame["origin"] < pd.Timestamp(options.start)
@@ -39,25 +38,13 @@ def keyed_rows(intake: Intake, table: Table, group: Role, options: ForecastOptio
     return frame[~dropped]
 
 
-def refuse_rows(column: Column, faulty: Flags | Ints, fault: str, remedy: str) -> None:
-    """Raise if any row is faulty, naming the first few. `faulty` flags the rows, or lists their positions."""
-    at = np.flatnonzero(faulty) if faulty.dtype == bool else faulty
-    if at.size:
-        raise column.problem(f"{fault} in {named_rows(column.rows[at])}.", remedy, int(at[0]))
-
-
-def named_rows(rows: Ints) -> str:
-    more = [f"{rows.size - 8:,} more"] if rows.size > 8 else []
-    return f"row{'s' if rows.size > 1 else ''} {listed([*map(str, rows[:8]), *more], 9)}"
-
-
 def day_counts(intake: Intake, column: Column, *, blank: float | None = None) -> Floats:
     """A column of trading days or tenors. A blank cell is refused, unless `blank` stands for it."""
     labels, unit = intake.labels(column), unit_in(column.name)
     days = np.array([*(trading_days(text, unit) for text in labels.categories), None], dtype=np.float64)[labels.codes]
     days[~column.present] = np.nan if blank is None else blank
     remedy = "Write a whole number of trading days, such as 63, or a tenor such as 2w, 3m or 1y."
-    refuse_rows(column, np.isnan(days), "There is no number of days", remedy)
+    column.refuse(np.isnan(days), "There is no number of days", remedy)
     length = UNIT_DAYS[unit or "business-days"]
     intake.read_as[column] = "trading days" if length == 1 else f"units of {length:.3g} trading days"
     return days

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from app.core.problems import ProblemError
-from app.reading.cells import Column
+from app.reading.cells import Column, named_rows
 from app.reading.forecasts.columns import FORECAST, PIT, REALISED
-from app.reading.forecasts.keys import KEY, keyed_rows, named_rows, refuse_rows
+from app.reading.forecasts.keys import KEY, keyed_rows
 from app.reading.forecasts.options import ForecastOptions
 from app.reading.forecasts.scenarios import read_scenarios, scenario_columns
 from app.reading.intake import Intake
@@ -73,17 +73,14 @@ def read_forecasts(intake: Intake, group: Role, options: ForecastOptions) -> Own
 
 
 def _outcomes(intake: Intake, column: Column, ready: bool) -> Floats:
-    values = intake.numbers(column)
-    if ready:
-        remedy = "A PIT is a probability: correct those rows, and write 0.95 or 95% for 95 per cent."
-        refuse_rows(column, (values < 0) | (values > 1), "The PIT is outside [0, 1]", remedy)
-        if (edge := (values == 0) | (values == 1)).any():
-            message = (
-                f"The PIT is exactly 0 or 1 in {named_rows(column.rows[edge])} of {column.file}: the forecast called "
-                "that outcome impossible, which Anderson-Darling weighs heavily. If it only lay beyond the last "
-                "scenario, upload the scenarios instead."
-            )
-            intake.warn("edge_pits", message)
+    values = intake.pits(column) if ready else intake.numbers(column)
+    if ready and (edge := (values == 0) | (values == 1)).any():
+        message = (
+            f"The PIT is exactly 0 or 1 in {named_rows(column.rows[edge])} of {column.file}: the forecast called "
+            "that outcome impossible, which Anderson-Darling weighs heavily. If it only lay beyond the last "
+            "scenario, upload the scenarios instead."
+        )
+        intake.warn("edge_pits", message)
     return values
 
 

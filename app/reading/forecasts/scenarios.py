@@ -8,7 +8,7 @@ import pandas as pd
 from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.forecasts.columns import FORECAST, PATH
-from app.reading.forecasts.keys import KEY, refuse_rows
+from app.reading.forecasts.keys import KEY
 from app.reading.forecasts.scenario_weights import check_equally_likely
 from app.reading.intake import Intake, names_of
 from app.reading.table import Table
@@ -52,7 +52,7 @@ def read_scenarios(
         rows, values = _from_rows(intake, table, rows, columns[0])
     few = np.count_nonzero(~np.isnan(values), axis=1) < MIN_SCENARIOS
     remedy = "Give many equally likely values for each date and horizon, in rows or columns: one is no distribution."
-    refuse_rows(columns[0], rows.index.to_numpy()[few], f"A forecast has fewer than {MIN_SCENARIOS} values", remedy)
+    columns[0].refuse(rows.index.to_numpy()[few], f"A forecast has fewer than {MIN_SCENARIOS} values", remedy)
     return rows, values
 
 
@@ -62,7 +62,7 @@ def _from_rows(intake: Intake, table: Table, rows: pd.DataFrame, column: Column)
     if path := intake.column(PATH, table):
         repeated = pd.DataFrame({"forecast": forecast, "path": intake.labels(path).codes[at]}).duplicated().to_numpy()
         remedy = "Keep each path once for each date and horizon, or name the column that tells the rows apart."
-        refuse_rows(path, at[repeated], "A path is repeated within its forecast", remedy)
+        path.refuse(at[repeated], "A path is repeated within its forecast", remedy)
     check_equally_likely(intake, table, at, forecast, numbered=path is not None)
     intake.limits.check_unpacked(8 * groups.ngroups * int(place.max() + 1))
     values = np.full((groups.ngroups, place.max() + 1), np.nan)

@@ -16,11 +16,11 @@ from app.core.problems import ProblemError
 from app.reading.alignment import Source, is_schedule, margin_rows, note_schedule
 from app.reading.cells import Column
 from app.reading.intake import Intake
-from app.reading.ordering import Rows, ordered_rows
+from app.reading.ordering import ordered_rows
 from app.reading.prices.columns import RETURN, SERIES
 from app.reading.prices.series import read_history
-from app.reading.prices.stitching import front_contract
-from app.reading.roles import CONTRACT, MARGIN
+from app.reading.prices.stitching import instrument_rows
+from app.reading.roles import MARGIN, PRICE
 from marginproof import InputError
 from marginproof.core.arrays import Floats, Ints
 from marginproof.volatility import DayError, History, Returns, when
@@ -101,22 +101,11 @@ def read_prices(intake: Intake, options: PriceOptions, columns: list[Column]) ->
     found = []
     for table in intake.tables:
         if own := [column for column in columns if column.rows is table.rows]:
-            if intake.column(CONTRACT, table) and not _has_several_series(intake, own[0]):
-                contracts = list(ordered_rows(intake, table, CONTRACT).values())
-                front = front_contract(contracts, ~np.isnan(intake.numbers(own[0])))
-                intake.leave_out(sum(rows.at.size for rows in contracts) - front.at.size, "not the front contract")
-                groups: dict[str | None, Rows] = {None: front}
-            else:
-                groups = ordered_rows(intake, table, SERIES)
+            groups = instrument_rows(intake, table, SERIES, intake.role_of[own[0]] or PRICE)
             found += [
                 _prices(intake, options, c, label, Source(table, rows)) for c in own for label, rows in groups.items()
             ]
     return found
-
-
-def _has_several_series(intake: Intake, column: Column) -> bool:
-    series = intake.column(SERIES, intake.table_of(column))
-    return bool(series and len(intake.labels(series).categories) > 1)
 
 
 def _prices(intake: Intake, options: PriceOptions, column: Column, label: str | None, source: Source) -> Prices:

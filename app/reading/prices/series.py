@@ -40,6 +40,11 @@ def in_period(source: Source, start: date | None, end: date | None) -> Flags:
     return (days >= np.datetime64(start or days[0])) & (days <= np.datetime64(end or days[-1]))
 
 
+def no_value(column: Column) -> str:
+    """A blank price is a day on which the market was closed, as is a missing row: the next move spans it."""
+    return f"no value under {quoted(column.name)}"
+
+
 def read_series(intake: Intake, column: Column, source: Source, wanted: Flags, name: str) -> PriceSeries:
     """The `wanted` rows, with warnings about them under `name`. Returns are added up into prices."""
     values, from_returns = intake.numbers(column)[source.rows.at], intake.role_of[column] is RETURN
@@ -77,7 +82,7 @@ def read_history(
     # A row that holds several prices is counted once.
     first = column is intake.columns(intake.role_of[column], source.table)[0]
     intake.leave_out(first * np.count_nonzero(~wanted), OUTSIDE_PERIOD)
-    intake.leave_out(np.count_nonzero(wanted) - series.kept.size, f"no value under {quoted(column.name)}")
+    intake.leave_out(np.count_nonzero(wanted) - series.kept.size, no_value(column))
     for reason, marked in series.breaks.items():
         intake.leave_out(first * np.count_nonzero(marked), reason)
     return series

@@ -5,11 +5,28 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from app.reading.ordering import Rows
+from app.reading.intake import Intake
+from app.reading.ordering import Rows, ordered_rows
+from app.reading.roles import CONTRACT, PRICE, Role
+from app.reading.table import Table
 from marginproof.core.arrays import Flags
 
 
-def front_contract(contracts: Sequence[Rows], priced: Flags) -> Rows:
+def instrument_rows(intake: Intake, table: Table, group: Role, price: Role = PRICE) -> dict[str | None, Rows]:
+    """The rows under each label of `group`. One instrument's futures contracts are joined into one series."""
+    prices, labels = intake.columns(price, table), intake.column(group, table)
+    if not (prices and (column := intake.column(CONTRACT, table))) or (labels and intake.labels(labels).codes.max()):
+        return ordered_rows(intake, table, group)
+    contracts = list(ordered_rows(intake, table, CONTRACT).values())
+    front = _front_contract(contracts, ~np.isnan(intake.numbers(prices[0])))
+    intake.leave_out(sum(rows.at.size for rows in contracts) - front.at.size, "not the front contract")
+    if len(contracts) > 1 and np.ptp(intake.labels(column).codes[front.at]) == 0:
+        message = f"Only one of {len(contracts):,} contracts is read. If they are products, set {group.option}."
+        intake.warn("contracts", message, prominent=True)
+    return {intake.labels(labels)[front.at[0]] if labels else None: front}
+
+
+def _front_contract(contracts: Sequence[Rows], priced: Flags) -> Rows:
     """Each day's row for the contract that expires first, left on the first day of its delivery month.
 
     A contract's delivery month is taken to be that of its last quote, unless it is still quoted when the file ends.

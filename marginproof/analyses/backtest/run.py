@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -64,7 +63,9 @@ def backtest(
     """
     parameters = from_arguments(Parameters, locals())
     days = as_numbers("pnl", pnl, "days")
-    given = {"super_margin": super_margin, "es": es, "pit": pit}
-    extras: dict[str, Any] = {name: series_beside(name, x, "pnl", pnl) for name, x in given.items() if x is not None}
-    case = Case(days, series_beside("margin", margin, "pnl", pnl), parameters, **extras)
+    super_margin, es, pit = (
+        None if values is None else series_beside(name, values, "pnl", pnl)
+        for name, values in {"super_margin": super_margin, "es": es, "pit": pit}.items()
+    )
+    case = Case(days, series_beside("margin", margin, "pnl", pnl), parameters, super_margin, es, pit)
     return run_backtest(case, row_dates(dates, pnl), progress)

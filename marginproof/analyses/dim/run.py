@@ -21,7 +21,7 @@ EXPOSURE_HAIRCUT = Range(0.0, 1.0)
 
 
 @checked(
-    budget_parts=len(SIDES),
+    len(SIDES),
     bandwidth=Range(0.01, 10.0),
     margin_period=MARGIN_PERIOD,
     mpor=MARGIN_PERIOD,

@@ -137,7 +137,7 @@ def _counterparty(
     if not reason and not profiles.settled["error"].size:
         reason = f"No origin has every outcome up to {profiles.capital_horizon} days."
     return CounterpartyResult(
-        **tested.fields(verdict, detection),
+        **vars(tested.summary(verdict, detection)),
         mpor=tested.observed.design.mpor,
         profile=profiles.points(),
         capital_horizon=profiles.capital_horizon,

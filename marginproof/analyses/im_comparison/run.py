@@ -15,7 +15,7 @@ from marginproof.core.results import TestResult, make_test
 MIN_PATHS = 20
 
 
-@checked(budget_parts=1 / SHARES["covers_more"], mpor=MARGIN_PERIOD)
+@checked(1 / SHARES["covers_more"], mpor=MARGIN_PERIOD)
 def im_comparison(
     forecast: ArrayLike,
     pnl: ArrayLike,

@@ -17,7 +17,7 @@ from marginproof.stats.pit.pits import randomised_pits
 from marginproof.stats.zones import BOUND, DEFAULT_REPLICATION, Bounds, Replication, combine_zoned
 
 
-@checked(budget_parts=2, green=BOUND, red=BOUND)
+@checked(2, green=BOUND, red=BOUND)
 def im_forecast(
     forecast: ArrayLike,
     realised: ArrayLike,

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -78,7 +77,8 @@ def judge_correlations(
             failing_factors=flags[pair],
             correlation=float(used[pair].mean()),
             adjusted_p_value=adjusted[columns[pair]] if pair in columns else None,
-            **evidence.results(columns.get(pair)),
+            tests=evidence.tests(columns.get(pair)),
+            horizons=evidence.horizons(columns.get(pair)),
         )
         for pair in range(len(names))
     )
@@ -87,7 +87,8 @@ def judge_correlations(
             classes=key,
             pairs=at.size,
             flagged_pairs=sum(bool(flags[p]) for p in usable[at]),
-            **evidence.results(column),
+            tests=evidence.tests(column),
+            horizons=evidence.horizons(column),
         )
         for column, (key, at) in enumerate(members.items(), start=usable.size)
     )
@@ -105,9 +106,8 @@ class Evidence:
     null: Distances
     simulator: Simulator
 
-    def results(self, column: int | None) -> dict[str, Any]:
-        horizons = tuple(HorizonTests(horizon=h, tests=self._tests(h, column)) for h in self.design.origins)
-        return {"tests": self._tests(None, column), "horizons": horizons}
+    def horizons(self, column: int | None) -> tuple[HorizonTests, ...]:
+        return tuple(HorizonTests(horizon=h, tests=self.tests(column, h)) for h in self.design.origins)
 
     def adjusted(self, pairs: int) -> list[float]:
         distance = self.simulator.distance
@@ -117,7 +117,7 @@ class Evidence:
         limit = np.quantile(self.null[None][self.simulator.distance][:, 0], 1 - self.simulator.significance)
         return float(np.mean(self.null[UNDERSTATED][self.simulator.distance] > limit))
 
-    def _tests(self, horizon: int | None, column: int | None) -> dict[str, TestResult]:
+    def tests(self, column: int | None, horizon: int | None = None) -> dict[str, TestResult]:
         reason = None if horizon is None else self.design.reason(horizon)
         if reason or column is None:
             return {name: TestResult(reason=reason or INVERSE) for name in DISTANCES}

@@ -1,10 +1,10 @@
 """The tests of one factor, whichever model forecast it."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from marginproof.analyses.risk_factor.arguments import VALUE_RANGES
 from marginproof.analyses.risk_factor.result import FactorResult
-from marginproof.core.arguments import MARGIN_PERIOD, Distinct
+from marginproof.core.arguments import MARGIN_PERIOD, Distinct, Rule
 from marginproof.core.arrays import Floats
 from marginproof.stats.horizons.result import Sample
 from marginproof.stats.horizons.series_test import Observed, SeriesTest, Wording
@@ -15,7 +15,7 @@ Distance = Literal["anderson_darling", "cramer_von_mises"]
 DISTANCES = ("cramer_von_mises", "anderson_darling")
 POWER_VOLATILITIES = (0.5, 0.75, 1.0, 1.25, 1.5)
 POWER_DRIFTS = (-0.5, -0.25, 0.0, 0.25, 0.5)
-RULES: dict[str, Any] = {
+RULES: dict[str, Rule] = {
     "mpor": MARGIN_PERIOD,
     "power_volatilities": Distinct(VALUE_RANGES["power_volatilities"], max_length=11, min_length=0),
     "power_drifts": Distinct(VALUE_RANGES["power_drifts"], max_length=11, min_length=0),
@@ -35,4 +35,4 @@ def measure(pits: Floats) -> dict[str, Floats]:
 def judge_factor(observed: Observed, study: Study, simulator: Simulator) -> tuple[FactorResult, dict[int, Sample]]:
     tested = SeriesTest(observed, study.null, DISTANCES, simulator.significance)
     verdict = tested.verdict(simulator.distance, WORDING, study.detection)
-    return FactorResult(**tested.fields(verdict, study.detection), power=study.power), tested.samples()
+    return FactorResult(**vars(tested.summary(verdict, study.detection)), power=study.power), tested.samples()

@@ -86,12 +86,6 @@ _draws: LRUCache[tuple[Null, Statistic, int, int], Floats] = LRUCache(4_000_000,
 _batches: LRUCache[Any, HitSamples] = LRUCache(6 * HITS_PER_BATCH, getsizeof=lambda batch: batch.day.size + batch.size)
 
 
-def clear_caches() -> None:
-    with _lock:
-        _draws.clear()
-        _batches.clear()
-
-
 @cached(_batches, lock=_lock)
 def _batch(null: Null, size: int, seed: int, index: int) -> HitSamples:
     return null.draw(size, np.random.default_rng([seed, isinstance(null, ScatteredHits | ScatteredEpisodes), index]))

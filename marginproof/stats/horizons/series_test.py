@@ -62,18 +62,17 @@ class SeriesTest:
         bands = self.null.bands if self.null else {}
         return {h: Sample(self.observed.origins[h], self.observed.pits[h], band) for h, band in bands.items()}
 
-    def fields(self, verdict: Verdict, detection: float | None) -> dict[str, Any]:
-        """Those of a SeriesOfForecasts."""
+    def summary(self, verdict: Verdict, detection: float | None) -> SeriesOfForecasts:
         origins = [self.observed.origins[horizon] for horizon in self.observed.design.windows]
-        return {
-            "name": self.observed.name,
-            "verdict": verdict,
-            "first_origin": str(min(days[0] for days in origins)) if origins else None,
-            "last_origin": str(max(days[-1] for days in origins)) if origins else None,
-            "detection": detection,
-            "tests": self.tests,
-            "horizons": self.horizons,
-        }
+        return SeriesOfForecasts(
+            name=self.observed.name,
+            verdict=verdict,
+            first_origin=str(min(days[0] for days in origins)) if origins else None,
+            last_origin=str(max(days[-1] for days in origins)) if origins else None,
+            detection=detection,
+            tests=self.tests,
+            horizons=self.horizons,
+        )
 
     def verdict(self, distance: str, wording: Wording, detection: float | None, *, prudent: bool = False) -> Verdict:
         """The whole error budget goes to one test: `distance`, aggregated over the horizons."""
@@ -122,19 +121,19 @@ class SeriesTest:
 
     def _horizon(self, horizon: int) -> HorizonResult:
         design = self.observed.design
-        figures: dict[str, Any] = {"reason": design.reason(horizon)}
-        if not figures["reason"]:
-            # Quantiles, since the PIT of an outcome beyond the last scenario does not say how far beyond.
-            pits = np.quantile(self.observed.pits[horizon], special.ndtr([-1, 0, 1]))
-            low, middle, high = special.ndtri(np.clip(pits, NEAREST_TO_EDGE, 1 - NEAREST_TO_EDGE)).tolist()
-            figures |= {"weight": design.weights[horizon], "bias": middle, "spread": (high - low) / 2}
-        return HorizonResult(
+        result = HorizonResult(
             horizon=horizon,
             forecasts=design.origins[horizon].size,
             independent=design.independent[horizon],
-            tests=self._tests(horizon, figures["reason"]),
-            **figures,
+            reason=design.reason(horizon),
+            tests=self._tests(horizon, design.reason(horizon)),
         )
+        if result.reason:
+            return result
+        # Quantiles, since the PIT of an outcome beyond the last scenario does not say how far beyond.
+        pits = np.quantile(self.observed.pits[horizon], special.ndtr([-1, 0, 1]))
+        low, middle, high = special.ndtri(np.clip(pits, NEAREST_TO_EDGE, 1 - NEAREST_TO_EDGE)).tolist()
+        return replace(result, weight=design.weights[horizon], bias=middle, spread=(high - low) / 2)
 
 
 def _days(horizons: Sequence[HorizonResult]) -> str:

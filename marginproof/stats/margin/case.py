@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from marginproof.core.arguments import HORIZON, Choice, Default, Distinct, Range
+from marginproof.core.arguments import HORIZON, Choice, Default, Distinct, Range, Rule
 from marginproof.core.arrays import Flags, Floats
 from marginproof.core.conventions import tail_probability
 from marginproof.core.errors import InputError
@@ -19,7 +18,7 @@ from marginproof.stats.exceedances.stress import Stress, forecast_stress
 from marginproof.stats.margin.tally import Tally
 
 DQ_REGRESSORS = ("margin", "pnl", "squared_pnl")
-RULES: dict[str, Any] = {
+RULES: dict[str, Rule] = {
     "horizon": HORIZON,
     "dq_lags": Range(1, 10),
     "dq_regressors": Distinct(Choice(DQ_REGRESSORS), max_length=len(DQ_REGRESSORS), min_length=0),

@@ -20,6 +20,7 @@ PRICES = pd.DataFrame({"date": trading_days(801), "close": prices_of(garch_retur
 DOUBLED = PRICES.assign(close=PRICES.close * np.where(DAYS < 400, 2, 1))
 WEEKS = pd.date_range("2005-01-07", periods=801, freq="7D").strftime("%Y-%m-%d")
 DELAYED = (pd.to_datetime(PRICES.date) + pd.to_timedelta(14 * (DAYS >= 400), "D")).dt.strftime("%Y-%m-%d")
+TWO_CONTRACTS = pd.concat([DOUBLED.assign(contract="H")[:400], PRICES.assign(contract="M")[300:]])
 QUICK = {
     "backtest": {"side": "long"},
     "coverage": {"shocks": "normal", "window": 250},
@@ -36,6 +37,10 @@ ODD_FILES = {
     "13 days apart": (PRICES.drop(range(402, 410)), {"gap"}, "a gap in the prices"),
     "12 days apart": (PRICES.drop(range(403, 410)), set(), None),
     "a jump over a gap": (DOUBLED.assign(date=DELAYED), {"gap"}, "a gap in the prices"),
+    "a blank": (PRICES.assign(close=PRICES.close.mask(DAYS == 400)), set(), None),
+    "a fortnight of blanks": (PRICES.assign(close=PRICES.close.mask(DAYS // 10 == 40)), {"gap"}, "a gap in the prices"),
+    "a roll among contracts quoted together": (TWO_CONTRACTS, set(), "a roll to the next contract"),
+    "products called contracts": (pd.concat([PRICES.assign(contract=name) for name in "AB"]), {"contracts"}, None),
     "a roll": (DOUBLED.assign(contract=np.where(DAYS < 400, "H", "M")), set(), "a roll to the next contract"),
 }
 
@@ -52,6 +57,18 @@ def test_an_odd_price_file(kind, oddity):
     assert moves_left_out == ({reason: 1} if reason else {})
     if "jump" in oddity or "roll" in oddity:
         assert largest_move(kind, output) < 1
+
+
+@pytest.mark.parametrize("kind", QUICK)
+def test_a_blank_price_is_a_missing_row(kind):
+    table = PRICES.assign(margin=2.0) if kind == "backtest" else PRICES
+    horizon = {"horizon": 2} if kind == "backtest" else {}
+    blank = table.assign(close=table.close.mask(DAYS == 400))
+    results = [run_kind(kind, one, simulations=99, **QUICK[kind], **horizon).result for one in (blank, table.drop(400))]
+    if kind == "backtest":
+        results = [json.loads(result)["series"][0] for result in results]
+        results = [(result["observations"], result["exceedances"], result["disclosure"]) for result in results]
+    assert results[0] == results[1]
 
 
 def largest_move(kind, output):
