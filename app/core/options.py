@@ -31,7 +31,7 @@ def as_confidence(value: Any) -> Any:
     return _level(value, percent_above=1)
 
 
-def _as_fraction(value: Any) -> Any:
+def as_fraction(value: Any) -> Any:
     """A volatility or a haircut may be above 1, so only the per cent sign marks a percentage."""
     match = re.fullmatch(r"\s*([-+]?[0-9]{0,9}\.?[0-9]{1,12})\s*%\s*", str(value).replace("−", "-"))
     return float(f"{match[1]}e-2") if match else value
@@ -57,7 +57,7 @@ def _known_encoding(name: str) -> str:
 
 Confidence = BeforeValidator(as_confidence)
 Share = BeforeValidator(lambda value: _level(value, percent_above=MAX_SHARE))
-Fraction = BeforeValidator(_as_fraction)
+Fraction = BeforeValidator(as_fraction)
 CommaSeparated = BeforeValidator(_as_list)
 # A stored 1.5 would be read as 1.5% when the run starts.
 MAX_SHARE = 0.999
@@ -198,6 +198,8 @@ def describe_options(options: type[Options]) -> list[OptionField]:
 
 def as_typed(value: Any) -> str:
     """An option's value as one would type it."""
+    if isinstance(value, dict):
+        return ",".join(f"{key}:{as_typed(one)}" for key, one in value.items())
     if isinstance(value, list):
         return ",".join(map(as_typed, value)) or "none"
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,6 +1,6 @@
 """The definition of an analysis kind, from which its route, form, flags, report and exports derive."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,7 @@ from app.reading.upload import Upload
 from app.reports.stored import Sheet, Stored
 from marginproof.core.arguments import Default
 from marginproof.core.progress import Progress
+from marginproof.core.warnings import DataWarning
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Prepared:
 class Analysis:
     result: BaseModel  # It has a `verdict`.
     series: Mapping[str, Json] = field(default_factory=dict)  # Bulky day-by-day data, by name; may hold arrays.
+    warnings: Sequence[DataWarning] = ()  # Those that only the analysis could find.
     counts: str = ""  # The bare figures in a sentence, for when a warning withholds the verdict.
 
 

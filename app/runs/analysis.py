@@ -34,6 +34,7 @@ def analyse(kind: Kind, uploads: Sequence[Upload], options: Options, limits: Lim
         options = options.model_copy(update=prepared.inferred)
         progress(0.05)
         analysis = kind.analyse(prepared.data, options, lambda share: progress(0.05 + 0.93 * share))
+        intake.add_warnings(analysis.warnings)
         codes = [warning.code for warning in intake.warnings() if warning.prominent]
         verdict = unless_implausible(dict(analysis.result)["verdict"], codes, analysis.counts)
         result = analysis.result.model_copy(update={"verdict": verdict})

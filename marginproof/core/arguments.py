@@ -76,7 +76,19 @@ class Distinct:
         return kept
 
 
-Rule = Range | Choice | Distinct
+@dataclass(frozen=True)
+class ByHorizon:
+    """One value, or a mapping from business days to values."""
+
+    each: Range
+
+    def check(self, name: str, values: object) -> Any:
+        if not isinstance(values, Mapping) or not values:
+            return self.each.check(name, values)
+        return {DAYS_AHEAD.check(name, days): self.each.check(name, value) for days, value in values.items()}
+
+
+Rule = Range | Choice | Distinct | ByHorizon
 
 # These mean the same in every function that has them.
 SHARED_RANGES = {
@@ -88,6 +100,7 @@ SHARED_RANGES = {
 }
 MARGIN_PERIOD = Range(1, 250)
 HORIZON = Range(1, 60)
+DAYS_AHEAD = Range(0, 30_000)
 
 
 @dataclass(frozen=True)

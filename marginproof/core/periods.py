@@ -5,11 +5,11 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.core.arguments import Range, checked
+from marginproof.core.arguments import DAYS_AHEAD, Range, checked
 from marginproof.core.arrays import Floats
 
 YEAR = 252  # In trading days.
-MAX_HORIZON = 30_000
+MAX_HORIZON = int(DAYS_AHEAD.high)
 _LEVELS_AND_DAYS = {
     "emir-etd": (0.99, 2),  # Regulation (EU) 153/2013, Art. 24 and 26
     "emir-otc": (0.995, 5),

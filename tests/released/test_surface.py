@@ -9,6 +9,8 @@ import pytest
 from tests.released.surface import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
+# Defaults that gave wrong results. A program that names the old value still gets it.
+CORRECTED_DEFAULTS = {("dim", "estimator"), ("DimOptions", "estimator")}
 STILL_ADMITS = {
     "minimum": operator.le,
     "exclusiveMinimum": operator.le,
@@ -41,6 +43,7 @@ def test_every_function_takes_the_calls_that_it_took(now, then):
         assert positional(new)[: len(positional(old))] == positional(old), name
         old_defaults = {key: default for key, kind, default in old if kind != "VAR_KEYWORD"}
         new_defaults = {key: default for key, kind, default in new if kind != "VAR_KEYWORD"}
+        old_defaults |= {key: new_defaults[key] for key in old_defaults if (name, key) in CORRECTED_DEFAULTS}
         assert old_defaults.items() <= new_defaults.items(), name
         assert all(default for key, default in new_defaults.items() if key not in old_defaults), name
 
@@ -63,4 +66,6 @@ def test_every_json_field_is_still_there_and_admits_what_it_did(now, then):
         for field, limits in fields.items():
             current = now["schemas"][schema][field]
             for limit, value in current.items():
+                if limit == "default" and (schema, field) in CORRECTED_DEFAULTS:
+                    continue
                 assert STILL_ADMITS[limit](value, limits[limit]), f"{schema}.{field}: {limit}"

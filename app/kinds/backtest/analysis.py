@@ -96,7 +96,7 @@ def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progr
         "further_globals": houses[1:],
         "comparisons": _comparisons(series, options, comparing),
     }
-    return Analysis(BacktestDocument.model_validate(document), stored, counts)
+    return Analysis(BacktestDocument.model_validate(document), stored, counts=counts)
 
 
 def _grouped(series: list[DailySeries], key: Callable[[DailySeries], Hashable]) -> list[list[DailySeries]]:

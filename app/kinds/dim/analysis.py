@@ -1,6 +1,7 @@
 """The library call, and the result as it is stored."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import BaseModel
@@ -14,22 +15,26 @@ from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
 from app.reading.initial_margin.timing import business_days
 from marginproof import DimResult, TestResult, Verdict
-from marginproof.analyses.dim import MODELS, combine_verdicts
+from marginproof.analyses.dim import MODELS, Selection, combine_verdicts, leap_warnings
 from marginproof.core.conventions import SIDES, Side
 from marginproof.core.progress import Progress, steps
-
-LEAP = 3
 
 
 @dataclass(frozen=True, kw_only=True)
 class MarginSummary:
-    """`scaling` is α₀, and `peak` the highest mean margin. The rates are those of the margin before scaling."""
+    """`scaling` is α₀, and `long_run` and `speed` are α∞ and β. `peak` is the highest mean margin, leaps aside.
+
+    `exceedance_rates` are those of the margin before scaling, and `delivered_rates` after it.
+    """
 
     today: float
     scaling: float
+    long_run: float | Mapping[int, float] | None
+    speed: float | Mapping[int, float]
     peak: float
     peak_date: str
     exceedance_rates: dict[str, float | None]
+    delivered_rates: dict[str, float | None]
     reason: str | None
 
 
@@ -47,7 +52,7 @@ class AverageExposure:
 class DimPortfolio:
     """Its dates are the series resource named by its position, and its forecasts that named forecasts-POSITION.
 
-    `leaps` are the dates on which the mean regression margin more than triples.
+    `leaps` are the dates whose margin period seems to hold a payment.
     """
 
     portfolio: str | None
@@ -56,6 +61,7 @@ class DimPortfolio:
     dates: int
     paths: int
     asset_classes: list[str]
+    selection: Selection
     posted: MarginSummary
     received: MarginSummary
     exposure: AverageExposure
@@ -72,7 +78,7 @@ class DimDocument(BaseModel):
 
 
 def analyse(books: list[Book], options: DimOptions, progress: Progress) -> Analysis:
-    portfolios, series = [], {}
+    portfolios, series, warnings = [], {}, []
     for done, (book, report) in enumerate(steps(books, progress)):
         simulation = book.simulation
         days = business_days(simulation.dates, simulation.dates[0])
@@ -80,18 +86,22 @@ def analyse(books: list[Book], options: DimOptions, progress: Progress) -> Analy
             simulation.values,
             days,
             regressors=simulation.regressors,
-            posted=options.scaling("posted"),
-            received=options.scaling("received"),
+            cash_flows=simulation.cash_flows,
+            posted=book.scalings["posted"],
+            received=book.scalings["received"],
             progress=report,
             **options.arguments(),
         )
         portfolios.append(_summary(book, result, np.diff(days)))
         series[str(done)] = {"date": simulation.dates[:-1], **_by_date(result)}
+        dates = date_labels(simulation.dates)
+        for warning in leap_warnings(result.leaps, dates, has_flows=bool(simulation.cash_flows)):
+            warnings.append(replace(warning, message=f"{book.portfolio}: " * (len(books) > 1) + warning.message))
         if book.outcomes:
             series[f"forecasts-{done}"] = _forecasts(book, book.outcomes, result, options.exported_paths)
     verdicts = {str(one.portfolio): one.verdict for one in portfolios}
     verdict = combine_verdicts(verdicts, options.significance, "portfolios")
-    return Analysis(DimDocument(verdict=verdict, portfolios=portfolios), series)
+    return Analysis(DimDocument(verdict=verdict, portfolios=portfolios), series, warnings)
 
 
 def _summary(book: Book, result: DimResult, spans: np.ndarray) -> DimPortfolio:
@@ -103,8 +113,11 @@ def _summary(book: Book, result: DimResult, spans: np.ndarray) -> DimPortfolio:
         return MarginSummary(
             today=float(mean[0]),
             scaling=float(profile.alpha[0]),
-            peak=float(mean.max()),
-            peak_date=dates[mean.argmax()],
+            long_run=book.scalings[side].long_run,
+            speed=book.scalings[side].speed,
+            peak=float(mean[result.peak(side)]),
+            peak_date=dates[result.peak(side)],
+            delivered_rates=profile.delivered_rates,
             exceedance_rates=profile.exceedance_rates,
             reason=profile.reason,
         )
@@ -116,6 +129,7 @@ def _summary(book: Book, result: DimResult, spans: np.ndarray) -> DimPortfolio:
         dates=len(dates),
         paths=result.paths,
         asset_classes=list(result.by_class),
+        selection=result.selection,
         posted=margin("posted"),
         received=margin("received"),
         exposure=AverageExposure(
@@ -125,20 +139,16 @@ def _summary(book: Book, result: DimResult, spans: np.ndarray) -> DimPortfolio:
             by_haircut=(exposure.by_haircut @ weights).tolist(),
         ),
         floored_share=float(result.floored_share.mean()),
-        leaps=[dates[at] for at in _leaps(np.sum(list(result.by_class.values()), axis=0))],
+        leaps=[dates[at] for at in np.flatnonzero(result.leaps)],
         period_days=(float(result.period_days.min()), float(result.period_days.max())),
         forecasts=book.outcomes.steps.size if book.outcomes else 0,
         tests=result.tests,
     )
 
 
-def _leaps(margin: np.ndarray) -> list[int]:
-    """The dates on which the mean margin is several times that of the date before, as when a payment falls due."""
-    return (1 + np.flatnonzero((margin[1:] > LEAP * margin[:-1]) & (margin[:-1] > 0))).tolist()
-
-
 def _by_date(result: DimResult) -> Json:
     columns: Json = {name: getattr(result, name) for name in ("days", "period_days", "zero_order", "floored_share")}
+    columns["leap"] = result.leaps
     for side in SIDES:
         profile = getattr(result, side)
         columns[f"{side}_alpha"] = profile.alpha

@@ -1,6 +1,7 @@
 """The charts of one portfolio's margin and exposure."""
 
 from itertools import cycle
+from typing import Any
 
 from app.core.documents import Json
 from app.reports import plot
@@ -8,7 +9,23 @@ from marginproof.analyses.dim import MODELS
 from marginproof.core.conventions import SIDES
 from marginproof.core.wording import percent
 
+NO_AMOUNTS = ("date", "days", "alpha", "haircuts", "leap")
 FROM_ZERO = {"rangemode": "tozero"}
+
+
+def without_leaps(dates: Json) -> Json:
+    """A payment would dwarf the rest of a chart, so the amounts on its dates are blank."""
+
+    def blanked(values: Any) -> Any:
+        if isinstance(values, dict):
+            return {name: blanked(one) for name, one in values.items()}
+        if values and isinstance(values[0], list):
+            return list(map(blanked, values))
+        return [None if leap else value for value, leap in zip(values, dates["leap"], strict=True)]
+
+    if not any(dates.get("leap", ())):
+        return dates
+    return {name: one if name.endswith(NO_AMOUNTS) else blanked(one) for name, one in dates.items()}
 
 
 def fan(dates: Json, side: str, model: str, forecasts: Json | None) -> Json:

@@ -20,6 +20,7 @@ class Simulation:
     paths: list[str]
     values: dict[str, Floats]  # Dates × paths.
     regressors: dict[str, Floats] | None  # Regressors × dates × paths.
+    cash_flows: dict[str, Floats] | None
 
 
 def simulation_of(records: Records, rows: pd.DataFrame, regressors: list[str]) -> Simulation:
@@ -53,7 +54,11 @@ def simulation_of(records: Records, rows: pd.DataFrame, regressors: list[str]) -
         )
         records.intake.warn("first_date_varies", message, prominent=True)
     by_class = dict(zip(classes, extras.swapaxes(0, 1), strict=True)) if regressors else None
-    return Simulation(dates.to_numpy(), paths, dict(zip(classes, values, strict=True)), by_class)
+    flows = None
+    if "cash_flow" in rows:
+        paid = np.bincount(cell, rows["cash_flow"].fillna(0).to_numpy(), np.prod(shape)).reshape(shape)
+        flows = dict(zip(classes, paid.astype(np.float64), strict=True))
+    return Simulation(dates.to_numpy(), paths, dict(zip(classes, values, strict=True)), by_class, flows)
 
 
 def _check_dates(records: Records, rows: pd.DataFrame, part: np.ndarray, date: np.ndarray, dates: pd.Index) -> None:

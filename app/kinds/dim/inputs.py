@@ -7,14 +7,27 @@ import pandas as pd
 
 from app.core.problems import ProblemError
 from app.kinds.dim.cubes import Simulation, simulation_of
-from app.kinds.dim.options import ASSET_CLASS, DEPTH, MARGINS, REGRESSOR, TRADE, VALUE, DimOptions
+from app.kinds.dim.options import (
+    ASSET_CLASS,
+    CASH_FLOW,
+    DEPTH,
+    MARGINS,
+    REGRESSOR,
+    SCALING_HISTORY,
+    TRADE,
+    VALUE,
+    DimOptions,
+)
 from app.kinds.dim.outcomes import Outcomes, outcomes_of, usable
 from app.kinds.kind import Prepared
 from app.reading.initial_margin.columns import PATH, PORTFOLIO
+from app.reading.initial_margin.timing import business_days
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from app.reading.table import Table
+from marginproof import InputError, MarginScaling
+from marginproof.core.conventions import SIDES, Side
 from marginproof.core.wording import counted, listed, quoted
 
 LABELS = (PORTFOLIO, TRADE, ASSET_CLASS)
@@ -24,6 +37,7 @@ LABELS = (PORTFOLIO, TRADE, ASSET_CLASS)
 class Book:
     portfolio: str | None
     simulation: Simulation
+    scalings: dict[Side, MarginScaling]
     outcomes: Outcomes | None = None
 
 
@@ -33,7 +47,7 @@ def prepare(intake: Intake, options: DimOptions) -> Prepared:
     if not cubes:
         raise intake.missing(PATH)
     headers = [column.name for column in intake.columns(REGRESSOR, cubes[0])]
-    records = Records(intake, (DATE, PATH, VALUE), (*LABELS, DEPTH), cubes)
+    records = Records(intake, (DATE, PATH, VALUE), (*LABELS, DEPTH, CASH_FLOW), cubes)
     if "depth" in records:
         records.leave_out(records.frame["depth"] > 0, "depth", "a depth other than 0")
     regressors = _read(records, headers, options)
@@ -44,14 +58,19 @@ def prepare(intake: Intake, options: DimOptions) -> Prepared:
         keys, "Keep one, or tell them apart with portfolio_column, asset_class_column or trade_column."
     )
     records.refuse_blanks("path", "value", *regressors)
+    scalings = {side: options.scaling(side) for side in SIDES}
     books = [
-        Book(labels["portfolio"], simulation_of(records, rows, regressors))
+        Book(labels["portfolio"], simulation_of(records, rows, regressors), scalings)
         for labels, rows in records.groups("portfolio")
     ]
     if len(books) > 1 and (options.initial_margin or options.posted_margin or options.received_margin):
         cause = f"Today's margin is one portfolio's, and the cube has {_names(records)}."
         raise ProblemError(cause, "Choose one with portfolio.", file=cubes[0].file, option="portfolio")
-    if others := [table for table in intake.tables if table not in cubes]:
+    histories = [t for t in intake.tables if intake.columns(SCALING_HISTORY, t) and not intake.columns(VALUE, t)]
+    if histories:
+        books = _calibrated(intake, histories, books)
+    intake.release([c for t in intake.tables if t not in histories for c in intake.columns(SCALING_HISTORY, t)])
+    if others := [table for table in intake.tables if table not in cubes + histories]:
         books = _with_outcomes(intake, others, books, headers, options)
 
     first = books[0].simulation
@@ -95,9 +114,37 @@ def _read(records: Records, headers: Sequence[str], options: DimOptions) -> list
     return [f"regressor {header}" for header in headers]
 
 
+def _calibrated(intake: Intake, tables: list[Table], books: list[Book]) -> list[Book]:
+    """Each side that was given no long-run scaling takes it, and the speed, from the portfolio's history."""
+    intake.release([column for table in tables for role in MARGINS for column in intake.columns(role, table)])
+    records = Records(intake, (DATE, SCALING_HISTORY), (PORTFOLIO,), tables)
+    records.leave_out(records.frame["scaling"].isna(), "scaling", "a blank scaling")
+    records.leave_out_unless_positive("scaling", "scaling")
+    records.refuse_repeats(records.present("portfolio", "date"), "Keep one scaling for each date.")
+    histories = {labels["portfolio"]: rows.sort_values("date") for labels, rows in records.groups("portfolio")}
+    calibrated = []
+    for book in books:
+        rows = next(iter(histories.values())) if len(histories) == len(books) == 1 else histories.get(book.portfolio)
+        if rows is None:
+            cause = "The history has no rows for one of the cube's portfolios"
+            raise records.problem(records.frame.index, "scaling", cause, "Give each its own, under the same name.")
+        dates = rows["date"].to_numpy()
+        try:
+            fitted = MarginScaling().calibrated(rows["scaling"].to_numpy(), business_days(dates, dates[0]))
+        except InputError as error:
+            raise records.problem(rows.index, "scaling", error.cause.rstrip("."), error.remedy) from error
+        scalings = {
+            side: one if one.long_run else replace(one, long_run=fitted.long_run, speed=fitted.speed)
+            for side, one in book.scalings.items()
+        }
+        calibrated.append(replace(book, scalings=scalings))
+    return calibrated
+
+
 def _with_outcomes(
     intake: Intake, tables: list[Table], books: list[Book], headers: list[str], options: DimOptions
 ) -> list[Book]:
+    intake.release([column for table in tables for column in intake.columns(CASH_FLOW, table)])
     records = Records(intake, (DATE, VALUE), (*LABELS, *MARGINS), tables)
     regressors = _read(records, headers, options)
     if "portfolio" not in records and len(books) > 1:
@@ -129,7 +176,9 @@ def _has_netting_sets(table: Table) -> bool:
 
 def _query_haircuts(intake: Intake, options: DimOptions) -> None:
     for side, prudent in (("posted", -1), ("received", 1)):
-        haircut = getattr(options, f"{side}_haircut")
+        given = getattr(options, f"{side}_haircut")
+        cuts = list(given.values()) if isinstance(given, dict) else [given]
+        haircut = max(cuts) if max(cuts) * prudent < 0 else min(cuts)
         effect = f"{side}_haircut multiplies the {side} margin by {1 - haircut:g}."
         if haircut * prudent < 0:
             message = f"{effect} That is not prudent: a prudent one has the other sign."

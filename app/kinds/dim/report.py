@@ -36,7 +36,7 @@ def report(run: Stored) -> Json:
 
 
 def _detail(run: Stored, position: int) -> Json:
-    dates = run.series(str(position))
+    dates = charts.without_leaps(run.series(str(position)))
     forecasts = run.series(f"forecasts-{position}") if run.result["portfolios"][position]["forecasts"] else None
     return {
         "dates": dates,

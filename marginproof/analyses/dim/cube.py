@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import Floats, Ints, as_numbers
+from marginproof.core.arrays import Flags, Floats, Ints, as_numbers
 from marginproof.core.errors import InputError
 
 ByClass = ArrayLike | Mapping[str, ArrayLike]
@@ -18,13 +18,28 @@ LARGEST_VALUE = 1e50
 
 
 @dataclass(frozen=True)
+class Period:
+    """One asset class from a date to its close-out. Each array has the paths on its last axis."""
+
+    states: Floats  # The value and then the regressors, at the start.
+    moves: Floats  # Of the regressors.
+    changes: Floats
+
+    def on(self, paths: Flags) -> "Period":
+        return Period(self.states[:, paths], self.moves[:, paths], self.changes[paths])
+
+
+@dataclass(frozen=True)
 class Cube:
     values: dict[str, Floats]  # By asset class, dates × paths.
     regressors: dict[str, Floats]  # By asset class, regressors × dates × paths.
+    paid: dict[str, Floats]  # By asset class, the running sum of its cash flows, if it has any.
     days: Floats
 
     @classmethod
-    def checked(cls, values: ByClass, days: ArrayLike, regressors: ByClass | None) -> "Cube":
+    def checked(
+        cls, values: ByClass, days: ArrayLike, regressors: ByClass | None, cash_flows: ByClass | None
+    ) -> "Cube":
         classes = {name: as_numbers("values", part, "dates × paths") for name, part in by_class(values).items()}
         if len({part.shape for part in classes.values()}) != 1:
             raise InputError("values", "The asset classes differ in shape.", "Give each the same dates and paths.")
@@ -43,11 +58,27 @@ class Cube:
             raise InputError("regressors", f"There are {most}.", f"Keep the {MAX_REGRESSORS} that matter most.")
         if paths < (needed := paths_needed(most)):
             raise InputError("values", f"{paths} paths are too few.", f"Simulate {needed} at least; 1,000 is better.")
-        return cls(classes, extras, grid)
+        flows = {} if cash_flows is None else by_class(cash_flows)
+        paid = {name: as_numbers("cash_flows", part, "dates × paths").cumsum(axis=0) for name, part in flows.items()}
+        if any(name not in classes or part.shape != (dates, paths) for name, part in paid.items()):
+            raise InputError("cash_flows", "They do not match values.", "Give both the same classes, dates and paths.")
+        return cls(classes, extras, paid, grid)
 
     @property
     def paths(self) -> int:
         return next(iter(self.values.values())).shape[1]
+
+    def changes(self, name: str, date: int, close_out: int) -> Floats:
+        """In value, with what was paid out in between added back."""
+        changes = self.values[name][close_out] - self.values[name][date]
+        return changes + self.paid[name][close_out] - self.paid[name][date] if name in self.paid else changes
+
+    def period(self, name: str, date: int, close_out: int) -> Period:
+        regressors = self.regressors[name]
+        states = np.vstack([self.values[name][date], regressors[:, date]])
+        # Today's margin is one number.
+        states = states if date else np.zeros_like(states)
+        return Period(states, regressors[:, close_out] - regressors[:, date], self.changes(name, date, close_out))
 
     def close_outs(self, mpor: int) -> Ints:
         """For each date but the last, the later date that is nearest to `mpor` days on."""

@@ -5,29 +5,28 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
-from marginproof.analyses.dim import regression
 from marginproof.analyses.dim.cube import Cube
-from marginproof.core.arrays import Floats
+from marginproof.analyses.dim.estimators import Estimator, Fit, fit_period
+from marginproof.analyses.dim.regression import moments
+from marginproof.core.arrays import Floats, Ints
 from marginproof.core.conventions import SIDES, Side
 from marginproof.core.progress import Progress
 
 Model = Literal["regression", "simple", "flat"]
 MODELS: tuple[Model, ...] = ("regression", "simple", "flat")
-Estimator = Literal["least-squares", "nadaraya-watson"]
+ROW = {"posted": 0, "received": -1}
 
 
 @dataclass(frozen=True, kw_only=True)
 class RawMargins:
     """Each array runs over the dates that have a close-out, and is adjusted to the margin period."""
 
-    close_outs: list[int]
     period_days: Floats
     period_adjustment: Floats
-    normal_quantile: float
-    fits: list[dict[str, regression.Variance]]
-    by_path: Floats
+    fits: list[dict[str, Fit]]
+    by_path: Floats  # Sides × dates × paths, with one side if they are alike.
     by_class: dict[str, Floats]  # The mean regression margin.
     simple: dict[Side, Floats]
     zero_order: Floats
@@ -35,59 +34,50 @@ class RawMargins:
 
     def of(self, model: Model, side: Side) -> Floats:
         """Dates × paths for the regression, and dates × 1 for the others."""
-        if model == "regression":
-            return self.by_path
-        return self.simple[side][:, None] if model == "simple" else np.full((len(self.fits), 1), self.by_path[0, 0])
+        if model == "simple":
+            return self.simple[side][:, None]
+        margins = self.by_path[ROW[side]]
+        return margins if model == "regression" else np.full((len(self.fits), 1), margins[0, 0])
 
-    def regression_at(self, date: int, states: dict[str, Floats]) -> float:
-        deviations = [np.sqrt(max(fit.at(states[name])[0], 0.0)) for name, fit in self.fits[date].items()]
-        return float(sum(self.normal_quantile * self.period_adjustment[date] * one for one in deviations))
+    def regression_at(self, side: Side, date: int, states: dict[str, Floats]) -> float:
+        margins = [fit.margins(states[name])[ROW[side], 0] for name, fit in self.fits[date].items()]
+        return float(self.period_adjustment[date] * sum(margins))
 
 
 def raw_margins(
     cube: Cube,
+    close_outs: Ints,
     *,
     confidence: float,
-    mpor: int,
     margin_period: int,
     estimator: Estimator,
     bandwidth: float | None,
     progress: Progress,
 ) -> RawMargins:
-    close_outs = cube.close_outs(mpor)
     dates, period_days = close_outs.size, cube.days[close_outs] - cube.days[:-1]
     raw = RawMargins(
-        close_outs=close_outs.tolist(),
         period_days=period_days,
         period_adjustment=np.sqrt(margin_period / period_days),
-        normal_quantile=float(stats.norm.ppf(confidence)),
         fits=[{} for _ in range(dates)],
-        by_path=np.zeros((dates, cube.paths)),
+        by_path=np.zeros((len(SIDES) if estimator == "quantile" else 1, dates, cube.paths)),
         by_class={name: np.zeros(dates) for name in cube.values},
         simple={"posted": np.zeros(dates), "received": np.zeros(dates)},
         zero_order=np.zeros(dates),
         floored_share=np.zeros(dates),
     )
-    for date, close_out in enumerate(raw.close_outs):
+    for date, close_out in enumerate(close_outs.tolist()):
         progress(date / dates)
         adjustment = raw.period_adjustment[date]
-        for name, values in cube.values.items():
-            changes = values[close_out] - values[date]
-            states, squares = np.vstack([values[date], cube.regressors[name][:, date]]), np.square(changes)
-            if date == 0:  # Today's margin is one number.
-                fit, variance = regression.unconditional(states, squares)
-            elif estimator == "least-squares":
-                fit, variance = regression.least_squares(states, squares)
-            else:
-                fit, variance = regression.nadaraya_watson(states, squares, bandwidth)
-            raw.fits[date][name] = fit
-            raw.floored_share[date] += np.count_nonzero(variance < 0) / (cube.paths * len(cube.values))
-            margin = raw.normal_quantile * adjustment * np.sqrt(np.maximum(variance, 0.0))
-            raw.by_path[date] += margin
-            raw.by_class[name][date] = margin.mean()
-            normal = raw.normal_quantile * regression.moments(changes)[1]
+        for name in cube.values:
+            period = cube.period(name, date, close_out)
+            fitted = fit_period(period, estimator, confidence, bandwidth)
+            raw.fits[date][name] = fitted.fit
+            raw.floored_share[date] += fitted.floored_share / len(cube.values)
+            raw.by_path[:, date] += adjustment * fitted.margins
+            raw.by_class[name][date] = adjustment * fitted.margins.mean()
+            normal = special.ndtri(confidence) * moments(period.changes)[1]
             raw.zero_order[date] += adjustment * normal
-            for side, losses in zip(SIDES, (-changes, changes), strict=True):
+            for side, losses in zip(SIDES, (-period.changes, period.changes), strict=True):
                 raw.simple[side][date] += adjustment * max(_upper_quantile(losses, confidence, 0.7 * normal), 0.0)
     return raw
 
@@ -99,10 +89,3 @@ def _upper_quantile(values: Floats, level: float, likely_below: float) -> float:
     ordered = np.sort(tail if tail.size > depth + 1 else values)[::-1]
     above, below = ordered[math.floor(depth)], ordered[math.ceil(depth)]
     return float(above + (below - above) * (depth % 1))
-
-
-def quantiles(values: Floats, levels: Floats) -> Floats:
-    """As np.quantile, which for several levels is slower than one sort."""
-    ordered, place = np.sort(values), levels * (values.size - 1)
-    below, above = ordered[np.floor(place).astype(int)], ordered[np.ceil(place).astype(int)]
-    return below + (above - below) * (place % 1)

@@ -4,12 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from marginproof.analyses.dim.cube import ByClass, by_class, regressors_by_class
+from marginproof.analyses.dim.estimators import Selection
 from marginproof.analyses.dim.exposure import Exposure
+from marginproof.analyses.dim.leaps import leap_warnings
 from marginproof.analyses.dim.models import Model, RawMargins
 from marginproof.analyses.dim.term_structure import TermStructure
 from marginproof.core.arguments import Choice, checked
-from marginproof.core.arrays import Floats, as_numbers
-from marginproof.core.conventions import Side
+from marginproof.core.arrays import Flags, Floats, as_numbers
+from marginproof.core.conventions import SIDES, Side
 from marginproof.core.errors import InputError
 from marginproof.core.printing import printed
 from marginproof.core.results import TestResult, Verdict
@@ -19,10 +21,10 @@ FAN_LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
 @dataclass(frozen=True, kw_only=True)
 class MarginProfile:
-    """One side's scaled margin by date. `alpha`, `fan` and `exceedance_rates` are the chosen model's.
+    """One side's scaled margin by date. `alpha`, `fan` and the rates are the chosen model's.
 
-    `mean` is keyed by model, with a `reason` if one is missing, and `fan` by quantile level. The rates are those of
-    the margin before scaling.
+    `mean` is keyed by model, with a `reason` if one is missing, and `fan` by quantile level. `exceedance_rates` are
+    those of the margin before scaling, and `delivered_rates` after it.
     """
 
     alpha: Floats
@@ -30,6 +32,7 @@ class MarginProfile:
     reason: str | None
     fan: dict[float, Floats]
     exceedance_rates: dict[str, float | None]
+    delivered_rates: dict[str, float | None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,11 +41,14 @@ class DimResult:
 
     `zero_order` (the normal quantile of all paths' changes) and `by_class` (the mean regression margin) are adjusted
     to the margin period but not scaled. `floored_share` is the share of fitted variances that were below zero.
+    `leaps` marks the dates whose period seems to hold a payment. They are no part of a peak or of the verdict.
     """
 
     verdict: Verdict
     tests: dict[str, TestResult]
     model: Model
+    selection: Selection
+    leaps: Flags
     paths: int
     days: Floats
     period_days: Floats
@@ -55,13 +61,14 @@ class DimResult:
     _raw: RawMargins = field(repr=False)
     _terms: dict[tuple[Model, Side], TermStructure] = field(repr=False)
     _regressors: dict[str, int] = field(repr=False)
+    _has_flows: bool = field(repr=False)
 
     @checked()
     def margin(self, side: Side, model: Model | None = None) -> Floats:
         """The scaled margin, dates × paths."""
         model = model or self.model
         Choice(getattr(self, side).mean).check("model", model)
-        return np.broadcast_to(self._terms[model, side].applied(self._raw.of(model, side)), self._raw.by_path.shape)
+        return np.broadcast_to(self._terms[model, side].applied(self._raw.of(model, side)), self._raw.by_path.shape[1:])
 
     @checked()
     def forecast(self, side: Side, days: ArrayLike, values: ByClass, regressors: ByClass | None = None) -> Floats:
@@ -83,11 +90,20 @@ class DimResult:
         if self.model == "regression":
             states = {name: np.vstack([classes[name], extras[name]]) for name in classes}
             for at, date in enumerate(dates):
-                raw[at] = self._raw.regression_at(date, {name: state[:, [at]] for name, state in states.items()})
+                raw[at] = self._raw.regression_at(side, date, {name: one[:, [at]] for name, one in states.items()})
         term = self._terms[self.model, side]
         return term.level[dates] * (raw / term.anchor)
 
+    def peak(self, side: Side) -> int:
+        """The position of the date with the highest mean margin, leaps aside."""
+        return int(np.where(self.leaps, -1, getattr(self, side).mean[self.model]).argmax())
+
     def __str__(self) -> str:
-        means = {"Posted": self.posted.mean[self.model], "Received": self.received.mean[self.model]}
-        figures = [f"{side}: {mean[0]:.6g} today, {mean.max():.6g} at the mean's peak" for side, mean in means.items()]
+        means = {side: getattr(self, side).mean[self.model] for side in SIDES}
+        figures = [
+            f"{side.capitalize()}: {mean[0]:.6g} today, {mean[self.peak(side)]:.6g} at the mean's peak"
+            for side, mean in means.items()
+        ]
+        days = [f"day {day:g}" for day in self.days]
+        figures += [warning.message for warning in leap_warnings(self.leaps, days, has_flows=self._has_flows)]
         return printed(self.verdict, [*figures, f"Variances floored: {self.floored_share.mean():.2%}"], self.tests)

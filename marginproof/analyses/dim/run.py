@@ -4,13 +4,16 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from marginproof.analyses.dim.coverage import CoverageTally
+from marginproof.analyses.dim.coverage import Coverage
 from marginproof.analyses.dim.cube import ByClass, Cube
+from marginproof.analyses.dim.estimators import EstimatorChoice, select
 from marginproof.analyses.dim.exposure import Exposure, record_exposure
-from marginproof.analyses.dim.models import MODELS, Estimator, Model, quantiles, raw_margins
+from marginproof.analyses.dim.leaps import find_leaps
+from marginproof.analyses.dim.models import MODELS, Model, raw_margins
 from marginproof.analyses.dim.result import FAN_LEVELS, DimResult, MarginProfile
+from marginproof.analyses.dim.splines import quantiles
 from marginproof.analyses.dim.term_structure import MarginScaling, TermStructure
-from marginproof.analyses.dim.verdict import reach_verdict
+from marginproof.analyses.dim.verdict import Evidence, reach_verdict
 from marginproof.core.arguments import MARGIN_PERIOD, Default, Range, checked
 from marginproof.core.arrays import Floats
 from marginproof.core.conventions import SIDES, Side
@@ -32,8 +35,9 @@ def dim(
     days: ArrayLike,
     *,
     regressors: ByClass | None = None,
+    cash_flows: ByClass | None = None,
     model: Model = "regression",
-    estimator: Estimator = "least-squares",
+    estimator: EstimatorChoice = "auto",
     bandwidth: float | None = None,
     confidence: float = Default.confidence,
     margin_period: int = 10,
@@ -49,15 +53,18 @@ def dim(
 ) -> DimResult:
     """Forecast initial margin on each path of a simulation (Anfuso, Aziz, Giltinan and Loukopoulos, 2017).
 
-    The verdict's null is that the model's margin, before scaling and raised by `tolerance`, covers the cube's own
-    changes in value at `confidence`. It says nothing of the margin really called: `im_forecast` tests that.
+    The verdict's null is that the margin, scaled and raised by `tolerance`, covers the cube's own changes in value at
+    `confidence`. A haircut on received margin is reported and not judged. The verdict says nothing of the margin that
+    is really called later: `im_forecast` tests that.
 
     Args:
         values: The portfolio's value, dates × paths with today first, or a mapping of asset classes to such arrays.
         days: Each date in business days from today.
         regressors: Further regressors × dates × paths, or a mapping of asset classes to them.
+        cash_flows: Shaped as `values`: what the portfolio received since the date before, negative if it paid.
         model: The model behind the fan, the exposure, the forecasts and the verdict.
-        estimator: How the regression finds the variance on each path.
+        estimator: How the regression finds the margin on each path. "auto" takes the better of "least-squares" and
+            "quantile" on held-out paths.
         bandwidth: The kernel's width in standard deviations of the value; Silverman's rule by default.
         confidence: The margin's level.
         margin_period: Business days that the margin covers.
@@ -77,15 +84,21 @@ def dim(
     exposure_haircuts = EXPOSURE_HAIRCUT.check_each("exposure_haircuts", exposure_haircuts)
     if estimator == "nadaraya-watson" and regressors is not None:
         cause = "Nadaraya-Watson regresses on the value alone."
-        raise InputError("estimator", cause, "Use least-squares, or leave out the further regressors.")
-    cube, mpor = Cube.checked(values, days, regressors), mpor or margin_period
-    fitting, testing = stages(progress, [1, 1])
+        raise InputError("estimator", cause, "Use another, or leave out the further regressors.")
+    cube, mpor = Cube.checked(values, days, regressors, cash_flows), mpor or margin_period
+    close_outs = cube.close_outs(mpor)
+    leaps = find_leaps(cube, close_outs)
+    # A matured date would dilute the rates.
+    moving = [any(cube.changes(name, *period).any() for name in cube.values) for period in enumerate(close_outs)]
+    judged = np.flatnonzero(moving & ~leaps)
+    selecting, fitting, testing = stages(progress, [1, 4, 1])
+    selection = select(estimator, cube, close_outs, judged, confidence, selecting)
     raw = raw_margins(
         cube,
+        close_outs,
         confidence=confidence,
-        mpor=mpor,
         margin_period=margin_period,
-        estimator=estimator,
+        estimator=selection.estimator,
         bandwidth=bandwidth,
         progress=fitting,
     )
@@ -99,19 +112,24 @@ def dim(
     }
 
     chosen = {side: raw.of(model, side) for side in SIDES}
-    dates, netted = len(raw.close_outs), reduce(np.add, cube.values.values())
-    tally, exposure = CoverageTally(cube.paths, 1 - confidence, tolerance), Exposure.empty(dates, exposure_haircuts)
-    held = terms[model, "received"]
+    chosen_terms = {side: terms[model, side] for side in SIDES}
+    coverage = Coverage(cube.paths, 1 - confidence, tolerance, chosen_terms)
+    exposure, held = Exposure.empty(close_outs.size, exposure_haircuts), chosen_terms["received"]
     before_haircut, to_mpor = held.alpha / held.kept, np.sqrt(mpor / margin_period)
-    for date, close_out in enumerate(raw.close_outs):
-        testing(date / dates)
-        changes = (netted[close_out] - netted[date]) * raw.period_adjustment[date]
-        tally.add(netted[date], changes, {side: margin[date] for side, margin in chosen.items()})
+    for date, close_out in enumerate(close_outs.tolist()):
+        testing(date / close_outs.size)
+        netted = reduce(np.add, (part[date] for part in cube.values.values()))
+        changes = reduce(np.add, (cube.changes(name, date, close_out) for name in cube.values))
+        changes = changes * raw.period_adjustment[date]
+        if date in judged and changes.any():
+            margins = {side: margin[date] for side, margin in chosen.items()}
+            coverage.add(date, netted, changes, margins, far=bool(3 * date > 2 * judged[-1]))
         margin = before_haircut[date] * chosen["received"][date]
-        record_exposure(exposure, date, netted[date], to_mpor * changes, margin, held.kept[date])
+        record_exposure(exposure, date, netted, to_mpor * changes, margin, held.kept[date])
 
     posted_fan = _fan(chosen["posted"])
-    fans = {"posted": posted_fan, "received": posted_fan if model == "regression" else _fan(chosen["received"])}
+    alike = np.may_share_memory(chosen["posted"], chosen["received"])
+    fans = {"posted": posted_fan, "received": posted_fan if alike else _fan(chosen["received"])}
 
     def profile(side: Side) -> MarginProfile:
         scaled = [each for each in MODELS if (each, side) in terms]
@@ -121,13 +139,22 @@ def dim(
             mean={each: terms[each, side].applied(_mean(raw.of(each, side))) for each in scaled},
             reason=left_out if len(scaled) < len(MODELS) else None,
             fan=dict(zip(FAN_LEVELS, terms[model, side].applied(fans[side]).T, strict=True)),
-            exceedance_rates=tally.rates(side),
+            exceedance_rates=coverage.own.rates(side),
+            delivered_rates=coverage.delivered.rates(side),
         )
 
-    tests = {f"{side}_coverage": tally.test(side, significance, simulations, seed) for side in SIDES}
+    tests = {side: coverage.judged.test(side, significance, simulations, seed) for side in SIDES}
+    own_tests = tests
+    if coverage.own is not coverage.judged:
+        own_tests = {side: coverage.own.test(side, significance, simulations, seed) for side in SIDES}
+    evidence = Evidence(
+        model=model, selection=selection, coverage=coverage, terms=chosen_terms, tests=tests, own_tests=own_tests
+    )
     return DimResult(
-        verdict=reach_verdict(model, tally, tests, float(raw.floored_share.mean()), significance),
-        tests=tests,
+        verdict=reach_verdict(evidence, significance),
+        tests={f"{side}_coverage": test for side, test in tests.items()},
+        selection=selection,
+        leaps=leaps,
         model=model,
         paths=cube.paths,
         days=cube.days[:-1],
@@ -140,6 +167,7 @@ def dim(
         floored_share=raw.floored_share,
         _raw=raw,
         _terms=terms,
+        _has_flows=bool(cube.paid),
         _regressors={name: len(part) for name, part in cube.regressors.items()},
     )
 

@@ -1,19 +1,30 @@
 """α(t), which takes a model's margin to the one that is really called."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from marginproof.core.arguments import Declaration, Range
-from marginproof.core.arrays import Floats
+from marginproof.core.arguments import ByHorizon, Declaration, Range
+from marginproof.core.arrays import Floats, positive_series, series_beside
 from marginproof.core.conventions import Side
 from marginproof.core.errors import InputError
 from marginproof.core.periods import YEAR
+from marginproof.stats.reversion import Scalings, reverted
+
+Curve = float | Mapping[int, float]
+HISTORY_HORIZONS = (21, 63, 126, YEAR)
+MIN_HISTORY_DAYS = YEAR - 10
+MIN_HISTORY_ROWS = 12
 
 
 @dataclass(frozen=True, kw_only=True)
 class MarginScaling:
     """α(t) = (1 − haircut) [long_run + (α₀ − long_run) exp(−speed t)] for one side, with t in years.
+
+    Each but `today` may be a term structure: a mapping from business days to values, which is joined by straight lines
+    and flat beyond its ends.
 
     Attributes:
         today: The margin called today. α₀ is this over the model's own value today, or 1 without it.
@@ -23,21 +34,41 @@ class MarginScaling:
     """
 
     today: float | None = None
-    long_run: float | None = None
-    speed: float = 1.0
-    haircut: float = 0.0
+    long_run: Curve | None = None
+    speed: Curve = 1.0
+    haircut: Curve = 0.0
 
     def __post_init__(self) -> None:
         SCALING.check(vars(self))
+
+    def calibrated(self, history: ArrayLike, days: ArrayLike | None = None) -> "MarginScaling":
+        """This scaling, with the `long_run` and `speed` that would have forecast `history` best.
+
+        `history` is the margin called over the model's own, oldest first. `days` gives the business day of each value;
+        by default they are one day apart.
+        """
+        ratios = positive_series("history", history)
+        clock = np.arange(float(ratios.size)) if days is None else series_beside("days", days, "history", history)
+        if (np.diff(clock) <= 0).any():
+            raise InputError("days", "It does not rise.", "Give one value for each day, oldest first.")
+        if ratios.size < MIN_HISTORY_ROWS or np.ptp(clock) < MIN_HISTORY_DAYS:
+            cause = "It is too short to show how the scaling reverts."
+            raise InputError("history", cause, f"Give a year at least, in {MIN_HISTORY_ROWS} values or more.")
+        horizons = np.array([horizon for horizon in HISTORY_HORIZONS if 3 * horizon <= np.ptp(clock)])
+        later = np.searchsorted(clock, clock + horizons[:, None])
+        known = later < ratios.size
+        start, end = np.nonzero(known)[1], later[known]
+        long_run, speed = Scalings(ratios[start], ratios[end], clock[end] - clock[start]).fitted()
+        return replace(self, long_run=long_run, speed=speed)
 
 
 SCALING = Declaration(
     defaults={field.name: field.default for field in fields(MarginScaling)},
     rules={
         "today": Range(1e-12, 1e18),
-        "long_run": Range(0.001, 1000.0),
-        "speed": Range(0.0, 1000.0),
-        "haircut": Range(-10.0, 0.999),
+        "long_run": ByHorizon(Range(0.001, 1000.0)),
+        "speed": ByHorizon(Range(0.0, 1000.0)),
+        "haircut": ByHorizon(Range(-10.0, 0.999)),
     },
 )
 
@@ -58,9 +89,8 @@ class TermStructure:
         start, anchor = (scaling.today, own_today) if scaling.today else (1.0, 1.0)
         level = np.full(days.size, start, dtype=np.float64)
         if scaling.long_run:
-            weight = np.exp(-scaling.speed * days / YEAR)
-            level = weight * start + (1 - weight) * scaling.long_run * anchor
-        kept = np.where(days > 0, 1 - scaling.haircut, 1.0)
+            level = reverted(start, _on(days, scaling.long_run) * anchor, _on(days, scaling.speed), days)
+        kept = np.where(days > 0, 1 - _on(days, scaling.haircut), 1.0)
         return cls(level * kept, anchor, kept)
 
     @property
@@ -70,3 +100,8 @@ class TermStructure:
     def applied(self, raw: Floats) -> Floats:
         """`raw` has the dates on its first axis."""
         return (self.level * (raw.T / self.anchor)).T
+
+
+def _on(days: Floats, curve: Curve) -> Floats:
+    points = sorted(curve.items()) if isinstance(curve, Mapping) else [(0, curve)]
+    return np.interp(days, *np.array(points, dtype=np.float64).T)

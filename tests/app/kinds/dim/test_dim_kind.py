@@ -7,6 +7,7 @@ import pytest
 
 import marginproof
 from app.kinds import KINDS
+from app.kinds.simulated import wandering
 from app.reports import exports
 from app.runs.rendering import stored_view
 from tests.support import problem_of, result_of, run_kind, shared
@@ -40,6 +41,9 @@ def test_the_engines_netcube_gives_its_zero_order_margin(mark):
     (portfolio,) = json.loads(output.result)["portfolios"]
     assert (portfolio["portfolio"], portfolio["paths"], portfolio["dates"]) == ("CPTY_A", 50, 271)
     assert portfolio["leaps"] == ["2025-08-22"]
+    assert [one["code"] for one in output.warnings if one["prominent"]] == ["leaps"]
+    # The engine's own peak is 1.88m. It adjusts for the smaller payments too.
+    assert portfolio["posted"]["peak"] == pytest.approx(1.88e6, rel=0.15)
     assert output.verdict["outcome"] == "inconclusive"
 
 
@@ -158,3 +162,35 @@ def test_a_portfolio_cannot_be_chosen_from_a_cube_that_names_none():
 )
 def test_likely_slips_get_a_prominent_warning(files, options, code):
     assert [one["code"] for one in run_kind("dim", cube(), *files, **options).warnings if one["prominent"]] == [code]
+
+
+def test_a_cash_flow_column_takes_a_payment_out_and_the_wrong_sign_is_queried():
+    flows = np.outer([0, 0, 50, 0, 0], np.ones(60))
+    paying = cube(VALUES - flows.cumsum(axis=0))
+    stated = run_kind("dim", paying.assign(cash_flow=np.where(flows, flows, None).ravel()))
+    assert not stated.warnings
+    assert table(stated, "margin")["zero_order"].tolist() == pytest.approx(
+        table(run_kind("dim", cube()), "margin")["zero_order"].tolist()
+    )
+    assert "2024-01-15, as when a payment" in run_kind("dim", paying).warnings[0]["message"]
+    assert "positive when received" in run_kind("dim", paying.assign(flow=-flows.ravel())).warnings[0]["message"]
+
+
+def test_a_haircut_may_be_a_term_structure():
+    output = run_kind("dim", cube(), received_haircut="2w:10%, 30:0.3")
+    assert table(output, "margin")["received_alpha"].tolist() == pytest.approx([1, 0.9, 0.8, 0.7])
+    assert run_kind("dim", cube(), **output.options).result == output.result
+    for wrong in ("soon:10%", "10:1%,2w:2%", "10:150%", "150%"):
+        assert problem_of("dim", cube(), received_haircut=wrong)["option"] == "received_haircut"
+
+
+def test_the_days_that_im_scaling_exports_calibrate_the_reversion():
+    ratio = 1.3 + wandering(1000, 0.1, 0.95, np.random.default_rng(0))
+    history = pd.DataFrame({"date": pd.bdate_range("2020-01-01", periods=1000), "im": ratio, "var": 1, "ratio": ratio})
+    expected = marginproof.MarginScaling().calibrated(ratio)
+    (portfolio,) = result_of("dim", cube(), history, received_long_run=2)["portfolios"]
+    assert (portfolio["posted"]["long_run"], portfolio["posted"]["speed"]) == pytest.approx(
+        (expected.long_run, expected.speed)
+    )
+    assert (portfolio["received"]["long_run"], portfolio["received"]["speed"]) == (2, 1)
+    assert "too short" in problem_of("dim", cube(), history[:50])["cause"]

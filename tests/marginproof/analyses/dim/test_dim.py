@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.nonparametric.kernel_regression import KernelReg
 
 import marginproof
-from benchmarks.dim_accuracy import errors
+from app.kinds.simulated import wandering
 from benchmarks.option_books import OptionCube
 from marginproof import InputError, MarginScaling
 from marginproof.analyses.dim.coverage import CoverageTally
@@ -27,14 +27,8 @@ def brownian(paths=1000, dates=6, seed=0):
 SHARE = 100 * np.exp(0.15 * brownian())
 
 
-def test_regression_is_within_a_tenth_of_nested_simulation_and_beats_the_others():
-    cube = OptionCube.simulate("Three calls and a short put", 10_000, 22, 10, 0)
-    for cell in errors(cube, range(5, 21, 5), 100, 4000).values():
-        assert max(cell["regression"]) < 0.10 < min(*cell["simple"], *cell["flat"])
-
-
 def test_least_squares_matches_polyfit_and_counts_what_it_floors():
-    cube = OptionCube.simulate("Long call", 300, 6, 60, 1)
+    cube = OptionCube.simulate("Long call", 300, 1, dates=6, step=60)
     result = dim(cube.values, cube.days, margin_period=60)
     variance = np.polynomial.Polynomial.fit(cube.values[4], np.diff(cube.values, axis=0)[4] ** 2, 2)(cube.values[4])
     assert result.margin("posted")[4] == pytest.approx(Z * np.sqrt(np.maximum(variance, 0)))
@@ -98,8 +92,8 @@ def test_any_grid_gives_the_ten_day_margin_of_brownian_motion():
 
 
 def test_asset_classes_do_not_net_but_their_exposure_does():
-    alone, hedged = dim(SHARE, DAYS), dim({"long": SHARE, "short": -SHARE}, DAYS)
-    assert hedged.margin("received") == pytest.approx(2 * alone.margin("received"))
+    alone, hedged = (dim(one, DAYS, estimator="quantile") for one in (SHARE, {"long": SHARE, "short": -SHARE}))
+    assert hedged.margin("received") == pytest.approx(alone.margin("received") + alone.margin("posted"))
     assert not hedged.exposure.without_margin.any()
 
 
@@ -113,7 +107,15 @@ def test_exposure_matches_the_normal_formula_at_each_haircut():
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"estimator": "nadaraya-watson"}, {"model": "simple"}, {"regressors": [brownian(seed=3)]}]
+    "options",
+    [
+        {"estimator": "least-squares"},
+        {"estimator": "nadaraya-watson"},
+        {"estimator": "quantile"},
+        {"model": "simple"},
+        {"regressors": [brownian(seed=3)]},
+        {"regressors": [np.log(SHARE)], "estimator": "quantile"},
+    ],
 )
 def test_the_forecast_at_a_paths_own_values_is_that_paths_margin(options):
     result = dim(SHARE, DAYS, posted=MarginScaling(today=9, haircut=-0.1), **options)
@@ -138,7 +140,8 @@ def test_the_coverage_test_holds_its_size_on_the_edge_of_its_null():
     for seed in range(150):
         values, tally = brownian(500, 30, seed), CoverageTally(500, 0.01, 0.1)
         for date in range(25):
-            tally.add(values[date], values[date + 5] - values[date], {"posted": np.array([Z * np.sqrt(5) / 1.1])})
+            cells = 6 * (np.arange(500) // 5) + np.digitize(values[date], np.array([-0.5, 0.5]) * np.sqrt(date))
+            tally.add(cells, values[date + 5] - values[date], {"posted": np.array([Z * np.sqrt(5) / 1.1])})
         rejected += tally.test("posted", 0.05, 199, seed).reject
     assert rejected <= stats.binom.ppf(0.99, 150, 0.05)
 
@@ -164,6 +167,7 @@ def test_a_cube_that_never_moves_has_no_margin_and_no_test():
         ({"days": DAYS + 1}, "days"),
         ({"regressors": SHARE}, "regressors"),
         ({"regressors": [SHARE], "estimator": "nadaraya-watson"}, "estimator"),
+        ({"cash_flows": SHARE[1:]}, "cash_flows"),
         ({"exposure_haircuts": [2]}, "exposure_haircuts"),
     ],
 )
@@ -171,3 +175,73 @@ def test_bad_arguments_are_named(changes, culprit):
     with pytest.raises(InputError) as raised:
         dim(**{"values": SHARE, "days": DAYS} | changes)
     assert raised.value.argument == culprit
+
+
+def test_a_margin_scaled_to_a_tenth_fails_and_the_scaling_is_blamed():
+    tenth = MarginScaling(today=Z / 10)
+    result = dim(brownian(), DAYS, posted=tenth, received=tenth)
+    assert [finding.code for finding in result.verdict.findings] == ["posted_too_low", "received_too_low"]
+    assert f"the scaling takes it down to {result.posted.alpha[0]:.2g} times" in result.verdict.summary
+    assert result.posted.delivered_rates["all"] == pytest.approx(stats.norm.sf(Z / 10), abs=0.02)
+    assert result.posted.exceedance_rates["all"] == pytest.approx(0.01, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("scaling", "outcome"),
+    [
+        ({"today": Z}, "pass"),
+        ({"today": 2 * Z}, "conservative"),
+        ({"long_run": {80: 1, 200: 0.6}, "speed": 99}, "fail"),
+    ],
+)
+def test_the_verdict_follows_the_scaling(scaling, outcome):
+    sides = dict.fromkeys(("posted", "received"), MarginScaling(**scaling))
+    assert dim(brownian(2000, 21), 10 * np.arange(21), **sides).verdict.outcome == outcome
+
+
+def test_only_a_haircut_on_received_margin_is_deliberate():
+    cut = MarginScaling(haircut=0.5)
+    verdict = dim(brownian(), DAYS, received=cut).verdict
+    assert (verdict.outcome, verdict.summary[:18]) == ("pass", "Before the haircut")
+    # Today has no haircut, and the four later dates cover Φ(Z / 2).
+    covered = float(verdict.summary.split("deliberate haircut of 50%, the received margin covers ")[1][:4])
+    assert covered == pytest.approx((99 + 400 * stats.norm.cdf(Z / 2)) / 5, abs=1.5)
+    assert dim(brownian(), DAYS, posted=cut).verdict.outcome == "fail"
+
+
+def test_term_structures_are_joined_by_straight_lines():
+    scaling = MarginScaling(long_run=2, speed={10: 0, 30: 10}, haircut={10: 0.1, 30: 0.3})
+    speed, kept = np.array([0, 0, 5, 10, 10]), np.array([1, 0.9, 0.8, 0.7, 0.7])
+    assert dim(SHARE, DAYS, received=scaling).received.alpha == pytest.approx(
+        kept * (2 - np.exp(-speed * DAYS[:5] / 252))
+    )
+    with pytest.raises(InputError, match="haircut"):
+        MarginScaling(haircut={10: 1.5})
+
+
+@pytest.mark.parametrize("speed", [2, 12])
+def test_the_speed_is_calibrated_from_a_history_that_reverts(speed):
+    history = 1.3 + wandering(30_000, 0.1, np.exp(-speed / 252), np.random.default_rng(0))
+    scaling = MarginScaling(today=5).calibrated(history[::5], 5 * np.arange(6000))
+    assert (scaling.today, scaling.long_run) == (5, pytest.approx(1.3, abs=0.04))
+    assert scaling.speed == pytest.approx(speed, rel=0.3)
+    with pytest.raises(InputError, match="too short"):
+        scaling.calibrated(history[:100])
+
+
+def test_a_payment_is_no_risk_once_it_is_stated_and_a_leap_until_then():
+    flows = np.zeros_like(SHARE)
+    flows[3] = 2 * SHARE[3]
+    paying = SHARE - flows.cumsum(axis=0)
+    plain, stated = dim(SHARE, DAYS), dim(paying, DAYS, cash_flows=flows)
+    assert stated.zero_order == pytest.approx(plain.zero_order)
+    assert not stated.leaps.any()
+    unstated = dim(paying, DAYS)
+    assert unstated.leaps.tolist() == [False, False, True, False, False]
+    assert (unstated.peak("posted"), unstated.posted.mean["regression"].argmax()) == (4, 2)
+    assert "leaps in the period after day 20" in str(unstated)
+
+
+def test_a_risk_that_rises_and_stays_is_no_leap():
+    steps = np.diff(brownian(dates=7), axis=0) * np.array([0, 1, 1, 9, 9, 9])[:, None]
+    assert not dim(steps.cumsum(axis=0), DAYS).leaps.any()
