@@ -16,12 +16,13 @@ MODELS = {
     "Mean 0.5 σ too low": {"shift": -0.5},
 }
 STYLES = ("at the money", "collateralised", "seasoned")
+SETTINGS = {"simulations": 499, "power_drifts": ()}
 SIZE_BOOKS = 3  # Times the usual number, for the correct model.
 
 
 def run(style: str, index: int, model: dict[str, float]) -> marginproof.ExposureResult:
     # The same seed gives every model the same markets.
-    return marginproof.backtest_exposure(**book([75, index], style=style, **model), simulations=499, seed=index)
+    return marginproof.backtest_exposure(**book([75, index], style=style, **model), **SETTINGS, seed=index)
 
 
 def summary(result: marginproof.ExposureResult, right: marginproof.ExposureResult) -> dict[str, float]:
@@ -38,6 +39,20 @@ def summary(result: marginproof.ExposureResult, right: marginproof.ExposureResul
     }
 
 
+def covering_row(books: int, years: int, counterparties: int, correlation: float, volatility: float) -> list[object]:
+    """At the money, EEPE is in proportion to the volatility, so the buffer that is needed is known."""
+    market = {"years": years, "counterparties": counterparties, "correlation": correlation, "volatility": volatility}
+    buffers = [marginproof.backtest_exposure(**book([76, at], **market), **SETTINGS).buffer for at in range(books)]
+    needed, (low, high) = 1 / volatility - 1, np.transpose([one.covering.interval for one in buffers])
+    shares = [
+        needed,
+        np.mean([not one.value for one in buffers]),
+        np.median([one.covering.value for one in buffers]),
+        np.mean((low <= needed) & (needed <= high)),
+    ]
+    return [years, counterparties, correlation, volatility, *(f"{share:.0%}" for share in shares)]
+
+
 if __name__ == "__main__":
     books, rows, missed = sample_count(20), [], []
     for style in STYLES:
@@ -52,4 +67,7 @@ if __name__ == "__main__":
             if not understated and means["Books failed"] > size_limit(0.05, len(results)):
                 missed.append(f"books failed: {name}, {style}")
     print_table(["Portfolios", "Model", "Books", *means.index], rows)
+    header = ["Years", "Counterparties", "Correlation", "Volatility ×", "Needed", "Source's is zero"]
+    cases = [(5, 1, 0.0, 0.5), (5, 5, 0.0, 0.5), (5, 5, 0.9, 0.5), (5, 5, 0.0, 0.75), (15, 5, 0.5, 0.75)]
+    print_table([*header, "Median covering", "Interval holds"], (covering_row(10 * books, *case) for case in cases))
     report_targets(missed)

@@ -49,8 +49,10 @@ def book(
     style: str = "at the money",
     counterparties: int = 20,
     scenarios: int = 200,
+    years: int = 15,
+    correlation: float = 0.0,
 ) -> dict[str, Any]:
-    """The arguments of backtest_exposure for independent Brownian portfolios, forecast fortnightly for 15 years.
+    """The arguments of backtest_exposure for Brownian portfolios that are forecast fortnightly.
 
     The model has `volatility` times the true one, and a mean `shift` true deviations too high. A portfolio that is
     "at the money" is worth nothing at each origin, a "seasoned" one keeps its value, and a "collateralised" one is
@@ -58,10 +60,12 @@ def book(
     """
     random = np.random.default_rng(seed)
     mpor = 10 if style == "collateralised" else None
-    grid = [(origin, h) for h in HORIZONS for origin in range(0, DAYS - h - (mpor or 0) + 1, STEP)]
+    grid = [(origin, h) for h in HORIZONS for origin in range(0, years * YEAR - h - (mpor or 0) + 1, STEP)]
     origin, horizon = np.array(grid).T
     start, length = (origin + horizon, np.full_like(horizon, mpor)) if mpor else (origin, horizon)
     paths = np.cumsum(random.standard_normal((counterparties, DAYS + 1)), axis=1)
+    if correlation:
+        paths = np.sqrt(1 - correlation) * paths + np.sqrt(correlation) * random.standard_normal(DAYS + 1).cumsum()
     level = paths[:, start] * (style == "seasoned")
     draws = random.standard_normal((counterparties, origin.size, scenarios))
     return {

@@ -4,6 +4,8 @@ import numpy as np
 from scipy import stats
 from scipy.signal import lfilter
 
+from app.kinds.simulated import wandering
+
 
 def garch_returns(days, seed, omega=2e-6, alpha=0.1, beta=0.88, nu=None):
     """Returns, and the volatility of each one and of the next."""
@@ -16,10 +18,10 @@ def garch_returns(days, seed, omega=2e-6, alpha=0.1, beta=0.88, nu=None):
     return shocks * volatility[:-1], volatility
 
 
-def stepped_returns(days, seed, horizon):
-    """Normal returns whose volatility changes only between periods, as the worst-loss distribution assumes."""
+def wandering_returns(days, seed, wander=0.3):
+    """Normal returns, and their volatility, whose logarithm wanders by `wander` over about two years."""
     random = np.random.default_rng(seed)
-    volatility = np.repeat(0.01 * np.exp(0.3 * random.standard_normal(days // horizon + 1)), horizon)[: days + 1]
+    volatility = 0.01 * np.exp(wandering(days + 1, wander, 0.998, random))
     return volatility[:-1] * random.standard_normal(days), volatility
 
 

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 import pytest
+from scipy import stats
 
 from app.core.limits import Limits
 from app.core.problems import ProblemError
@@ -68,3 +69,9 @@ def problem_of(kind, *files, **options):
         return refusal.problem.model_dump()
     assert error, "the files were accepted"
     return error
+
+
+def assert_seldom_fails(scenario, samples):
+    """Of a sound scenario of the calibration benchmark."""
+    failed = sum(scenario(index).verdict.outcome == "fail" for index in range(samples))
+    assert failed <= stats.binom.ppf(0.999, samples, 0.05)

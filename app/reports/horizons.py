@@ -15,6 +15,7 @@ from app.reports.tables import TEST_FIELDS, Parts, test_rows
 MAX_IN_ONE_FILE = 6
 MAX_MAPPED = 40
 MAX_HORIZONS_DRAWN = 4
+POWER = ("horizon", "test", "volatility_multiple", "drift_error", "mean_p_value", "rejected")
 HORIZON = ("horizon", "forecasts", "independent", "weight", "bias", "spread", "reason")
 
 
@@ -73,3 +74,12 @@ def series_sheets(series: Parts) -> dict[str, Sheet]:
 def rows_by_horizon(tested: Json) -> Iterator[list[Any]]:
     for one in (*tested["horizons"], {"horizon": "all", "tests": tested["tests"]}):
         yield from ([one["horizon"], *row] for row in test_rows(one["tests"]))
+
+
+def power_rows(power: Json | None) -> Iterator[list[Any]]:
+    if not power:
+        return
+    for table in power["tables"]:
+        label = [table["horizon"] if table["horizon"] is not None else "all", table["distance"]]
+        for volatility, *row in zip(power["volatilities"], table["mean_p_value"], table["rejected"], strict=True):
+            yield from ([*label, volatility, *cell] for cell in zip(power["drifts"], *row, strict=True))

@@ -157,6 +157,16 @@ def draws_needed(significance: float, budget_parts: float) -> int:
     return math.ceil(round(budget_parts / significance, 6)) - 1
 
 
+def enough_draws(simulations: int, significance: float, budget_parts: float) -> int:
+    """For a test whose share of the budget depends on the data, and so cannot be checked beforehand."""
+    return max(simulations, draws_needed(significance, budget_parts))
+
+
+def fewer_draws(simulations: int, significance: float, budget_parts: float) -> int:
+    """For a costly null: a fifth of the draws, but no fewer than it takes to resolve its share of the budget well."""
+    return min(simulations, max(1999, simulations // 5, 2 * (draws_needed(significance, budget_parts) + 1)))
+
+
 def check_draws(simulations: int, significance: float, budget_parts: float) -> None:
     needed = draws_needed(significance, budget_parts)
     if simulations < needed:

@@ -55,15 +55,32 @@ def check_aligned(name: str, values: ArrayLike, other_name: str, other: ArrayLik
         )
 
 
-def checked_dates(name: str, values: Any, unit: str = "s") -> Dates:
+def as_dates(name: str, values: Any, unit: str = "s") -> Dates:
     """Of an array or a pandas index, in its own time zone."""
     try:
         dates = np.asarray(values.tz_localize(None) if getattr(values, "tz", None) else values, dtype=f"M8[{unit}]")
     except (TypeError, ValueError) as error:
         raise InputError(name, "It holds values that are not dates.", "Pass one date a row.") from error
-    if dates.ndim != 1 or np.isnat(dates).any() or not np.all(dates[1:] > dates[:-1]):
-        raise InputError(name, "Its dates are missing, repeat or are out of order.", "Pass one a row, oldest first.")
+    if dates.ndim != 1 or np.isnat(dates).any():
+        raise InputError(name, "Its dates are missing, or are not one list.", "Pass one date a row.")
     return dates
+
+
+def checked_dates(name: str, values: Any, unit: str = "s") -> Dates:
+    dates = as_dates(name, values, unit)
+    if not np.all(dates[1:] > dates[:-1]):
+        raise InputError(name, "Its dates repeat or are out of order.", "Pass one a row, oldest first.")
+    return dates
+
+
+def row_dates(dates: ArrayLike | None, name: str, values: ArrayLike) -> Dates | None:
+    """The dates given for the argument `name`, or else those of its pandas index."""
+    if dates is None:
+        index = pandas_index(values)
+        return checked_dates(name, index) if index is not None and index.dtype.kind == "M" else None
+    times = checked_dates("dates", dates)
+    check_aligned("dates", times, name, values)
+    return times
 
 
 def refuse(name: str, faulty: Flags, fault: str, remedy: str) -> None:

@@ -1,4 +1,4 @@
-"""P&L over several days, and the horizons that regulations set."""
+"""Business days, P&L over several days, and the horizons that regulations set."""
 
 from types import MappingProxyType
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from marginproof.core.arguments import DAYS_AHEAD, Range, checked
-from marginproof.core.arrays import Floats
+from marginproof.core.arrays import Dates, Flags, Floats, Ints
 
 YEAR = 252  # In trading days.
 MAX_HORIZON = int(DAYS_AHEAD.high)
@@ -20,6 +20,19 @@ _LEVELS_AND_DAYS = {
 PRESETS = MappingProxyType(
     {name: MappingProxyType({"confidence": level, "horizon": days}) for name, (level, days) in _LEVELS_AND_DAYS.items()}
 )
+
+
+def business_days(dates: Dates, origin: np.datetime64) -> Floats:
+    """Weekdays since `origin`. A weekend's two dates lie between Friday and Monday, so that no two coincide."""
+    days = np.append(dates, origin).astype("M8[D]")
+    to_monday = (np.busday_offset(days, 0, roll="forward") - days).astype(np.int64)
+    clock = np.busday_count(days[-1], days) - to_monday / 3
+    return clock[:-1] - clock[-1]
+
+
+def latest_year(days: Floats | Ints) -> Flags | None:
+    """Which of these business days lie within a year of the last. None if that is nearly all of them."""
+    return days > days.max() - YEAR if np.ptp(days) > 1.2 * YEAR else None
 
 
 @checked(horizon=Range(1, MAX_HORIZON))

@@ -12,6 +12,7 @@ SIDE = paths_in(
     "backtest.verdict.outcome backtest.observations backtest.exceedances days average_coverage lowest_coverage",
     "lowest_date days_below_target",
 )
+CHANGES = ("first_date", "last_date", "observations", "changes", "rises", "exceedances")
 PERIOD = ("first_date", "last_date", "days", "worst_date", "lowest_coverage", "exceedances")
 SPREAD = ("days", "minimum", "average", "maximum")
 DESCRIPTION = ("observations", "mean", "standard_deviation", "minimum", "maximum", "skewness", "excess_kurtosis")
@@ -60,10 +61,13 @@ def tables(run: Stored) -> dict[str, Sheet]:
     } | {f"parameters_{name}": _whole(run, f"fits_{name}") for name in result["fits"]}
     if not sides:
         return sheets
+    actual = result["actual"]
+    changes = {"margin_changes": Sheet(CHANGES, [pick(actual, CHANGES)])} if "rises" in actual else {}
     by_side = Parts(run, sides, ["side"])
     spreads = ("expected_loss", "share_of_margin", "liquidity")
     return {
         "actual_margin": by_side.summary(SIDE),
+        **changes,
         **sheets,
         "actual_margin_tests": by_side.stack(TEST_FIELDS, lambda _, side: test_rows(side["backtest"]["tests"])),
         "below_target": by_side.listed("periods_below_target", PERIOD),

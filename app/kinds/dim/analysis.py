@@ -13,10 +13,10 @@ from app.kinds.dim.options import DimOptions
 from app.kinds.dim.outcomes import Outcomes, horizons_of
 from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
-from app.reading.initial_margin.timing import business_days
 from marginproof import DimResult, TestResult, Verdict
 from marginproof.analyses.dim import MODELS, Selection, combine_verdicts, leap_warnings
 from marginproof.core.conventions import SIDES, Side
+from marginproof.core.periods import business_days
 from marginproof.core.progress import Progress, steps
 
 

@@ -21,13 +21,13 @@ from app.kinds.dim.options import (
 from app.kinds.dim.outcomes import Outcomes, outcomes_of, usable
 from app.kinds.kind import Prepared
 from app.reading.initial_margin.columns import PATH, PORTFOLIO
-from app.reading.initial_margin.timing import business_days
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from app.reading.table import Table
 from marginproof import InputError, MarginScaling
 from marginproof.core.conventions import SIDES, Side
+from marginproof.core.periods import business_days
 from marginproof.core.wording import counted, listed, quoted
 
 LABELS = (PORTFOLIO, TRADE, ASSET_CLASS)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -16,6 +17,7 @@ from app.core.options import (
     option,
 )
 from app.reading.initial_margin.columns import PATH, PORTFOLIO, VARIATION
+from app.reading.initial_margin.columns import SCALING as SCALING_ROLE
 from app.reading.roles import DATE, Role, options_with_columns
 from app.reading.tenors import tenor_days
 from marginproof import InputError, MarginScaling
@@ -40,12 +42,7 @@ CASH_FLOW = Role(
     alone="flow,flows,payment,payments",
     unless="date,cumulative,discounted,pv,npv",
 )
-SCALING_HISTORY = Role(
-    "scaling",
-    "Past scaling",
-    "In its own file: the margin over the model’s, by date.",
-    alone="scaling,ratio,alpha",
-)
+SCALING_HISTORY = replace(SCALING_ROLE, description="In a file of its own: the margin over the model's, by date.")
 VALUE = Role(
     "value",
     "Value",

@@ -7,10 +7,10 @@ import pandas as pd
 
 from app.kinds.dim.cubes import WHOLE, Simulation
 from app.reading.dates import Times
-from app.reading.initial_margin.timing import business_days
 from app.reading.long_tables import Records
 from marginproof.core.arrays import Floats, Ints
 from marginproof.core.conventions import SIDES, Side
+from marginproof.core.periods import business_days
 from marginproof.core.wording import listed
 
 

@@ -10,6 +10,7 @@ from app.kinds.kind import Analysis
 from marginproof import Verdict, backtest_exposure
 from marginproof.analyses.exposure import Buffer, CounterpartyResult
 from marginproof.core.progress import Progress
+from marginproof.stats.horizons import Power
 
 
 class ExposureDocument(BaseModel):
@@ -19,6 +20,7 @@ class ExposureDocument(BaseModel):
     counterparties: list[CounterpartyResult] = Field(
         description="The first has the series pits-0, forecasts-0 and origins-0, and so on."
     )
+    power: Power | None = Field(description="For the counterparty with the longest history.")
 
 
 def analyse(book: Book, options: ExposureOptions, progress: Progress) -> Analysis:

@@ -6,8 +6,10 @@ import numpy as np
 
 from app.core.documents import Json
 from app.reports import plot
+from marginproof.analyses.exposure import exposure_weight
 
 MAX_BARS = 15
+USUAL_MONEYNESS = (0.0, 1.0, -1.0)
 
 
 def profile(points: Sequence[Json]) -> Json:
@@ -51,3 +53,11 @@ def contributions(counterparties: Sequence[Json]) -> Json | None:
     names = {"tickvals": places, "ticktext": [plot.text(one["name"][:20]) for one in shown], "autorange": "reversed"}
     axes: Json = {"xaxis": {"tickformat": ".1~%"}, "yaxis": names | {"showgrid": False, "zeroline": False}}
     return plot.figure([bars], x_title="Contribution, as a share of EEPE", showlegend=False, bargap=0.4, **axes)
+
+
+def weight(moneyness: float) -> Json:
+    quantiles, traces = np.linspace(0.005, 0.995, 199), []
+    for one, (colour, dash) in zip(dict.fromkeys([moneyness, *USUAL_MONEYNESS]), plot.STYLES, strict=False):
+        name = f"Moneyness {one:g}{', as used' if one == moneyness else ''}"
+        traces.append(plot.line(name, quantiles, exposure_weight(quantiles, one), colour, dash=dash))
+    return plot.figure(traces, x_title="Quantile of the value, q", y_title="Weight, α(q)", xaxis={"tickformat": ".0%"})

@@ -68,7 +68,7 @@ def floored_alike(intake: Intake, forecasts: OwnForecasts) -> OwnForecasts:
                 f"and the {other} are floored at zero to match."
             )
             intake.warn("floored_values", message, prominent=True)
-            at = faulty.to_numpy()
+            at = faulty.groupby(rows["series"]).transform("any").to_numpy()
             scenarios[at] = np.maximum(scenarios[at], 0)
-            outcomes = outcomes.mask(faulty, 0.0)
+            outcomes = outcomes.mask(at & (outcomes < 0), 0.0)
     return OwnForecasts(rows.assign(outcome=outcomes), scenarios)

@@ -2,7 +2,7 @@
 
 from app.core.documents import Json
 from app.kinds.exposure import charts
-from app.reports.horizons import MAX_MAPPED, detailed, horizon_charts, overview_map, series_sheets
+from app.reports.horizons import MAX_MAPPED, POWER, detailed, horizon_charts, overview_map, power_rows, series_sheets
 from app.reports.stored import Sheet, Stored
 from app.reports.tables import Parts, columns_as_rows, paths_in, pick
 from marginproof.analyses.exposure import OVERSTATED, UNDERSTATED
@@ -13,6 +13,7 @@ SUMMARY = paths_in(
     "contribution share reason",
 )
 EXPOSURES = ("horizon", "expected_exposure", "effective_exposure", "realised_exposure", "error")
+COVERING = ("value", "realised_error", "widening", "level")
 HISTORY = ("origin", "eepe", "error", "unweighted", "weighted")
 
 
@@ -28,6 +29,7 @@ def report(run: Stored) -> Json:
         "max_mapped": MAX_MAPPED,
         "buffer_chart": charts.buffer_over_time(run.series("buffer")) if buffered else None,
         "share_chart": charts.contributions(every) if buffered else None,
+        "weight_chart": charts.weight(run.options["moneyness"]) if whole_book else None,
         "details": [_detail(run, position, every[position]) for position in detailed(run, every, UNDERSTATED)],
     }
 
@@ -44,7 +46,8 @@ def _detail(run: Stored, position: int, counterparty: Json) -> Json:
 
 def tables(run: Stored) -> dict[str, Sheet]:
     counterparties = Parts(run, run.result["counterparties"], ["name"], "counterparty")
-    return {
+    covering = run.result["buffer"].get("covering")
+    sheets = {
         "buffer": Sheet(BUFFER, [pick(run.result["buffer"], BUFFER)]),
         "counterparties": counterparties.summary(SUMMARY),
         **series_sheets(counterparties),
@@ -53,3 +56,8 @@ def tables(run: Stored) -> dict[str, Sheet]:
         "eepe": counterparties.series(("origin", "eepe", "realised_epe", "error"), "origins-"),
         "buffer_history": Sheet(HISTORY, columns_as_rows(run.series("buffer"), HISTORY)),
     }
+    if covering:
+        sheets["covering_buffer"] = Sheet([*COVERING, "low", "high"], [pick(covering, COVERING) + covering["interval"]])
+    if power := run.result.get("power"):
+        sheets["power"] = Sheet(POWER, power_rows(power))
+    return sheets

@@ -10,13 +10,14 @@ from app.kinds.kind import Prepared
 from app.reading.initial_margin.columns import HORIZON, PATH, PORTFOLIO, REALISED, SIDE
 from app.reading.initial_margin.paths import numbered_paths, spread_over_paths
 from app.reading.initial_margin.sides import read_sides
-from app.reading.initial_margin.timing import business_days, check_origins, read_horizons
+from app.reading.initial_margin.timing import check_origins, read_horizons
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from marginproof.analyses.im_comparison import MIN_PATHS
 from marginproof.core.arrays import Flags, Floats
 from marginproof.core.conventions import Side
+from marginproof.core.periods import business_days
 from marginproof.core.wording import counted
 
 OUTCOMES = {"realised": "forecast", "realised_pnl": "pnl"}

@@ -11,7 +11,6 @@ from app.kinds.documents import figures_of
 from app.kinds.im_forecast.inputs import Forecasts
 from app.kinds.im_forecast.options import ForecastOptions
 from app.kinds.kind import Analysis
-from app.reading.initial_margin.timing import business_days
 from marginproof.analyses.im_forecast import ForecastFigures, ZonedVerdict, are_exceptions, combine_zoned
 from marginproof.core.conventions import SIDES
 from marginproof.core.progress import Progress, steps
@@ -37,7 +36,8 @@ def analyse(every: list[Forecasts], options: ForecastOptions, progress: Progress
             one.forecast,
             one.realised,
             one.horizons,
-            days=business_days(one.dates, one.dates.min()),
+            dates=one.dates,
+            scaling=one.scaling,
             progress=report,
             **options.arguments() | {"side": one.side},
         )

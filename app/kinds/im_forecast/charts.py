@@ -22,6 +22,17 @@ def errors_by_horizon(series: Json) -> Json:
     return plot.figure(traces, x_title=HORIZON_TITLE, y_title="Mean relative error", yaxis={"tickformat": ".0%"})
 
 
+def term_structure(series: Json) -> Json | None:
+    terms = series.get("term_structure")
+    if not terms or len(terms["horizons"]) < 2:
+        return None
+    x, scalings = ([one[name] for one in terms["horizons"]] for name in ("horizon", "scaling"))
+    traces = [plot.line("Best scaling", x, scalings, plot.BLUE) | {"mode": "lines+markers"}]
+    if terms["long_run"]:
+        traces.append(plot.line("Long run", [0, x[-1]], [terms["long_run"]] * 2, plot.INK, dash="dash", width=1))
+    return plot.figure(traces, x_title=HORIZON_TITLE, y_title="α" if terms["absolute"] else "Multiple of the forecast")
+
+
 def against_realised(each: dict[str, np.ndarray], series: Json, along_horizon: bool) -> Json:
     x, at = each["horizon" if along_horizon else "date"], plot.outline(each["realised"])
     mode = {"mode": "lines" if 1 < np.unique(x).size == x.size else "markers"}

@@ -9,14 +9,14 @@ import pandas as pd
 from app.kinds.im_forecast.options import ForecastOptions
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
-from app.reading.initial_margin.columns import FORECAST, HORIZON, PATH, PORTFOLIO, REALISED, SIDE
+from app.reading.initial_margin.columns import FORECAST, HORIZON, PATH, PORTFOLIO, REALISED, SCALING, SIDE
 from app.reading.initial_margin.paths import common_paths, spread_over_paths
 from app.reading.initial_margin.sides import read_sides
 from app.reading.initial_margin.timing import check_origins, read_horizons
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
-from marginproof.analyses.im_forecast import paths_needed
+from marginproof.analyses.im_forecast import WHOLE_SAMPLE_PARTS, paths_needed
 from marginproof.core.arguments import Default
 from marginproof.core.arrays import Floats
 from marginproof.core.conventions import Side
@@ -35,10 +35,11 @@ class Forecasts:
     horizons: Floats
     forecast: Floats
     realised: Floats
+    scaling: Floats | None
 
 
 def prepare(intake: Intake, options: ForecastOptions) -> Prepared:
-    records = Records(intake, (DATE, HORIZON, FORECAST, REALISED), (PORTFOLIO, SIDE, PATH))
+    records = Records(intake, (DATE, HORIZON, FORECAST, REALISED), (PORTFOLIO, SIDE, PATH, SCALING))
     records.refuse_blanks("portfolio", "side", "path")
     records.refuse_summaries("path")
     check_origins(records)
@@ -57,6 +58,9 @@ def prepare(intake: Intake, options: ForecastOptions) -> Prepared:
     remedy = "Give posted and received margin alike as positive amounts."
     records.refuse(records.frame["forecast"] < 0, "forecast", "The forecast is negative", remedy)
 
+    if "scaling" in records and not (records.frame["scaling"] > 0).all():
+        intake.warn("incomplete_column", "The scaling is blank, zero or negative in some rows, and went unused.")
+        del records.frame["scaling"]
     records.frame = records.frame.sort_values(["horizon", "date"], kind="stable")
     every = [
         _forecasts(records, rows, labels["portfolio"], labels["side"] or side, options)
@@ -88,13 +92,16 @@ def _forecasts(
         paths = common_paths(records, rows, ("horizon", "date"), paths_needed(options.confidence))
         forecast, rows = forecast.reshape(-1, paths), rows[::paths]
     dates, horizons, realised = (rows[name].to_numpy() for name in ("date", "horizon", "realised"))
-    return Forecasts(portfolio, side, dates, horizons, forecast, realised)
+    scaling = rows["scaling"].to_numpy() if "scaling" in rows else None
+    return Forecasts(portfolio, side, dates, horizons, forecast, realised, scaling)
 
 
 def _simulations(intake: Intake, every: list[Forecasts], options: ForecastOptions) -> int:
     """Enough that the least p-value can still fail one horizon of one series, once the budget is shared out."""
     horizons = max(np.unique(one.horizons).size if np.ptp(one.dates) else 1 for one in every)
-    needed = math.ceil(2 * len(every) * (1 if options.pool_horizons else horizons) / options.significance)
+    needed = math.ceil(
+        WHOLE_SAMPLE_PARTS * len(every) * (1 if options.pool_horizons else horizons) / options.significance
+    )
     draws = options.simulations or min(max(Default.simulations, 2 * needed - 1), MAX_AUTOMATIC_DRAWS)
     if draws + 1 < needed:
         message = (

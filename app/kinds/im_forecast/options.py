@@ -3,12 +3,12 @@ from typing import Annotated, ClassVar
 import marginproof
 from app.core.options import Confidence, argument
 from app.kinds.zone_options import ZoneOptions
-from app.reading.initial_margin.columns import FORECAST, HORIZON, PATH, PORTFOLIO, REALISED, SIDE
+from app.reading.initial_margin.columns import FORECAST, HORIZON, PATH, PORTFOLIO, REALISED, SCALING, SIDE
 from app.reading.initial_margin.timing import HorizonOptions
 from app.reading.roles import DATE, options_with_columns
 from marginproof.core.conventions import Side
 
-ROLES = (DATE, PORTFOLIO, HORIZON, SIDE, PATH, REALISED, FORECAST)
+ROLES = (DATE, PORTFOLIO, HORIZON, SIDE, PATH, SCALING, REALISED, FORECAST)
 
 
 class ForecastOptions(ZoneOptions, HorizonOptions, options_with_columns(ROLES)):  # type: ignore[misc]

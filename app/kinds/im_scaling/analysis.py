@@ -12,6 +12,7 @@ from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
 from marginproof.analyses.im_scaling import Jump, ScalingFigures, ZonedVerdict, combine_zoned
 from marginproof.core.progress import Progress, steps
+from marginproof.core.warnings import DataWarning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,8 +37,12 @@ class ScalingDocument(BaseModel):
 
 def analyse(histories: list[History], options: ScalingOptions, progress: Progress) -> Analysis:
     portfolios, series = [], {}
+    warnings: list[DataWarning] = []
     for done, (history, report) in enumerate(steps(histories, progress)):
-        result = marginproof.im_scaling(history.im, history.var, **options.arguments(), progress=report)
+        result = marginproof.im_scaling(
+            history.im, history.var, dates=history.dates, progress=report, **options.arguments()
+        )
+        warnings += result.warnings
         dates = date_labels(history.dates)
         figures = figures_of(result, ScalingFigures)
         figures["jumps"] = tuple(DatedJump(**vars(jump), date=dates[jump.position]) for jump in result.jumps)
@@ -46,4 +51,4 @@ def analyse(histories: list[History], options: ScalingOptions, progress: Progres
         )
         series[str(done)] = {"date": dates, "im": history.im, "var": history.var, **result.daily}
     verdict = combine_zoned({str(one.portfolio): one.verdict for one in portfolios}, options.significance, "portfolios")
-    return Analysis(ScalingDocument(verdict=verdict, portfolios=portfolios), series)
+    return Analysis(ScalingDocument(verdict=verdict, portfolios=portfolios), series, warnings)

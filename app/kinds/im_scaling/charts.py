@@ -5,6 +5,7 @@ import numpy as np
 from app.core.documents import Json
 from app.reports import plot
 from app.reports.plot import bound_lines
+from marginproof.analyses.im_scaling import CLOSE, NEAR_PERFECT
 
 MAX_BARS = 30
 
@@ -52,6 +53,22 @@ def rolling(days: Json, portfolio: Json) -> Json | None:
         *bound_lines(portfolio["bounds"], [days["date"][0] if at.size == 1 else dates[0], dates[-1]]),
     ]
     return plot.figure(traces, y_title="Coefficient of variation", yaxis={"tickformat": ".0%", "rangemode": "tozero"})
+
+
+def correlation(days: Json) -> Json:
+    values = np.array(days["correlation"], dtype=np.float64)
+    known = np.flatnonzero(~np.isnan(values))
+    at = known[plot.outline(values[known])]
+    dates = np.array(days["date"])[at]
+    traces = [plot.line("Correlation", dates, values[at], plot.BLUE) | {"mode": "lines" if at.size > 1 else "markers"}]
+    for name, level, colour, dash in (
+        ("Near-perfect", NEAR_PERFECT, plot.GREEN, "dot"),
+        ("Close", CLOSE, plot.INK, "dash"),
+    ):
+        traces.append(
+            plot.line(f"{name}, {level}", [days["date"][0], dates[-1]], [level] * 2, colour, dash=dash, width=1)
+        )
+    return plot.figure(traces, y_title="Correlation of IM and VaR")
 
 
 def amounts(days: Json) -> Json:

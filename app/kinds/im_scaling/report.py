@@ -9,6 +9,8 @@ from app.reports.tables import Parts, paths_in
 MAX_JUMPS = 30
 TESTS = {
     "variation": ("Variation", "Is it beyond the green bound, however slowly the ratio moves?"),
+    "latest_variation": ("Variation, latest year", "The same, over the last 252 business days."),
+    "breakdown": ("Breakdown", "Has the ratio left its level within a year, by more than the red bound?"),
     "fat_tails": ("Fat tails", "Are very large deviations more common than in a normal ratio as persistent?"),
 }
 SUMMARY = paths_in(
@@ -27,7 +29,7 @@ def report(run: Stored) -> Json:
     portfolios = run.result["portfolios"]
     return in_parts(run, portfolios, "portfolio", _detail) | {
         "overview_chart": charts.by_portfolio(portfolios),
-        "finding_titles": {"unstable": "Unstable scaling"},
+        "finding_titles": {"unstable": "Unstable scaling", "unstable_lately": "Unstable in the latest year"},
         "meanings": TESTS,
     }
 
@@ -39,6 +41,7 @@ def _detail(run: Stored, position: int) -> Json:
         "jumps": sorted(largest, key=lambda jump: jump["position"]),
         "ratio_chart": charts.ratio(days, portfolio),
         "rolling_chart": charts.rolling(days, portfolio),
+        "correlation_chart": charts.correlation(days) if portfolio["replication"].get("rolling") else None,
         "amounts_chart": charts.amounts(days),
     }
 
@@ -50,5 +53,5 @@ def tables(run: Stored) -> dict[str, Sheet]:
         "jumps": portfolios.listed("jumps", JUMP),
         "replication": portfolios.summary(REPLICATION),
         "tests": portfolios.tests(),
-        "days": portfolios.series(DAY),
+        "days": portfolios.series([*DAY, *["correlation"] * ("breakdown" in portfolios.parts[0])]),
     }

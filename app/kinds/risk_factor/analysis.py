@@ -8,11 +8,11 @@ from app.core.documents import Json
 from app.core.problems import ProblemError
 from app.kinds.documents import pit_series
 from app.kinds.kind import Analysis
+from app.kinds.risk_factor.inputs import OwnModel
 from app.kinds.risk_factor.options import RiskFactorOptions
 from app.kinds.risk_factor.prices import PriceHistory
-from app.reading.forecasts.reading import OwnForecasts
 from marginproof import InputError, RiskFactorResult, Verdict, backtest_factor_forecasts, backtest_risk_factors
-from marginproof.analyses.risk_factor import Correlations, FactorResult
+from marginproof.analyses.risk_factor import ClassResult, Correlations, FactorResult
 from marginproof.core.progress import Progress
 
 Source = Literal["prices", "scenarios", "pits"]
@@ -23,19 +23,21 @@ class RiskFactorDocument(BaseModel):
     source: Source = Field(description="What was uploaded. Prices are tested against geometric Brownian motion.")
     null: str = Field(description="The paths from which the p-values come.")
     factors: list[FactorResult] = Field(description="The PITs of the first are the series pits-0, and so on.")
-    correlations: Correlations | None = Field(description="Null unless the pairs of several prices were tested.")
+    classes: list[ClassResult] = Field(description="Each asset class's factors, tested as one.")
+    correlations: Correlations | None = Field(description="Null unless the pairs of several factors were tested.")
 
 
-def analyse(data: PriceHistory | OwnForecasts, options: RiskFactorOptions, progress: Progress) -> Analysis:
+def analyse(given: PriceHistory | OwnModel, options: RiskFactorOptions, progress: Progress) -> Analysis:
     source: Source
-    if isinstance(data, PriceHistory):
-        source, result = "prices", _of_prices(data, options, progress)
+    if isinstance(given, PriceHistory):
+        source, result = "prices", _of_prices(given, options, progress)
     else:
+        data = given.forecasts
         outcomes = data.rows["outcome"].to_numpy()
         source = "pits" if data.scenarios is None else "scenarios"
         form: Json = {"pit": outcomes} if source == "pits" else {"scenarios": data.scenarios, "realised": outcomes}
         arguments = options.arguments(backtest_factor_forecasts) | {"weights": options.ascending_weights()}
-        arguments |= data.keys() | form
+        arguments |= data.keys() | form | {"asset_classes": given.classes}
         result = backtest_factor_forecasts(factor=data.rows["series"], progress=progress, **arguments)
     return Analysis(RiskFactorDocument.model_validate(vars(result) | {"source": source}), pit_series(result.samples))
 

@@ -1,21 +1,29 @@
 """Telling prices from a user's own forecasts, and checking the options against them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import pandas as pd
 
 from app.kinds.kind import Prepared
-from app.kinds.risk_factor.options import FACTOR, MODEL_OPTIONS, RiskFactorOptions
+from app.kinds.risk_factor.options import ASSET_CLASS, FACTOR, MODEL_OPTIONS, RiskFactorOptions
 from app.kinds.risk_factor.prices import read_prices
 from app.reading.forecasts.columns import FORECAST, HORIZON, PIT, REALISED
 from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
 from app.reading.roles import CONTRACT, PRICE
-from marginproof.analyses.risk_factor import ModelArguments, checked_classes, specify
+from marginproof.analyses.risk_factor import MAX_FACTORS, ModelArguments, checked_classes, specify
 from marginproof.core.arguments import from_arguments
 from marginproof.core.wording import counted, listed, quoted
 from marginproof.stats.horizons import forecast_warnings
 
-# Roughly, in days of one simulated path. Pairs have a fifth as many paths.
-FORECAST_WORK, PAIR_WORK = 3, 0.2
+# Roughly, in days of one simulated path. Pairs have two signs, and a fifth as many paths.
+FORECAST_WORK, PAIR_WORK = 3, 0.4
+
+
+@dataclass(frozen=True)
+class OwnModel:
+    forecasts: OwnForecasts
+    classes: dict[str, str]
 
 
 def prepare(intake: Intake, options: RiskFactorOptions) -> Prepared:
@@ -48,9 +56,24 @@ def _own_forecasts(intake: Intake, options: RiskFactorOptions) -> Prepared:
     forecasts = read_forecasts(intake, FACTOR, options)
     _warn_of_forecasts(intake, forecasts, options.mpor)
     defaults = RiskFactorOptions.model_fields
-    if idle := [name for name in (*MODEL_OPTIONS, "asset_classes") if getattr(options, name) != defaults[name].default]:
+    if idle := [name for name in MODEL_OPTIONS if getattr(options, name) != defaults[name].default]:
         intake.warn("unused_options", f"These options apply only to prices, and had no effect: {listed(idle)}.")
-    return Prepared(forecasts, FORECAST_WORK * len(forecasts.rows), forecasts.describe("factor", "factors"))
+    factors = forecasts.rows["series"].nunique()
+    may_pair = options.pairs and (options.correlation or forecasts.scenarios is not None) and factors <= MAX_FACTORS
+    observations = round(FORECAST_WORK * len(forecasts.rows) * (1 + PAIR_WORK * (factors - 1) / 2 * bool(may_pair)))
+    names = set(forecasts.rows["series"])
+    stated = {name: label for name, label in _stated_classes(intake).items() if name in names}
+    own = OwnModel(forecasts, stated | options.classes())
+    return Prepared(own, observations, forecasts.describe("factor", "factors"))
+
+
+def _stated_classes(intake: Intake) -> dict[str, str]:
+    classes: dict[str, str] = {}
+    for table in intake.tables:
+        if (names := intake.column(FACTOR, table)) and (labels := intake.column(ASSET_CLASS, table)):
+            pairs = pd.DataFrame({"name": intake.labels(names), "class": intake.labels(labels)})
+            classes |= dict(pairs.dropna().drop_duplicates().to_numpy().tolist())
+    return classes
 
 
 def _warn_of_forecasts(intake: Intake, forecasts: OwnForecasts, mpor: int | None) -> None:

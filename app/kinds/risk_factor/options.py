@@ -3,7 +3,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, Fraction, Text, argument, limits_of
+from app.core.options import CommaSeparated, Fraction, Text, argument, limits_of, option
 from app.reading.forecasts.columns import FORECAST, HORIZON, ORIGIN, PATH, PIT, REALISED
 from app.reading.forecasts.options import ForecastOptions, Tenor
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
@@ -24,7 +24,7 @@ ROLES = (ORIGIN, DATE, HORIZON, FACTOR, ASSET_CLASS, PIT, REALISED, PATH, FORECA
 
 
 # Those that describe geometric Brownian motion, and mean nothing for a user's own forecasts.
-MODEL_OPTIONS = ("calibration", "window", "step", "drift", "volatility", "correlation")
+MODEL_OPTIONS = ("calibration", "window", "step", "drift", "volatility")
 
 
 def _each(name: str) -> Any:
@@ -57,20 +57,19 @@ class RiskFactorOptions(options_with_columns(ROLES), ForecastOptions):  # type: 
         "Volatility", "A fixed model's, a year, such as 0.1 or 10%: one for all, or one each.", group="Meaning"
     )
     correlation: Correlations | None = argument(
-        "Correlation", "A fixed model's: one for all pairs, or the upper triangle by rows.", group="Meaning"
+        "Correlation",
+        "A fixed model's, or your own: one for all pairs, or the upper triangle by rows.",
+        group="Meaning",
     )
     asset_classes: Annotated[list[Text], CommaSeparated, BeforeValidator(_as_assignments)] | None = argument(
-        "Asset classes", "For blocks of pairs, such as EURUSD=FX,DAX=Equity.", group="Meaning"
+        "Asset classes", "For each class and for blocks of pairs, such as EURUSD=FX,DAX=Equity.", group="Meaning"
     )
 
-    pairs: bool = argument("Test pairs", "Whether to test the correlations of several price series.")
+    pairs: bool = argument("Test pairs", "Whether to test the correlations of several factors.")
+    joint_scenarios: bool | None = option(
+        None, "Joint scenarios", "Whether a scenario is one state of all the factors.", group="Meaning"
+    )
     distance: Distance = argument("Distance", "The test that decides the verdict.")
-    power_volatilities: Annotated[list[Annotated[float, Fraction, _each("power_volatilities")]], CommaSeparated] = (
-        argument("Wrong volatilities", "The power table's rows, as multiples of the right volatility; or none.")
-    )
-    power_drifts: Annotated[list[Annotated[float, _each("power_drifts")]], CommaSeparated] = argument(
-        "Wrong drifts", "Its columns, as errors in a year's drift over a year's volatility; or none."
-    )
 
     def classes(self) -> dict[str, str]:
         parts = [item.rpartition("=") for item in self.asset_classes or []]

@@ -31,6 +31,12 @@ def report(run: Stored) -> Json:
     }
 
 
+def either_sign(tests: Json, test: str) -> float | None:
+    """The smaller p-value of the sum and the difference, times their number."""
+    found = [tests[key]["p_value"] for key in (test, f"{test}_difference") if key in tests]
+    return None if None in found else min(1.0, len(found) * min(found))
+
+
 def _pairs(run: Stored, correlations: Json, test: str) -> Json:
     pairs, level = correlations["pairs"], run.options["significance"]
     by_names = {frozenset(pair["factors"]): pair for pair in pairs}
@@ -39,7 +45,7 @@ def _pairs(run: Stored, correlations: Json, test: str) -> Json:
     def pair_map(tests: Callable[[Json], Json]) -> Json:
         def cell(row: int, column: int) -> Cell:
             pair = by_names[frozenset((names[row], names[column]))] if column < row else None
-            return (tests(pair)[test]["p_value"], bool(pair["failing_factors"])) if pair else (None, False)
+            return (either_sign(tests(pair), test), bool(pair["failing_factors"])) if pair else (None, False)
 
         cells = [[cell(row, column) for column in range(len(names) - 1)] for row in range(1, len(names))]
         return p_value_map(names[1:], names[:-1], cells, level)
@@ -55,11 +61,11 @@ def _pairs(run: Stored, correlations: Json, test: str) -> Json:
         "horizon_maps": {horizon: horizon_map(at) for at, horizon in tested} if by_horizon else {},
         "block_map": _block_map(blocks, test, level) if blocks else None,
         "wide": len(names) > 8,
-        "listed": sorted(pairs, key=lambda pair: pair["tests"][test]["p_value"] or 2)[:MAX_PAIRS_LISTED],
+        "listed": sorted(pairs, key=lambda pair: either_sign(pair["tests"], test) or 2)[:MAX_PAIRS_LISTED],
     }
 
 
 def _block_map(blocks: list[Json], test: str, level: float) -> Json:
-    found = {tuple(one["classes"]): (one["tests"][test]["p_value"], one["flagged_pairs"] > 0) for one in blocks}
+    found = {tuple(one["classes"]): (either_sign(one["tests"], test), one["flagged_pairs"] > 0) for one in blocks}
     classes = sorted({name for pair in found for name in pair})
     return p_value_map(classes, classes, [[found.get((b, a), (None, False)) for b in classes] for a in classes], level)

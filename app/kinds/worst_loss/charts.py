@@ -21,6 +21,10 @@ def _statistic_axis(values: np.ndarray, critical: float) -> Json:
     )
 
 
+def _decisive(candidates: list[Json], test: str) -> np.ndarray:
+    return np.array([candidate["tests"][test]["statistic"] for candidate in candidates])
+
+
 def _outcomes(x: np.ndarray, y: np.ndarray, candidates: list[Json]) -> list[Json]:
     accepted = np.array([candidate["acceptable"] for candidate in candidates])
     kinds = (("Acceptable", accepted, plot.GREEN, "circle"), ("Rejected", ~accepted, plot.RED, "x"))
@@ -33,11 +37,12 @@ def sweep(study: Json, model: str, test: str) -> Json:
     candidates, critical = _of_model(study, model), study["critical_values"][test]
     x = np.array([candidate["parameter"] for candidate in candidates])
     offsets = np.array([candidate["offsets"][test] for candidate in candidates])
-    spread = plot.band("Other starting days", x, offsets.min(axis=1), offsets.max(axis=1))
+    decisive = _decisive(candidates, test)
+    spread = plot.band("Each starting day", x, offsets.min(axis=1), offsets.max(axis=1))
     traces = [
         *(spread if offsets.shape[1] > 1 else []),
-        plot.line("", x, offsets[:, 0], plot.BLUE, width=1.2) | {"showlegend": False},
-        *_outcomes(x, offsets[:, 0], candidates),
+        plot.line("", x, decisive, plot.BLUE, width=1.2) | {"showlegend": False},
+        *_outcomes(x, decisive, candidates),
         plot.line("Critical value", x[[0, -1]], [critical] * 2, plot.INK, dash="dash"),
     ]
     title = study["sweeps"][model]["parameter"].capitalize()
@@ -58,14 +63,13 @@ def single_models(study: Json, test: str) -> Json | None:
         return None
     names, critical = np.array([c["name"] for c in candidates]), study["critical_values"][test]
     offsets = np.array([candidate["offsets"][test] for candidate in candidates])
-    others = plot.marks(
-        "Other starting days", offsets[:, 1:].ravel(), names.repeat(offsets.shape[1] - 1), plot.BLUE, "line-ns-open"
-    )
-    firsts = [trace | {"x": trace["y"], "y": trace["x"]} for trace in _outcomes(names, offsets[:, 0], candidates)]
+    others = plot.marks("Each starting day", offsets.ravel(), names.repeat(offsets.shape[1]), plot.BLUE, "line-ns-open")
+    upright = _outcomes(names, _decisive(candidates, test), candidates)
+    outcomes = [trace | {"x": trace["y"], "y": trace["x"]} for trace in upright]
     limit = {"type": "line", "yref": "paper", "x0": critical, "x1": critical, "y0": 0, "y1": 1}
     key = plot.line("Critical value", [critical], [names[0]], plot.INK, dash="dash")
     return plot.figure(
-        [*([others] if offsets.shape[1] > 1 else []), *firsts, key],
+        [*([others] if offsets.shape[1] > 1 else []), *outcomes, key],
         x_title=STATISTICS[test],
         height=max(220, 130 + 28 * len(names)),
         shapes=[limit | {"line": {"dash": "dash"}}],
@@ -77,9 +81,7 @@ def single_models(study: Json, test: str) -> Json | None:
 def across_series(studies: list[Json], model: str, test: str) -> Json:
     """Each statistic over its own critical value, since the series may differ in length."""
     x = np.array([candidate["parameter"] for candidate in _of_model(studies[0], model)])
-    ratios = np.array(
-        [[c["offsets"][test][0] / s["critical_values"][test] for c in _of_model(s, model)] for s in studies]
-    )
+    ratios = np.array([_decisive(_of_model(s, model), test) / s["critical_values"][test] for s in studies])
     traces = [
         plot.line(study["name"][:30], x, row, colour, dash=dash) | {"showlegend": len(studies) <= len(plot.STYLES)}
         for study, row, (colour, dash) in zip(studies, ratios, cycle(plot.STYLES), strict=False)

@@ -8,7 +8,7 @@ from app.core.options import CommaSeparated, Fraction, argument, limits_of, opti
 from app.reading.tenors import Unit, tenor_days
 from marginproof import InputError
 from marginproof.core.periods import MAX_HORIZON
-from marginproof.stats.horizons import WEIGHT, horizon_weights
+from marginproof.stats.horizons import POWER_RANGES, WEIGHT, horizon_weights
 
 
 def trading_days(text: str, unit: Unit | None = None) -> int | None:
@@ -26,6 +26,10 @@ Weights = Annotated[list[Annotated[float, Fraction, Field(**limits_of(WEIGHT))]]
 
 
 Horizons = Annotated[list[Annotated[int, Tenor, Field(ge=1, le=MAX_HORIZON)]], CommaSeparated]
+
+
+def _each(name: str) -> Any:
+    return Field(**limits_of(POWER_RANGES[name]))
 
 
 class ForecastOptions(BaseModel):
@@ -48,6 +52,12 @@ class ForecastOptions(BaseModel):
     end: date | None = option(None, "End", "The last date to read, such as 2012-12-31.", group="Meaning")
     weights: Weights | None = argument("Horizon weights", "One for each horizon, in order. Equal by default.")
     simulations: int = argument("Simulations", "Paths behind each p-value.")
+    power_volatilities: Annotated[list[Annotated[float, Fraction, _each("power_volatilities")]], CommaSeparated] = (
+        argument("Wrong volatilities", "The power table's rows, as multiples of the right volatility; or none.")
+    )
+    power_drifts: Annotated[list[Annotated[float, _each("power_drifts")]], CommaSeparated] = argument(
+        "Wrong drifts", "Its columns, as errors in a year's drift over a year's volatility; or none."
+    )
 
     @model_validator(mode="after")
     def _has_distinct_horizons(self) -> Self:

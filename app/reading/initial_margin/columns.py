@@ -36,3 +36,4 @@ FORECAST = Role(
     anywhere="forecast,predicted,projected,dim",
     unless=_NO_MARGIN,
 )
+SCALING = Role("scaling", "Scaling", "The margin over the model's own, α₀, on that date.", alone="scaling,ratio,alpha")

@@ -7,13 +7,11 @@ from pydantic import BaseModel
 
 from app.core.options import option
 from app.reading.cells import Column
-from app.reading.dates import Times
 from app.reading.intake import holds_dates
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from app.reading.tenors import Unit, tenor_days, unit_in
 from app.reading.vocabulary import words_of
-from marginproof.core.arrays import Floats
 from marginproof.core.periods import MAX_HORIZON
 from marginproof.core.wording import quoted
 
@@ -25,14 +23,6 @@ class HorizonOptions(BaseModel):
     horizon_unit: Unit | None = option(
         None, "Horizon unit", "The unit of a bare horizon: the header's, or else business days.", group="Meaning"
     )
-
-
-def business_days(dates: Times, origin: np.datetime64) -> Floats:
-    """Weekdays since `origin`. A weekend's two dates lie between Friday and Monday, so that no two coincide."""
-    days = np.append(dates, origin).astype("M8[D]")
-    to_monday = (np.busday_offset(days, 0, roll="forward") - days).astype(np.int64)
-    clock = np.busday_count(days[-1], days) - to_monday / 3
-    return clock[:-1] - clock[-1]
 
 
 def read_horizons(records: Records, unit: Unit | None) -> None:

@@ -8,7 +8,7 @@ from marginproof.analyses.backtest.global_tests import global_tests
 from marginproof.analyses.backtest.global_verdict import adjusted_p_values, global_verdict
 from marginproof.analyses.backtest.panel import Member, Panel
 from marginproof.core.arguments import Default, checked, from_arguments
-from marginproof.core.arrays import Dates, Floats, pandas_index
+from marginproof.core.arrays import Dates, Floats, pandas_index, row_dates
 from marginproof.core.errors import InputError
 from marginproof.core.printing import printed
 from marginproof.core.progress import Progress, stages, steps
@@ -16,7 +16,7 @@ from marginproof.core.results import TestResult, Verdict
 from marginproof.core.wording import listed
 from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
 from marginproof.stats.margin.result import BacktestResult
-from marginproof.stats.margin.run import row_dates, run_backtest
+from marginproof.stats.margin.run import run_backtest
 from marginproof.stats.margin.several import MAX_DESCRIBED, Judged, combine_margins
 from marginproof.stats.margin.tally import Tally
 
@@ -96,7 +96,7 @@ def backtest_accounts(
                 raise InputError(key, cause, "Make pnl NaN on the days to leave out, and drop empty accounts.")
         case = Case(profits[rows, column], parameters=parameters, among_many=len(names) > MANY, **series)
         members.append(Member(name, case, rows))
-    return run_panel(Panel(members, len(profits), parameters), row_dates(dates, pnl), progress)
+    return run_panel(Panel(members, len(profits), parameters), row_dates(dates, "pnl", pnl), progress)
 
 
 def run_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> AccountsResult:

@@ -3,11 +3,11 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from marginproof.core.arguments import Default, checked, from_arguments
-from marginproof.core.arrays import as_numbers, series_beside
+from marginproof.core.arrays import as_numbers, row_dates, series_beside
 from marginproof.core.progress import Progress
 from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
 from marginproof.stats.margin.result import BacktestResult
-from marginproof.stats.margin.run import row_dates, run_backtest
+from marginproof.stats.margin.run import run_backtest
 
 
 @checked(BUDGET_PARTS, **RULES)
@@ -68,4 +68,4 @@ def backtest(
         for name, values in {"super_margin": super_margin, "es": es, "pit": pit}.items()
     )
     case = Case(days, series_beside("margin", margin, "pnl", pnl), parameters, super_margin, es, pit)
-    return run_backtest(case, row_dates(dates, pnl), progress)
+    return run_backtest(case, row_dates(dates, "pnl", pnl), progress)

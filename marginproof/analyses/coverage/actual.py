@@ -64,11 +64,15 @@ class SideCoverage:
 
 @dataclass(frozen=True, kw_only=True)
 class ActualMargins:
+    """The paper's Table B is the dates, `observations`, `changes` and `exceedances`, which are of either side."""
+
     shocks: str
     first_date: Label
     last_date: Label
     observations: int
     changes: int
+    rises: int
+    exceedances: int
     tails: dict[str, SideCoverage]
 
 
@@ -126,6 +130,8 @@ def assess(position: Position, forecasts: Forecasts, progress: Progress) -> Actu
         last_date=dates[-1],
         observations=margin.size,
         changes=int(np.count_nonzero(np.diff(margin))),
+        rises=int(np.count_nonzero(np.diff(margin) > 0)),
+        exceedances=int(np.count_nonzero(np.abs(position.move[given]) > margin)),
         tails=tails,
     )
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from marginproof.analyses.dim.delta_gamma import DeltaGamma, fit_delta_gamma
-from marginproof.analyses.dim.pinball import quantile_regression
-from marginproof.analyses.dim.scale import NEGLIGIBLE, Scale, fit_scale
+from marginproof.analyses.dim.pinball import pinball_loss, quantile_regression
+from marginproof.analyses.dim.scale import NEGLIGIBLE, Scale, climbs_like_a_step, fit_scale
 from marginproof.analyses.dim.splines import NormalScores, spline_basis
 from marginproof.core.arrays import Floats
 
@@ -69,13 +69,21 @@ def fit_quantiles(states: Floats, moves: Floats, changes: Floats, level: float) 
     normal_scores = NormalScores.of(states)
     scores = normal_scores.at(states)
     scale, sizes = fit_scale(scores, changes)
-    moves_fit = None
-    if explained := fit_delta_gamma(scores, moves, changes, sizes):
-        delta_gamma, residuals = explained
-        if 0 < np.abs(residuals / sizes).mean() < MAX_UNEXPLAINED:
-            moves_fit = delta_gamma
-            scale, sizes = fit_scale(scores, residuals, scale.degrees)
-    fit = QuantileFit(level, changes.size, normal_scores, scale, moves_fit, np.empty(0))
+    plain = QuantileFit(level, changes.size, normal_scores, scale, None, np.empty(0))
+    explained = fit_delta_gamma(scores, moves, changes, sizes)
+    if not explained or not 0 < np.abs(explained[1] / sizes).mean() < MAX_UNEXPLAINED:
+        return _corrected(plain, scores, sizes, changes)
+    delta_gamma, residuals = explained
+    residual_scale, residual_sizes = fit_scale(scores, residuals, scale.degrees)
+    fits = [_corrected(replace(plain, scale=residual_scale, moves=delta_gamma), scores, residual_sizes, changes)]
+    # Near an option's expiry the delta is a step too, which the fit of the moves may not follow.
+    if climbs_like_a_step(sizes):
+        fits.append(_corrected(plain, scores, sizes, changes))
+    return min(fits, key=lambda fit: pinball_loss(SIGNS * changes - fit[1], level).sum())
+
+
+def _corrected(fit: QuantileFit, scores: Floats, sizes: Floats, changes: Floats) -> tuple[QuantileFit, Floats]:
+    level = fit.level
     guess = fit.guess(scores, sizes)
     excesses = (SIGNS * changes - guess.margins) / guess.spread
     negligible = NEGLIGIBLE * float(guess.spread.mean())

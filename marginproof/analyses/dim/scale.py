@@ -42,13 +42,17 @@ def fit_scale(scores: Floats, changes: Floats, degrees: int | None = None) -> tu
         return float(np.sum(sizes / values + np.log(values))) + scale.coefficients.size
 
     best = fitted(degrees or int(np.clip(np.cbrt(changes.size / max(len(scores), 1)) / 4, 1, 8)))
-    # Near an option's expiry the size climbs like a step.
-    while not degrees and np.mean(best[1] < NEGLIGIBLE * sizes.mean()) > 0.05 and best[0].degrees < MAX_DEGREES:
+    while not degrees and climbs_like_a_step(best[1]) and best[0].degrees < MAX_DEGREES:
         finer = fitted(2 * best[0].degrees + 1)
         if criterion(*finer) >= criterion(*best):
             break
         best = finer
     return best
+
+
+def climbs_like_a_step(sizes: Floats) -> bool:
+    """As near an option's expiry, where many paths have next to no risk."""
+    return bool(np.mean(sizes < NEGLIGIBLE * sizes.mean()) > 0.05)
 
 
 def _log_linear(basis: Floats, sizes: Floats) -> Floats:

@@ -4,6 +4,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from marginproof.core.results import Verdict
+from marginproof.stats.horizons.power import Power
 from marginproof.stats.horizons.result import Sample, SeriesOfForecasts, as_text
 
 Columns = dict[str, NDArray[Any]]
@@ -42,8 +43,22 @@ class CounterpartyResult(SeriesOfForecasts):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Covering:
+    """The fraction of EEPE that would have covered the error, before any cap: the larger of the last two, or zero.
+
+    `realised_error` is realised less expected exposure. `widening` comes of scenarios as wide as the outcomes.
+    """
+
+    value: float
+    interval: tuple[float, float]
+    level: float
+    realised_error: float | None
+    widening: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Buffer:
-    """`value` is the fraction to add to EEPE, after the cap. `eepe` is the latest total.
+    """`value` is the source's fraction to add to EEPE, after the cap. `eepe` is the latest total.
 
     `unweighted` is the mean relative error with every weight at 1 and no floor. If it is above `value`, the buffer
     would not have covered the exposure that was realised.
@@ -57,13 +72,14 @@ class Buffer:
     eepe: float
     buffered_eepe: float | None = None
     regulatory_eepe: float | None
+    covering: Covering | None = None
     reason: str | None = None
     notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExposureResult:
-    """`archetype` is the portfolio from which the null distributions come.
+    """`archetype` is the portfolio from which the null distributions come. `power` is for the longest history.
 
     By counterparty, `samples` holds the PITs, `forecasts` each forecast's exposures, and `origins` each origin's EEPE
     and error. `history` holds the buffer's terms on each date.
@@ -73,6 +89,7 @@ class ExposureResult:
     archetype: str
     buffer: Buffer
     counterparties: tuple[CounterpartyResult, ...]
+    power: Power | None
     samples: dict[str, dict[int, Sample]] = field(repr=False, compare=False)
     forecasts: dict[str, Columns] = field(repr=False, compare=False)
     origins: dict[str, Columns] = field(repr=False, compare=False)

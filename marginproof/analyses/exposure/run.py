@@ -7,15 +7,18 @@ from numpy.typing import ArrayLike
 
 from marginproof.analyses.exposure.buffer import capital_buffer, p_value_weight
 from marginproof.analyses.exposure.conservative import OVERSTATED, UNDERSTATED, WORDING, portfolio_measure
+from marginproof.analyses.exposure.covering import covering_buffer, widened_eepe
 from marginproof.analyses.exposure.profiles import Profiles, expected_exposures, mean_of
 from marginproof.analyses.exposure.result import Buffer, CounterpartyResult, ExposureResult
 from marginproof.core.arguments import MARGIN_PERIOD, Default, Range, check_draws, checked, from_arguments
 from marginproof.core.errors import InputError
 from marginproof.core.periods import MAX_HORIZON, YEAR
 from marginproof.core.progress import Progress, steps
-from marginproof.core.wording import listed
+from marginproof.core.results import Outcome
+from marginproof.core.wording import listed, percent
 from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
+from marginproof.stats.horizons.power import POWER_DRIFTS, POWER_RULES, POWER_VOLATILITIES
 from marginproof.stats.horizons.series_test import SeriesTest, overall_verdict
 from marginproof.stats.horizons.study import ARCHETYPE, Simulator
 
@@ -28,6 +31,7 @@ QUANTILE = Range(0.5, 0.9999)
     buffer_lower=QUANTILE,
     buffer_upper=QUANTILE,
     regulatory_eepe=Range(1e-12, 1e18),
+    **POWER_RULES,
 )
 def backtest_exposure(
     origin: ArrayLike,
@@ -43,6 +47,8 @@ def backtest_exposure(
     buffer_lower: float = 0.95,
     buffer_upper: float = 0.99,
     regulatory_eepe: float | None = None,
+    power_volatilities: Sequence[float] = POWER_VOLATILITIES,
+    power_drifts: Sequence[float] = POWER_DRIFTS,
     significance: float = Default.significance,
     simulations: int = Default.simulations,
     seed: int = Default.seed,
@@ -68,6 +74,8 @@ def backtest_exposure(
         buffer_lower: The quantile of the test, 1 − p, above which a counterparty's error starts to count.
         buffer_upper: The quantile from which it counts in full.
         regulatory_eepe: The same book's EEPE under the standard rules, which caps the buffered EEPE.
+        power_volatilities: The wrong volatilities in the power table, as multiples. Empty for no table.
+        power_drifts: Its wrong drifts, as errors in a year's change, in units of a year's volatility.
         significance: The verdict's error budget, and the level at which each test rejects.
         simulations: Paths behind each p-value.
         seed: Fixes those paths, and the place of each PIT within its rank.
@@ -85,22 +93,29 @@ def backtest_exposure(
     periods, by_horizon = _periods(mpor, list(series)), horizon_weights(forecasts.horizons, weights)
     simulator = from_arguments(Simulator, locals() | {"measure": portfolio_measure(moneyness), "distance": UNDERSTATED})
     expected, exposure = expected_exposures(table), np.maximum(outcomes, 0)
-    results, profiles, samples = [], {}, {}
+    results, profiles, samples, eepes, independent, power = [], {}, {}, [], 0, None
+    longest = max(series, key=lambda name: np.count_nonzero(~np.isnan(outcomes[series[name]])))
     for (name, rows), report in steps(series.items(), progress):
         observed = forecasts.observed(name, rows, periods[name], by_horizon)
-        study = simulator.study_archetype(observed.design, report)
+        study = simulator.study_archetype(observed.design, report, tabled=name == longest)
+        power = study.power if name == longest else power
         tested = SeriesTest(observed, study.null, (UNDERSTATED, OVERSTATED), significance)
         when = forecasts.origin[rows], forecasts.day[rows], forecasts.horizon[rows]
         profiles[name] = Profiles(*when, expected[rows], exposure[rows], capital_horizon)
         samples[name] = tested.samples()
+        counts = observed.design.independent
+        eepes.append(widened_eepe(profiles[name], table[rows], outcomes[rows], counts, significance))
+        independent = max(independent, counts[profiles[name].capital_horizon])
         results.append(_counterparty(tested, study.detection, profiles[name], bounds))
     buffer, counterparties, history = capital_buffer(results, profiles, regulatory_eepe)
+    buffer = replace(buffer, covering=covering_buffer(history, independent, eepes, significance))
     verdict = overall_verdict(counterparties, significance, "counterparties")
     return ExposureResult(
-        verdict=replace(verdict, summary=f"{verdict.summary} {_sentence(buffer)}"),
+        verdict=replace(verdict, summary=f"{verdict.summary} {_sentence(buffer, verdict.outcome)}"),
         archetype=ARCHETYPE,
         buffer=buffer,
         counterparties=counterparties,
+        power=power,
         samples=samples,
         forecasts={name: one.by_forecast for name, one in profiles.items()},
         origins={name: {k: v for k, v in one.by_origin.items() if k != "day"} for name, one in profiles.items()},
@@ -150,7 +165,14 @@ def _counterparty(
     )
 
 
-def _sentence(buffer: Buffer) -> str:
+def _sentence(buffer: Buffer, outcome: Outcome) -> str:
+    if outcome == "fail" and (covering := buffer.covering) and covering.value > 0:
+        low, high = covering.interval
+        own = "none" if buffer.value is None else f"{buffer.value:.1%}{' after the cap' * buffer.capped}"
+        return (
+            f"A buffer of {covering.value:.0%} of EEPE would have covered the error ({percent(covering.level)} "
+            f"interval: {low:.0%} to {high:.0%}). The formula of Anfuso et al. gives {own}."
+        )
     if buffer.value is None:
         return "No capital buffer can be computed."
     if not buffer.uncapped:

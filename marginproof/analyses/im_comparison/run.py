@@ -3,10 +3,19 @@ from numpy.typing import ArrayLike
 
 from marginproof.analyses.im_comparison.result import ImComparisonResult
 from marginproof.analyses.im_comparison.verdict import SHARES, reach_verdict
-from marginproof.analyses.im_comparison.worlds import Draws, distances_from, many_origins, one_origin
+from marginproof.analyses.im_comparison.worlds import (
+    Draws,
+    distances_from,
+    drawn_totals,
+    first_of_each_stretch,
+    many_origins,
+    one_origin,
+    rescaled,
+    stretch_days,
+)
 from marginproof.core.arguments import MARGIN_PERIOD, Default, checked
-from marginproof.core.arrays import Flags, as_numbers, refuse
-from marginproof.core.conventions import Side
+from marginproof.core.arrays import Floats, as_numbers, refuse
+from marginproof.core.conventions import TOO_OFTEN, Side
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress
 from marginproof.core.pvalues import simulated_p_value
@@ -54,9 +63,9 @@ def im_comparison(
     Raises:
         InputError: An argument cannot be used.
     """
-    simulated = _breaches(("forecast", forecast), ("pnl", pnl), side, "portfolios × observations × paths")
-    real = _breaches(("realised", realised), ("realised_pnl", realised_pnl), side, "portfolios × observations")
-    present = np.ones_like(real) if observed is None else np.asarray(observed, dtype=bool)
+    simulated = _losses(("forecast", forecast), ("pnl", pnl), side, "portfolios × observations × paths")
+    real = _losses(("realised", realised), ("realised_pnl", realised_pnl), side, "portfolios × observations")
+    present = np.ones(real.shape, dtype=bool) if observed is None else np.asarray(observed, dtype=bool)
     if real.shape != simulated.shape[:2]:
         cause = f"Its shape is {real.shape} and that of forecast {simulated.shape}."
         raise InputError("realised", cause, "Give both the same portfolios and observations.")
@@ -65,20 +74,28 @@ def im_comparison(
     if simulated.shape[2] < MIN_PATHS:
         raise InputError("forecast", f"{simulated.shape[2]} paths are too few.", f"Give {MIN_PATHS} at least.")
 
-    breaches = np.concatenate([real[..., None], simulated], axis=2) & present[..., None]
+    simulated[~present] = -np.inf
+    breaches = np.concatenate([(real > 1)[..., None], simulated > 1], axis=2) & present[..., None]
+    # What the real world would show, were it breached three times as seldom or as often as the paths.
+    count = np.count_nonzero(simulated > 1)
+    others = [rescaled(simulated, round(count * factor)) for factor in (1 / TOO_OFTEN, TOO_OFTEN)]
     if days is None:
         null = one_origin(breaches)
+        fewer, more = (other.sum(axis=(0, 1)) for other in others)
     else:
         origins = as_numbers("days", days, "observations")
         if origins.size != real.shape[1] or (np.diff(origins) <= 0).any():
             raise InputError("days", "It should rise, with a value for each observation.", "Put the oldest first.")
-        null = many_origins(breaches, origins, mpor, simulations, seed, progress)
+        firsts = first_of_each_stretch(origins, stretch_days(real, simulated, present, origins, mpor))
+        null = many_origins(breaches, firsts, simulations, seed, progress)
+        random = np.random.default_rng([seed, 1])
+        fewer, more = (drawn_totals(other, firsts, simulations, random) for other in others)
 
     counts, sizes = breaches.sum(axis=1).T, present.sum(axis=1)
     tests, total = _tests(null, len(real), significance), int(sizes.sum())
     low, high = np.quantile(null.totals, [significance / 2, 1 - significance / 2], method="inverted_cdf")
     return ImComparisonResult(
-        verdict=reach_verdict(null, tests, significance),
+        verdict=reach_verdict(null, tests, fewer, more, significance),
         side=side,
         portfolios=len(real),
         paths=simulated.shape[2],
@@ -98,12 +115,14 @@ def im_comparison(
     )
 
 
-def _breaches(margin: tuple[str, ArrayLike], pnl: tuple[str, ArrayLike], side: Side, axes: str) -> Flags:
+def _losses(margin: tuple[str, ArrayLike], pnl: tuple[str, ArrayLike], side: Side, axes: str) -> Floats:
+    """The adverse change as a multiple of the margin, so that above 1 is a breach."""
     amounts, changes = as_numbers(*margin, axes), as_numbers(*pnl, axes)
     if amounts.shape != changes.shape:
         raise InputError(pnl[0], f"Its shape is {changes.shape}, not {amounts.shape}.", "Give each margin its P&L.")
     refuse(margin[0], amounts < 0, "It is negative", "Give margin as a positive amount.")
-    return changes > amounts if side == "received" else changes < -amounts
+    adverse = changes if side == "received" else -changes
+    return np.divide(adverse, amounts, out=np.where(adverse > 0, np.inf, 0.0), where=amounts > 0)
 
 
 def _tests(null: Draws, portfolios: int, significance: float) -> dict[str, TestResult]:

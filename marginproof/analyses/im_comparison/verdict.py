@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from marginproof.analyses.im_comparison.worlds import Draws
-from marginproof.core.conventions import TOO_OFTEN
+from marginproof.core.arrays import Ints
 from marginproof.core.pvalues import simulated_p_value
 from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict
 from marginproof.core.wording import counted, short_number
@@ -18,7 +18,13 @@ MEANINGS = {
 }
 
 
-def reach_verdict(null: Draws, tests: Mapping[str, TestResult], significance: float) -> Verdict:
+def reach_verdict(
+    null: Draws, tests: Mapping[str, TestResult], fewer: Ints, more: Ints, significance: float
+) -> Verdict:
+    """`fewer` and `more` are the totals of a real margin that is breached three times as seldom, and as often.
+
+    A pass must rule out both. Power alone would favour a forecast that is too low, since its breaches are many.
+    """
     typical = float(null.totals.mean())
     tally = f"The real margin was breached {counted(null.total, 'time')}, and the forecast {short_number(typical)}"
     tally += " times on the average path."
@@ -33,12 +39,21 @@ def reach_verdict(null: Draws, tests: Mapping[str, TestResult], significance: fl
         for code, share in SHARES.items()
     ]
     findings = tuple(check for check in checks if check.found)
+    chances = {
+        "as often": simulated_p_value(-null.total, -more.astype(float)),
+        "as seldom": simulated_p_value(null.total, fewer.astype(float)),
+    }
+    open_ways = [way for way, chance in chances.items() if chance > significance]
     outcome: Outcome
     if findings:
         outcome, meaning = "fail", MEANINGS[findings[0].code]
-    elif simulated_p_value(TOO_OFTEN * typical, null.totals.astype(float)) > checks[0].level:
+    elif open_ways:
         outcome = "inconclusive"
-        meaning = "There are too few paths, portfolios or dates to tell: three times as many breaches would pass too."
+        meaning = (
+            "There are too few paths, portfolios or dates to tell: the real margin may truly be breached "
+            f"three times {' or '.join(open_ways)} as the forecast."
+        )
     else:
-        outcome, meaning = "pass", "The forecast margin is as good as the real one, as far as this sample can show."
+        outcome = "pass"
+        meaning = "The forecast margin is as good as the real one: a threefold difference either way is ruled out."
     return make_verdict(outcome, f"{tally} {meaning}", checks)

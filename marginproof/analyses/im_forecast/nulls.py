@@ -20,7 +20,7 @@ from marginproof.stats.pit.distances import distances, exception_counts
 DISTANCES = ("anderson_darling", "cramer_von_mises", "kolmogorov_smirnov", "too_high", "too_low")
 SMALLEST_SPREAD = 1e-9
 # Far in the tail one fat-tailed shock makes a longer run of exceptions than normal shocks do. Counting them on longer
-# windows allows for that; benchmarks/im_calibration.py measures the size with both kinds of shock.
+# windows allows for that; benchmarks/calibration.py measures the size with both kinds of shock.
 FAR_TAIL, FAR_TAIL_STRETCH = 0.05, 1.5
 
 
@@ -38,7 +38,7 @@ def studentised(values: Floats, centre: float = 0.0) -> Floats:
 
 
 def _key(case: Case, progress: Progress) -> tuple[Any, ...]:
-    terms, windows = case.terms, case.windows
+    terms, windows = case.terms, case.null_windows
     grid = ((windows.start - windows.start.min()).tobytes(), (windows.end - windows.start).tobytes())
     return (*grid, case.by_path, terms.rate, terms.significance, terms.simulations, terms.seed)
 
@@ -46,11 +46,10 @@ def _key(case: Case, progress: Progress) -> tuple[Any, ...]:
 # Portfolios and sides usually share their dates.
 @cached(LRUCache(maxsize=32), key=_key, lock=Lock())
 def null_of(case: Case, progress: Progress) -> Null:
-    terms, lengths = case.terms, case.windows.end - case.windows.start
-
-    windows = {"own": case.windows}
+    terms, own = case.terms, case.null_windows
+    windows, lengths = {"own": own}, own.end - own.start
     if terms.rate < FAR_TAIL:
-        windows["stretched"] = Windows(case.windows.start, case.windows.start + FAR_TAIL_STRETCH * lengths)
+        windows["stretched"] = Windows(own.start, own.start + FAR_TAIL_STRETCH * lengths)
 
     def measure(batch: dict[str, Floats]) -> dict[str, NDArray[Any]]:
         scores, pits = batch["own"], special.ndtr(batch["own"])

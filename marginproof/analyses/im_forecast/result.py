@@ -1,14 +1,26 @@
 from dataclasses import dataclass
 
 from marginproof.analyses.im_forecast.accuracy import Errors
+from marginproof.analyses.im_forecast.breakdown import Breakdown
+from marginproof.analyses.im_forecast.case import Basis
 from marginproof.analyses.im_forecast.exceptions import Exceptions
-from marginproof.analyses.im_forecast.verdict import Basis
+from marginproof.analyses.im_forecast.term_structure import TermStructure
 from marginproof.core.arrays import Floats
 from marginproof.core.conventions import Side
 from marginproof.core.printing import printed
 from marginproof.core.results import TestResult
 from marginproof.stats.pit.bands import Band
 from marginproof.stats.zones import Bounds, ZonedVerdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class LatestYear:
+    """The same figures and tests, on the forecasts made in the last 252 business days."""
+
+    since: str
+    errors: Errors
+    exceptions: dict[Side, Exceptions]
+    tests: dict[str, TestResult]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,10 +35,13 @@ class Assessment:
     verdict: ZonedVerdict
     forecasts: int
     independent: int
+    persistence: float | None  # In business days, if the errors may outlast the horizon.
     errors: Errors
     signed_interval: tuple[float, float] | None
     exceptions: dict[Side, Exceptions]
     tests: dict[str, TestResult]
+    latest_year: LatestYear | None
+    breakdown: Breakdown | None
     band: Band | None
 
 
@@ -41,6 +56,7 @@ class ForecastFigures:
     bounds: Bounds
     horizons: tuple[Errors, ...]
     assessments: tuple[Assessment, ...]
+    term_structure: TermStructure | None
 
 
 @dataclass(frozen=True, kw_only=True)

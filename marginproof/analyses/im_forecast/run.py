@@ -1,16 +1,25 @@
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from marginproof.analyses.im_forecast.accuracy import summarise_errors
 from marginproof.analyses.im_forecast.assessment import assess
-from marginproof.analyses.im_forecast.case import Case, Terms, paths_needed, point_forecasts, relative_errors
+from marginproof.analyses.im_forecast.case import (
+    BUDGET_PARTS,
+    Case,
+    Terms,
+    paths_needed,
+    point_forecasts,
+    relative_errors,
+)
 from marginproof.analyses.im_forecast.result import ImForecastResult
-from marginproof.analyses.im_forecast.verdict import basis_of
-from marginproof.core.arguments import Default, checked, from_arguments
-from marginproof.core.arrays import Floats, Ints, as_numbers, check_aligned, positive_series, refuse
+from marginproof.analyses.im_forecast.term_structure import calibrate
+from marginproof.core.arguments import Default, checked, enough_draws, from_arguments
+from marginproof.core.arrays import Floats, as_dates, as_numbers, check_aligned, positive_series, refuse, series_beside
 from marginproof.core.conventions import Side
 from marginproof.core.errors import InputError
-from marginproof.core.periods import MAX_HORIZON
+from marginproof.core.periods import MAX_HORIZON, business_days
 from marginproof.core.progress import Progress, steps
 from marginproof.stats.pit.brownian import Windows
 from marginproof.stats.pit.pits import randomised_pits
@@ -24,6 +33,8 @@ def im_forecast(
     horizon: ArrayLike,
     *,
     days: ArrayLike | None = None,
+    dates: ArrayLike | None = None,
+    scaling: ArrayLike | None = None,
     side: Side | None = None,
     confidence: float | None = None,
     pool_horizons: bool | None = None,
@@ -38,14 +49,16 @@ def im_forecast(
     """Test one portfolio's forecasts of initial margin (Chorniy and Arkhypov, section 7; Anfuso et al., 2017).
 
     Point forecasts are judged on their relative errors, or on their exceptions if they claim a `confidence`.
-    Forecasts by path are judged on the place of the outcome among the paths. Sound forecasts, which depend on each
-    other only through the days that they share, get the verdict "fail" with probability `significance` at most.
+    Forecasts by path are judged on the place of the outcome among the paths. The latest year is judged as well as the
+    whole. Sound forecasts get the verdict "fail" with probability `significance` at most, though their errors persist.
 
     Args:
         forecast: One amount for each forecast, or forecasts × paths.
         realised: The margin that was called at the end of each forecast's horizon.
         horizon: Business days ahead, for all forecasts or for each.
         days: The business day on which each forecast was made; one a day by default.
+        dates: The date on which each was made, for the verdict to name. They stand in for `days` too.
+        scaling: The α₀, margin over the model's own, that each forecast held flat. With it α∞ and β are calibrated.
         side: Whether the margin is posted or received, which decides the prudent direction.
         confidence: The share of forecasts that claim to be prudent. Without it, exceptions are counted at 95%.
         pool_horizons: Test all horizons as one series. By default, only if all forecasts were made on one day.
@@ -61,10 +74,18 @@ def im_forecast(
         InputError: An argument cannot be used.
     """
     bounds = Bounds.chosen(replication, green, red)
+    simulations = enough_draws(simulations, significance, BUDGET_PARTS)
     terms = from_arguments(Terms, locals() | {"stated_confidence": confidence})
     outcomes, amounts = positive_series("realised", realised), _amounts(forecast, terms)
     check_aligned("forecast", forecast, "realised", realised)
+    times = None if dates is None else as_dates("dates", dates, "D")
+    if times is not None:
+        check_aligned("dates", times, "realised", outcomes)
+        days = business_days(times, times.min()) if days is None else days
     horizons, origins = _timing(horizon, days, outcomes.size)
+    labels = np.char.mod("day %g", origins) if times is None else times.astype(str)
+    if scaling is not None:
+        scaling = positive_series("scaling", series_beside("scaling", scaling, "realised", realised))
     if np.any(point_forecasts(amounts) / 1e30 > outcomes):
         raise InputError("forecast", "Some are over 30 orders of magnitude too large.", "Give both in one unit.")
 
@@ -72,25 +93,29 @@ def im_forecast(
     each = {"forecast": point_forecasts(amounts), "error": errors}
     if by_path:
         each["pit"] = randomised_pits(outcomes, amounts, np.random.default_rng([seed, 1]))
-    by_horizon = {int(length): np.flatnonzero(horizons == length) for length in np.unique(horizons)}
-    pooled = len(by_horizon) > 1 and (np.ptp(origins) == 0 if pool_horizons is None else pool_horizons)
-    groups: list[tuple[int | None, Ints]] = [(None, np.arange(outcomes.size))] if pooled else list(by_horizon.items())
-
-    assessments = []
-    for (length, at), report in steps(groups, progress):
-        windows = Windows(origins[at], origins[at] + horizons[at])
-        case = Case(horizon=length, windows=windows, forecast=amounts[at], realised=outcomes[at], terms=terms)
-        assessments.append(assess(case, each["pit"][at] if by_path else None, report))
-        for one in terms.sides:
-            each.setdefault(f"{one}_limit", np.zeros(outcomes.size))[at] = case.limit(one)
+    every = Case(
+        horizon=None,
+        windows=Windows(origins, origins + horizons),
+        forecast=amounts,
+        realised=outcomes,
+        pits=each.get("pit"),
+        labels=labels,
+        terms=terms,
+    )
+    each |= {f"{one}_limit": every.limit(one) for one in terms.sides}
+    cases = {int(length): replace(every.on(horizons == length), horizon=int(length)) for length in np.unique(horizons)}
+    scalings = None if scaling is None else {length: scaling[horizons == length] for length in cases}
+    pooled = len(cases) > 1 and (np.ptp(origins) == 0 if pool_horizons is None else pool_horizons)
+    assessments = [assess(case, report) for case, report in steps([every] if pooled else cases.values(), progress)]
     verdicts = {f"{one.horizon}-day": one.verdict for one in assessments}
     return ImForecastResult(
         verdict=combine_zoned(verdicts, significance, "horizons"),
         side=side,
-        basis=basis_of(by_path, terms),
+        basis=every.basis,
         paths=amounts.shape[1] if by_path else None,
         bounds=bounds,
-        horizons=tuple(summarise_errors(errors[at], length, bounds) for length, at in by_horizon.items()),
+        horizons=tuple(summarise_errors(case.errors, length, bounds) for length, case in cases.items()),
+        term_structure=calibrate(cases, scalings),
         assessments=tuple(assessments),
         each=each,
     )

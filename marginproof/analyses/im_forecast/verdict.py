@@ -1,49 +1,84 @@
 """A forecast is judged on what it claims: to be near the margin, to be prudent, or to be its distribution."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from marginproof.analyses.im_forecast.accuracy import Errors
-from marginproof.analyses.im_forecast.case import Case, Terms
+from marginproof.analyses.im_forecast.breakdown import Breakdown
+from marginproof.analyses.im_forecast.case import SHARES, Case
 from marginproof.analyses.im_forecast.exceptions import Exceptions
-from marginproof.core.conventions import Side
+from marginproof.core.conventions import TOO_OFTEN, Side
 from marginproof.core.results import Finding, Outcome, TestResult, make_verdict
 from marginproof.core.wording import counted, percent, short_number
-from marginproof.stats.zones import ZonedVerdict, zoned
+from marginproof.stats.zones import ZonedVerdict, worst_zone, zoned
 
-Basis = Literal["errors", "exceptions", "distribution"]
 Judgement = tuple[list[Finding], Outcome, str]
 
 TOO_SHORT = "There are too few independent forecasts to tell"
+MIN_EXPECTED = 5
 IMPRUDENT = {"posted": "above", "received": "below"}
 
 
 @dataclass(frozen=True)
 class Evidence:
     case: Case
+    budget: float  # This sample's part of the significance.
     errors: Errors
     interval: tuple[float, float] | None
-    exceptions: Mapping[Side, Exceptions]
-    tests: Mapping[str, TestResult]
-    mean_pit: float | None
+    exceptions: dict[Side, Exceptions]
+    tests: dict[str, TestResult]
 
 
-def basis_of(by_path: bool, terms: Terms) -> Basis:
-    return "distribution" if by_path else "exceptions" if terms.stated_confidence else "errors"
+def reach_verdict(
+    whole: Evidence, year: Evidence | None, broken: TestResult, breakdown: Breakdown | None
+) -> ZonedVerdict:
+    """The whole sample sets the outcome, unless a fault in the latest forecasts makes it worse."""
+    case = whole.case
+    judge = {"errors": _on_errors, "exceptions": _on_exceptions, "distribution": _on_distribution}[case.basis]
+    checks, outcome, summary = judge(whole)
+    zone = whole.errors.zone
+    if year:
+        recent, recent_outcome, recent_summary = judge(year)
+        checks += [replace(check, code=f"{check.code}_lately") for check in recent]
+        zone = worst_zone([zone, year.errors.zone]) or zone
+        worse = recent_outcome == "fail" or (case.basis == "errors" and zone != whole.errors.zone)
+        if worse and outcome != "fail":
+            outcome, summary = recent_outcome, f"The latest year, since {year.case.since}, stands out. {recent_summary}"
+        elif outcome != "fail" and (crowded := _crowded(year)):
+            outcome, summary = "inconclusive", f"The latest year, since {year.case.since}, needs review. {crowded}"
+    if broken.p_value:
+        level = SHARES["breakdown"] * case.terms.significance
+        account = breakdown.summary if breakdown else "The latest errors have not left the earlier ones' range."
+        checks.append(Finding(code="breakdown", summary=account, p_value=broken.p_value, level=level))
+        if checks[-1].found:
+            outcome, zone, summary = "fail", "red", f"The forecasts have broken down. {account}"
+        elif breakdown and outcome == "fail":
+            summary += f" {account}"
+        elif breakdown:
+            outcome, summary = "inconclusive", f"{account} That may be chance, and needs review."
+    remarks = []
+    if case.persistence > case.overlap:
+        span = f"{case.persistence:.0f} business days"
+        remarks.append(f"The errors may persist for {span}, so the tests count such a span as one observation.")
+    return zoned(make_verdict(outcome, summary, checks, remarks), None if case.by_path else zone)
 
 
-def reach_verdict(evidence: Evidence) -> ZonedVerdict:
-    case = evidence.case
-    judges = {"errors": _on_errors, "exceptions": _on_exceptions, "distribution": _on_distribution}
-    checks, outcome, summary = judges[basis_of(case.by_path, case.terms)](evidence)
-    return zoned(make_verdict(outcome, summary, checks), None if case.by_path else evidence.errors.zone)
+def _crowded(year: Evidence) -> str | None:
+    """A count that only persistent errors could excuse does not fail, and must not pass either."""
+    side = year.case.terms.side
+    if year.case.basis == "errors" or side is None:
+        return None
+    counts, check = year.exceptions[side], _too_many(year, side, year.budget)
+    if counts.count <= TOO_OFTEN * max(counts.expected, MIN_EXPECTED):
+        return None
+    return f"It has {check.summary} Errors that persist could do that by chance."
 
 
 def _on_errors(evidence: Evidence) -> Judgement:
     """It fails only in the red zone, and only beyond what chance allows a sound forecast."""
     errors, terms, bias = evidence.errors, evidence.case.terms, evidence.tests["bias"]
-    level, red = terms.significance / 2, terms.bounds.red
+    level, red = evidence.budget / 2, terms.bounds.red
     mean = f"The forecasts are {abs(errors.signed):.1%} too {'low' if errors.signed < 0 else 'high'} on average"
     checks = [
         Finding(
@@ -75,7 +110,7 @@ def _on_errors(evidence: Evidence) -> Judgement:
 def _on_exceptions(evidence: Evidence) -> Judgement:
     terms = evidence.case.terms
     (side,) = terms.sides
-    counts, check = evidence.exceptions[side], _too_many(evidence, side, terms.significance)
+    counts, check = evidence.exceptions[side], _too_many(evidence, side, evidence.budget)
     outcome: Outcome
     if check.found:
         outcome, meaning = "fail", f"The {side} margin is too often {IMPRUDENT[side]} its forecast."
@@ -93,19 +128,22 @@ def _on_exceptions(evidence: Evidence) -> Judgement:
 
 def _on_distribution(evidence: Evidence) -> Judgement:
     terms, fit = evidence.case.terms, evidence.tests["anderson_darling"]
-    side, level = terms.side, terms.significance / 2
-    place = f"On average the margin was above {evidence.mean_pit:.0%} of the paths, where half is right."
+    side, level = terms.side, evidence.budget / 2
+    mean_pit = np.asarray(evidence.case.pits).mean()
+    place = f"On average the margin was above {mean_pit:.0%} of the paths, where half is right."
     if side:
         lean = f"{place} A {'higher' if side == 'posted' else 'lower'} place is unsafe for {side} margin."
         prudence = evidence.tests[f"{side}_prudence"].p_value
         checks = [Finding(code="imprudent", summary=lean, p_value=prudence, level=level)]
         checks.append(_too_many(evidence, side, level))
     else:
-        checks = [Finding(code="miscalibrated", summary=place, p_value=fit.p_value, level=terms.significance)]
+        checks = [Finding(code="miscalibrated", summary=place, p_value=fit.p_value, level=evidence.budget)]
     subject = f"Over {counted(evidence.errors.forecasts, 'forecast')}, the {f'{side} ' if side else ''}margin"
     if any(check.found for check in checks):
         fault = f"is too often {IMPRUDENT[side]} the forecast paths" if side else "is not spread as the paths forecast"
         return checks, "fail", f"{subject} {fault}. The forecasts do not hold."
+    if fit.reject and not side:
+        return checks, "inconclusive", f"{subject} is perhaps not spread as the paths forecast."
     if side and fit.reject:
         counts = evidence.exceptions[side]
         if not evidence.tests[f"{side}_prudence"].reject and counts.count <= counts.expected:

@@ -1,11 +1,14 @@
 from dataclasses import dataclass
 
+from marginproof.analyses.im_scaling.breakdown import Breakdown
 from marginproof.analyses.im_scaling.feasibility import ExposureBacktest
 from marginproof.analyses.im_scaling.jumps import Jump
 from marginproof.analyses.im_scaling.replication import Likeness
+from marginproof.analyses.im_scaling.verdict import LatestYear
 from marginproof.core.arrays import Floats
 from marginproof.core.printing import printed
 from marginproof.core.results import TestResult
+from marginproof.core.warnings import DataWarning
 from marginproof.stats.zones import Bounds, Zone, ZonedVerdict
 
 
@@ -31,6 +34,8 @@ class ScalingFigures:
     filtered_coefficient_of_variation: float
     filtered_zone: Zone
     rolling: RollingVariation | None
+    latest_year: LatestYear | None
+    breakdown: Breakdown | None
     long_run_scaling: float
     filtered_long_run_scaling: float
     latest_scaling: float
@@ -43,9 +48,10 @@ class ScalingFigures:
 
 @dataclass(frozen=True, kw_only=True)
 class ImScalingResult(ScalingFigures):
-    """One portfolio's IM / VaR. `daily` has `ratio`, `filtered`, `rolling` and `rolling_filtered`, a value a day."""
+    """One portfolio's IM / VaR. `daily` has `ratio`, `filtered`, `rolling`, `rolling_filtered` and `correlation`."""
 
     daily: dict[str, Floats]
+    warnings: tuple[DataWarning, ...]
 
     def __str__(self) -> str:
         figures = [
@@ -53,5 +59,6 @@ class ImScalingResult(ScalingFigures):
             f"With jumps filtered: {self.filtered_coefficient_of_variation:.2%} ({self.filtered_zone})",
             f"Long-run scaling: {self.long_run_scaling:.4g}",
             self.exposure_backtest.summary,
+            *(warning.message for warning in self.warnings),
         ]
         return printed(self.verdict, figures, self.tests)

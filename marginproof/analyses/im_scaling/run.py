@@ -1,16 +1,18 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from marginproof.analyses.im_scaling.breakdown import breakdown_test
 from marginproof.analyses.im_scaling.feasibility import exposure_backtest
 from marginproof.analyses.im_scaling.jumps import find_jumps, without_jumps
-from marginproof.analyses.im_scaling.replication import likeness
+from marginproof.analyses.im_scaling.replication import likeness, replication_warnings, rolling_correlation
 from marginproof.analyses.im_scaling.result import ImScalingResult, RollingVariation
 from marginproof.analyses.im_scaling.tails import fat_tail_test
 from marginproof.analyses.im_scaling.variation import coefficient_of_variation, rolling_variation, variation_test
-from marginproof.analyses.im_scaling.verdict import reach_verdict
+from marginproof.analyses.im_scaling.verdict import Evidence, LatestYear, reach_verdict
 from marginproof.core.arguments import MARGIN_PERIOD, Default, Range, checked
-from marginproof.core.arrays import Floats, check_aligned, positive_series
+from marginproof.core.arrays import Floats, check_aligned, pandas_index, positive_series, row_dates
 from marginproof.core.errors import InputError
+from marginproof.core.periods import YEAR, business_days, latest_year
 from marginproof.core.progress import Progress
 from marginproof.stats.zones import BOUND, DEFAULT_REPLICATION, Bounds, Replication
 
@@ -27,6 +29,7 @@ def im_scaling(
     im: ArrayLike,
     var: ArrayLike,
     *,
+    dates: ArrayLike | None = None,
     replication: Replication = DEFAULT_REPLICATION,
     green: float | None = None,
     red: float | None = None,
@@ -43,15 +46,16 @@ def im_scaling(
     """Test whether IM / VaR is stable (Chorniy and Arkhypov, "Dissecting Initial Margin Forecasts", section 6).
 
     The null is a ratio whose true coefficient of variation is within the green bound. It gets the verdict "fail"
-    with probability `significance` at most.
+    with probability `significance` at most. The latest year is judged as well as the whole.
 
     Args:
         im: The margin that was called on one portfolio, a positive value a day, oldest first.
         var: The bank's own VaR on the same days.
+        dates: The date of each row, or else a pandas index gives them. Without either, rows are business days.
         replication: How closely the VaR claims to copy the margin model. It sets the zones.
         green: The green zone's upper bound, in place of the class's.
         red: The red zone's lower bound, in place of the class's.
-        window: Days in the rolling coefficient of variation.
+        window: Days in the rolling coefficient of variation and correlation.
         jump_threshold: Robust standard deviations beyond which a daily change is a jump.
         confidence: The level of the VaR.
         mpor: Days in the margin period of risk of an exposure backtest.
@@ -81,8 +85,30 @@ def im_scaling(
         "variation": variation_test(ratio, bounds.green, significance),
         "fat_tails": fat_tail_test(ratio, significance, simulations, seed, progress),
     }
+    days, labels = _calendar(dates, im, ratio.size)
+    tests["breakdown"], breakdown = breakdown_test(ratio, days, labels, bounds.red, significance)
+    year = None
+    if (recent := latest_year(days)) is not None and recent.sum() > 1:
+        year = LatestYear(
+            since=labels[recent.argmax()], coefficient_of_variation=coefficient_of_variation(ratio[recent])
+        )
+        tests["latest_variation"] = variation_test(ratio[recent], bounds.green, significance)
+    evidence = Evidence(
+        days=ratio.size,
+        bounds=bounds,
+        variation=variation,
+        filtered_variation=filtered_variation,
+        year=year,
+        breakdown=breakdown,
+        tests=tests,
+    )
+    correlations, years = rolling_correlation(margin, risk, window), round(float(np.ptp(days)) / YEAR, 1)
+    alike = likeness(margin, risk, correlations, years)
     return ImScalingResult(
-        verdict=reach_verdict(tests["variation"], variation, filtered_variation, ratio.size, bounds, significance),
+        verdict=reach_verdict(evidence, significance),
+        latest_year=year,
+        breakdown=breakdown,
+        warnings=tuple(replication_warnings(alike, replication, years)),
         observations=ratio.size,
         bounds=bounds,
         coefficient_of_variation=variation,
@@ -95,11 +121,26 @@ def im_scaling(
         latest_scaling=float(ratio[-1]),
         jumps=jumps,
         fat_tail_alert=tests["fat_tails"].reject,
-        replication=likeness(margin, risk),
+        replication=alike,
         exposure_backtest=exposure_backtest(float(np.median(ratio)), confidence, mpor, backtest_years, significance),
         tests=tests,
-        daily={"ratio": ratio, "filtered": filtered, "rolling": rolling, "rolling_filtered": rolling_filtered},
+        daily={
+            "ratio": ratio,
+            "filtered": filtered,
+            "rolling": rolling,
+            "rolling_filtered": rolling_filtered,
+            "correlation": correlations,
+        },
     )
+
+
+def _calendar(dates: ArrayLike | None, im: ArrayLike, rows: int) -> tuple[Floats, list[str]]:
+    """Each row's business day, and its name in a sentence."""
+    index = pandas_index(im)
+    ordered = index is None or (index.is_monotonic_increasing and index.is_unique)
+    if (times := row_dates(dates, "im", im) if ordered or dates is not None else None) is None:
+        return np.arange(float(rows)), [f"day {row}" for row in range(rows)]
+    return business_days(times, times[0]), times.astype("M8[D]").astype(str).tolist()
 
 
 def _summarised(raw: Floats, filtered: Floats, window: int, bounds: Bounds) -> RollingVariation | None:

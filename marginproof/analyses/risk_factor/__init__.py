@@ -8,6 +8,7 @@ from marginproof.analyses.risk_factor.arguments import (
     settle_calibration,
     specify,
 )
+from marginproof.analyses.risk_factor.correlations import MAX_FACTORS
 from marginproof.analyses.risk_factor.gbm import Calibration
-from marginproof.analyses.risk_factor.result import Correlations, FactorResult
+from marginproof.analyses.risk_factor.result import ClassResult, Correlations, FactorResult
 from marginproof.analyses.risk_factor.single import Distance

@@ -23,8 +23,6 @@ VALUE_RANGES = {
     "drift": Range(-1.0, 1.0),
     "volatility": Range(0.0001, 5.0),
     "correlation": Range(-1.0, 1.0),
-    "power_volatilities": Range(0.05, 20.0),
-    "power_drifts": Range(-10.0, 10.0),
 }
 
 
@@ -54,7 +52,7 @@ def specify(names: Sequence[str], given: ModelArguments) -> Specification:
         step=given.step,
         drift=_for_each("drift", given.drift, names),
         volatility=None if volatility is None else _for_each("volatility", volatility, names),
-        correlation=None if correlation is None else _matrix(correlation, len(names)),
+        correlation=None if correlation is None else correlation_matrix(correlation, len(names)),
     )
 
 
@@ -82,7 +80,7 @@ def _for_each(name: str, values: Any, names: Sequence[str]) -> Floats:
     return np.broadcast_to(found, len(names))
 
 
-def _matrix(correlation: Any, count: int) -> Floats:
+def correlation_matrix(correlation: Any, count: int) -> Floats:
     """From a matrix, its upper triangle row by row, or one value for every pair."""
     values = np.array(VALUE_RANGES["correlation"].check_each("correlation", correlation))
     upper = np.triu_indices(count, 1)

@@ -1,23 +1,26 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from marginproof.analyses.risk_factor.arguments import checked_classes, correlation_matrix
+from marginproof.analyses.risk_factor.correlations import MAX_FACTORS, check_pairs
+from marginproof.analyses.risk_factor.own_joint import OwnJoint
 from marginproof.analyses.risk_factor.result import RiskFactorResult
 from marginproof.analyses.risk_factor.single import (
-    POWER_DRIFTS,
-    POWER_VOLATILITIES,
     RULES,
     Distance,
     judge_factor,
     measure,
 )
-from marginproof.core.arguments import Default, check_draws, checked, from_arguments
+from marginproof.analyses.risk_factor.together import judge_together
+from marginproof.core.arguments import Default, check_draws, checked, enough_draws, from_arguments
 from marginproof.core.arrays import Floats, as_numbers, refuse
 from marginproof.core.errors import InputError
-from marginproof.core.progress import Progress, steps
+from marginproof.core.progress import Progress, stages, steps
 from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
-from marginproof.stats.horizons.series_test import overall_verdict
+from marginproof.stats.horizons.power import POWER_DRIFTS, POWER_VOLATILITIES
 from marginproof.stats.horizons.study import ARCHETYPE, Simulator
 
 
@@ -32,6 +35,10 @@ def backtest_factor_forecasts(
     factor: ArrayLike = "factor",
     weights: Sequence[float] | None = None,
     mpor: int | None = None,
+    correlation: ArrayLike | None = None,
+    joint_scenarios: bool | None = None,
+    pairs: bool = True,
+    asset_classes: Mapping[str, str] | None = None,
     distance: Distance = "anderson_darling",
     power_volatilities: Sequence[float] = POWER_VOLATILITIES,
     power_drifts: Sequence[float] = POWER_DRIFTS,
@@ -53,6 +60,9 @@ def backtest_factor_forecasts(
         realised: Each forecast's outcome, or NaN.
         factor: The name of each forecast's factor, or one for all.
         weights: One for each distinct horizon, shortest first.
+        correlation: The model's own, with the factors in their order of appearance. With it, pairs are tested.
+        joint_scenarios: Whether the scenarios in one column are one state of all the factors, which then stand in for
+            `correlation`. By default they are taken so if they plainly correlate.
 
     Raises:
         InputError: An argument cannot be used.
@@ -60,16 +70,35 @@ def backtest_factor_forecasts(
     forecasts = Forecasts.checked(_pits(pit, scenarios, realised, seed), origin, horizon, factor, "factor")
     series = dict(forecasts.by_series())
     check_draws(simulations, significance, len(series))
+    names, by_horizon = list(series), horizon_weights(forecasts.horizons, weights)
+    classes = checked_classes(asset_classes, names)
+    matrix = None if correlation is None or len(names) < 2 else correlation_matrix(correlation, len(names))
+    if joint_scenarios and (scenarios is None or matrix is not None):
+        cause = "It needs scenarios, and they state the correlation themselves."
+        raise InputError("joint_scenarios", cause, "Give joint scenarios or a correlation, and not both.")
+    observed = {name: forecasts.observed(name, rows, mpor, by_horizon) for name, rows in series.items()}
+    tested = [at for at, one in enumerate(observed.values()) if one.design.windows]
+    own = OwnJoint(forecasts, [names[at] for at in tested], mpor, by_horizon)
+    table = None if scenarios is None or matrix is not None or not pairs else scenario_table(scenarios, realised)
+    if table and joint_scenarios is None:
+        joint_scenarios = len(names) <= MAX_FACTORS and own.look_joint(table[0])
+    paired = pairs and len(names) > 1 and (matrix is not None or bool(joint_scenarios))
+    check_pairs(len(names) * paired)
+    simulations = enough_draws(simulations, significance, len(names) + paired)
     simulator = from_arguments(Simulator, locals() | {"measure": measure})
-    by_horizon = horizon_weights(forecasts.horizons, weights)
-    factors, samples = [], {}
-    for (name, rows), report in steps(series.items(), progress):
-        observed = forecasts.observed(name, rows, mpor, by_horizon)
-        study = simulator.study_archetype(observed.design, report)
-        result, samples[name] = judge_factor(observed, study, simulator)
-        factors.append(result)
-    verdict = overall_verdict(factors, significance, "factors")
-    return RiskFactorResult(verdict=verdict, null=ARCHETYPE, factors=tuple(factors), correlations=None, samples=samples)
+    singly, joining, pairing = stages(progress, [2, paired, 3 * paired + bool(classes) + 0.01])
+    judged = [
+        judge_factor(one, simulator.study_archetype(one.design, report), simulator)
+        for one, report in steps(observed.values(), singly)
+    ]
+    joint = None
+    if paired and table:
+        joint = own.of_scenarios(*table, seed, joining)
+    elif paired or classes:
+        joint = own.joint(None if matrix is None else matrix[np.ix_(tested, tested)])
+    return judge_together(
+        judged, joint, paired=paired, classes=classes, null=ARCHETYPE, simulator=simulator, progress=pairing
+    )
 
 
 def _pits(pit: ArrayLike | None, scenarios: ArrayLike | None, realised: ArrayLike | None, seed: int) -> Floats:

@@ -18,9 +18,9 @@ class HorizonTests:
 
 @dataclass(frozen=True, kw_only=True)
 class PairResult:
-    """`adjusted_p_value` allows for the number of pairs. With `failing_factors`, a rejection says little of ρ.
+    """`adjusted_p_value` allows for both signs of every pair. With `failing_factors`, a rejection says little of ρ.
 
-    `correlation` is the mean of those that the model used.
+    `correlation` is the mean of those that the model used. The tests of the difference end in `_difference`.
     """
 
     factors: tuple[str, str]
@@ -43,6 +43,16 @@ class BlockResult:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ClassResult:
+    """The pooled PITs of an asset class's factors. It is no part of the verdict."""
+
+    name: str
+    factors: tuple[str, ...]
+    tests: dict[str, TestResult]
+    horizons: tuple[HorizonTests, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Correlations:
     """`alignment` says how the series' calendars were brought together."""
 
@@ -60,6 +70,7 @@ class RiskFactorResult:
     verdict: Verdict
     null: str
     factors: tuple[FactorResult, ...]
+    classes: tuple[ClassResult, ...]
     correlations: Correlations | None
     samples: dict[str, dict[int, Sample]] = field(repr=False, compare=False)
 

@@ -5,24 +5,24 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from marginproof.analyses.risk_factor.arguments import HORIZONS, ModelArguments, checked_classes, specify
-from marginproof.analyses.risk_factor.correlations import MAX_FACTORS, judge_correlations, pair_draws
+from marginproof.analyses.risk_factor.correlations import check_pairs, pair_draws
 from marginproof.analyses.risk_factor.gbm import Calibration
 from marginproof.analyses.risk_factor.history import Prices, Specification
+from marginproof.analyses.risk_factor.joint import joint_prices
 from marginproof.analyses.risk_factor.result import FactorResult, RiskFactorResult
 from marginproof.analyses.risk_factor.single import (
-    POWER_DRIFTS,
-    POWER_VOLATILITIES,
     RULES,
     Distance,
     judge_factor,
     measure,
 )
+from marginproof.analyses.risk_factor.together import judge_together
 from marginproof.core.arguments import Default, Range, check_draws, checked, from_arguments
-from marginproof.core.errors import InputError
 from marginproof.core.periods import YEAR
 from marginproof.core.progress import Progress, stages, steps
+from marginproof.stats.horizons.power import POWER_DRIFTS, POWER_VOLATILITIES
 from marginproof.stats.horizons.result import Sample
-from marginproof.stats.horizons.series_test import Observed, overall_verdict
+from marginproof.stats.horizons.series_test import Observed
 from marginproof.stats.horizons.study import Simulator, Study
 
 NULL = (
@@ -72,7 +72,7 @@ def backtest_risk_factors(
         volatility: A year's volatility, likewise.
         correlation: A matrix, its upper triangle row by row, or one value for every pair.
         pairs: Whether to test the correlations of several series.
-        asset_classes: Each series' class, by name, for the tests of blocks of pairs.
+        asset_classes: Each series' class, by name, for the tests of each class and of blocks of pairs.
         distance: The test that decides the verdict. Both are reported.
         power_volatilities: The wrong volatilities in the power table, as multiples. Empty for no table.
         power_drifts: Its wrong drifts, as errors in a year's log change, in units of a year's volatility.
@@ -87,29 +87,18 @@ def backtest_risk_factors(
     history = Prices.checked(prices)
     count = len(history.names)
     paired = pairs and count > 1
-    if paired and count > MAX_FACTORS:
-        cause = f"There are {count:,} series, and correlations can be tested among {MAX_FACTORS} at most."
-        raise InputError("pairs", cause, "Test fewer series at a time, or set pairs to false.")
+    check_pairs(count * paired)
     check_draws(simulations, significance, count + paired)
     simulator = from_arguments(Simulator, locals() | {"measure": measure})
     classes = checked_classes(asset_classes, history.names)
     specification = specify(history.names, from_arguments(ModelArguments, locals()))
-    pair_work = paired * count * (count + 1) / 2 * pair_draws(simulations, significance, count) / simulations / 2
-    singly, pairing = stages(progress, [count, pair_work])
+    pair_work = paired * count * (count + 1) / 2 * pair_draws(simulations, significance, count) / simulations
+    singly, pairing = stages(progress, [count, pair_work + count * bool(classes) / 5])
     judged = [_one_factor(history, at, specification, simulator, report) for at, report in steps(range(count), singly)]
-    factors = tuple(result for result, _ in judged)
-    others, correlations = [], None
-    if paired:
-        tested = [position for position, one in enumerate(factors) if one.detection is not None]
-        failing = {one.name for one in factors if one.verdict.outcome == "fail"}
-        correlations = judge_correlations(history, tested, specification, classes, failing, simulator, pairing)
-        others.append((_unused("Correlations", history.names), correlations.verdict))
-    return RiskFactorResult(
-        verdict=overall_verdict(factors, significance, "parts of the model" if paired else "factors", *others),
-        null=NULL,
-        factors=factors,
-        correlations=correlations,
-        samples={result.name: samples for result, samples in judged},
+    tested = [position for position, (one, _) in enumerate(judged) if one.detection is not None]
+    joint = joint_prices(history, tested, specification) if paired or classes else None
+    return judge_together(
+        judged, joint, paired=paired, classes=classes, null=NULL, simulator=simulator, progress=pairing
     )
 
 
@@ -125,7 +114,3 @@ def _one_factor(
         study = simulator.study(design, model.paths, progress)
     origins = {horizon: np.take(prices.labels[rows], design.origins[horizon]) for horizon in pits}
     return judge_factor(Observed(prices.names[factor], design, pits, origins), study, simulator)
-
-
-def _unused(label: str, names: Sequence[str]) -> str:
-    return _unused(f"{label}*", names) if label in names else label

@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from marginproof.analyses.risk_factor.arguments import VALUE_RANGES
 from marginproof.analyses.risk_factor.result import FactorResult
-from marginproof.core.arguments import MARGIN_PERIOD, Distinct, Rule
+from marginproof.core.arguments import MARGIN_PERIOD, Rule
 from marginproof.core.arrays import Floats
+from marginproof.stats.horizons.power import POWER_RULES
 from marginproof.stats.horizons.result import Sample
 from marginproof.stats.horizons.series_test import Observed, SeriesTest, Wording
 from marginproof.stats.horizons.study import Simulator, Study
@@ -13,14 +13,7 @@ from marginproof.stats.pit.distances import distances
 
 Distance = Literal["anderson_darling", "cramer_von_mises"]
 DISTANCES = ("cramer_von_mises", "anderson_darling")
-POWER_VOLATILITIES = (0.5, 0.75, 1.0, 1.25, 1.5)
-POWER_DRIFTS = (-0.5, -0.25, 0.0, 0.25, 0.5)
-RULES: dict[str, Rule] = {
-    "mpor": MARGIN_PERIOD,
-    "power_volatilities": Distinct(VALUE_RANGES["power_volatilities"], max_length=11, min_length=0),
-    "power_drifts": Distinct(VALUE_RANGES["power_drifts"], max_length=11, min_length=0),
-}
-
+RULES: dict[str, Rule] = {"mpor": MARGIN_PERIOD, **POWER_RULES}
 WORDING = Wording(
     "misspecified",
     failed="The model does not hold: outcomes do not follow its forecast distributions.",

@@ -6,7 +6,7 @@ S(m, x) = P(Z > x) + ∫ S(m−1, y) φ(x − y) dy over y > 0, which is one con
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import special
@@ -15,6 +15,7 @@ from scipy.interpolate import CubicSpline
 from marginproof.core.arrays import Floats
 
 STEP = 0.02
+TABLE_CELLS = 2**14
 REACH = 9  # In standard deviations: the density beyond is below rounding error.
 
 
@@ -37,6 +38,15 @@ class WorstLossDistribution:
     def pits(self, losses: Floats, jitter: Floats) -> Floats:
         """A period without a loss is spread over its atom by `jitter`, so that the transform is uniform."""
         return np.where(losses > 0, self.cdf(losses), jitter * self.no_loss)
+
+    def rough_pits(self, losses: Floats, jitter: Floats) -> Floats:
+        """As `pits`, from a table: good to 0.0002, and many times as quick."""
+        places = np.minimum(losses * (TABLE_CELLS / self.grid[-1]), TABLE_CELLS - 1).astype(np.intp)
+        return np.where(losses > 0, self._table[places], jitter * self.no_loss)
+
+    @cached_property
+    def _table(self) -> Floats:
+        return self.cdf((np.arange(TABLE_CELLS) + 0.5) * self.grid[-1] / TABLE_CELLS)
 
 
 @cache

@@ -14,9 +14,9 @@ from marginproof.volatility.history import Label
 class Candidate:
     """One model at one value of its parameter.
 
-    `tests`, `histogram` and `acceptable` are on the first grid of periods. `offsets[test]` has the statistic for each
-    day on which the grid could start. `doubts` names the other tests that reject ("tail" even at 5%),
-    and "offsets" if most grids do.
+    `tests` take the mean over every day on which the grid of periods could start, and `offsets[test]` has each day's
+    statistic. `histogram` and `beyond_99` are those of the first grid, and `share_beyond_99` that of them all.
+    `doubts` names the other tests that reject ("tail" even at 5%).
     `procyclicality` is of the normal 99% margin at its volatility, in the units of the returns.
     `rank` orders the acceptable, the calmest first.
     """
@@ -32,6 +32,7 @@ class Candidate:
     histogram: list[int]
     mean_pit: float
     beyond_99: int
+    share_beyond_99: float
     mean_volatility: float
     latest_volatility: float
     procyclicality: Procyclicality
@@ -125,7 +126,9 @@ class WorstLossResult(WorstLossSummary):
                 f"{study.name}: {study.periods:,} periods, critical value {study.critical_values[self.test]:.1f}",
             ]
             for sweep in study.sweeps.values():
-                least = min(c.offsets[self.test][0] for c in study.candidates.values() if c.model == sweep.model)
+                least = min(
+                    c.tests[self.test].statistic or 0 for c in study.candidates.values() if c.model == sweep.model
+                )
                 lines.append(f"  {sweep.title:<32}{least:>8.1f}  {sweep}")
             lines += [f"  {model} fits: {counts}" for model, counts in study.fits.items()]
         return printed(self.verdict, lines)

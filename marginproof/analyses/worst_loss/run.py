@@ -123,7 +123,8 @@ def worst_loss(
 
     reporters = stages(progress, [history.returns.size for _, history, _ in inputs])
     studies, series = zip(
-        *(study(*one, settings, report) for one, report in zip(inputs, reporters, strict=True)), strict=True
+        *(study(*one, settings, len(inputs), report) for one, report in zip(inputs, reporters, strict=True)),
+        strict=True,
     )
     candidates = [one.candidates for one in studies]
     worst = worst_loss_distribution(int(horizon))

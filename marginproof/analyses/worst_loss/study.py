@@ -12,7 +12,7 @@ from marginproof.analyses.worst_loss.models import Forecast, Forecaster
 from marginproof.analyses.worst_loss.periods import Periods
 from marginproof.analyses.worst_loss.result import Candidate, PriceStudy, Sweep
 from marginproof.analyses.worst_loss.settings import OWN, TESTS, TITLES, Settings
-from marginproof.analyses.worst_loss.uniformity import Uniformity, tail_test
+from marginproof.analyses.worst_loss.uniformity import Uniformity
 from marginproof.analyses.worst_loss.verdict import leading, verdict_on_series
 from marginproof.core.arrays import Floats
 from marginproof.core.progress import Progress, stages
@@ -26,14 +26,17 @@ COSTS = {"hs": 6, "fhs": 6, "arch": 12, "garch_rolling": 50, "gjr": 50}
 
 
 def study(
-    name: str, history: History, own: Floats | None, settings: Settings, progress: Progress
+    name: str, history: History, own: Floats | None, settings: Settings, among: int, progress: Progress
 ) -> tuple[PriceStudy, dict[str, Any]]:
-    """The findings, and the first grid's periods as columns."""
+    """The findings, and the first grid's periods as columns. `among` is the number of price series."""
     periods = Periods.of(history, own, settings)
     models = [*([] if own is None else [OWN]), *settings.models]
     costs = [COSTS.get(model, 1) * len(settings.values_of(model)) for model in models]
-    simulating, *reporters = stages(progress, [20, *costs])
-    uniformity, forecaster = Uniformity.of(periods.count, settings, simulating), Forecaster(periods, settings, own)
+    simulating, *reporters = stages(progress, [60, *costs])
+    uniformity, forecaster = (
+        Uniformity.of(periods.count, settings, among, simulating),
+        Forecaster(periods, settings, own),
+    )
 
     grid = np.arange(0, periods.count, settings.horizon)
     dates = history.labels_at(history.origins[periods.first + grid])
@@ -53,9 +56,10 @@ def study(
     ranking = sorted((key for key in by_key if by_key[key].acceptable), key=lambda key: by_key[key].swing)
     by_key |= {key: replace(by_key[key], rank=rank) for rank, key in enumerate(ranking, start=1)}
     power = min(uniformity.power(0.7), uniformity.power(1.3))
+    sweeps = sweeps_of([by_key], settings.test)
     findings = PriceStudy(
         name=name,
-        verdict=verdict_on_series(by_key, power, settings),
+        verdict=verdict_on_series(by_key, sweeps, power, settings),
         periods=grid.size,
         first_date=dates[0],
         last_date=dates[-1],
@@ -64,7 +68,7 @@ def study(
         critical_values={test: uniformity.critical_value(test) for test in TESTS},
         critical_values_asymptotic={test: uniformity.textbook_critical_value(test) for test in TESTS},
         power=power,
-        sweeps=sweeps_of([by_key], settings.test),
+        sweeps=sweeps,
         leading=leading(by_key, settings),
         ranking=ranking,
         candidates=by_key,
@@ -75,25 +79,25 @@ def study(
 
 def _candidate(model: str, value: float | None, forecast: Forecast, uniformity: Uniformity) -> Candidate:
     settings = uniformity.settings
-    pits, by_offset = forecast.pits[:: settings.horizon], uniformity.tests(forecast.pits)
-    tests = {name: results[0] for name, results in by_offset.items()} | {"tail": tail_test(pits, settings.significance)}
-    rejecting = [bool(test.reject) for test in by_offset[settings.test]]
-    doubts = [name for name, test in tests.items() if test.reject and name != settings.test]
-    if "tail" not in doubts and (tests["tail"].p_value or 0) <= TAIL_DOUBT:
+    by_offset = {name: values[0] for name, values in uniformity.by_offset(forecast.pits[None]).items()}
+    tests = {name: uniformity.test(name, values) for name, values in by_offset.items()}
+    doubts = [name for name in TESTS if tests[name].reject and name != settings.test]
+    if (tests["tail"].p_value or 0) <= max(TAIL_DOUBT, settings.significance):
         doubts.append("tail")
     title, parameter = TITLES[model]
     return Candidate(
         name=title if value is None else f"{title}, {parameter} {value:g}",
         model=model,
         parameter=value,
-        acceptable=not rejecting[0],
-        doubts=doubts + ["offsets"] * (2 * sum(rejecting) > len(rejecting)),
+        acceptable=not tests[settings.test].reject,
+        doubts=doubts,
         tests=tests,
-        offsets={name: [test.statistic or 0.0 for test in results] for name, results in by_offset.items()},
-        offsets_rejecting=sum(rejecting),
-        histogram=uniformity.histogram(pits).tolist(),
-        mean_pit=float(pits.mean()),
-        beyond_99=int(tests["tail"].statistic or 0),
+        offsets={name: by_offset[name].tolist() for name in TESTS},
+        offsets_rejecting=uniformity.offsets_rejecting(settings.test, by_offset[settings.test]),
+        histogram=uniformity.histogram(forecast.pits[:: settings.horizon]).tolist(),
+        mean_pit=float(forecast.pits.mean()),
+        beyond_99=int(by_offset["tail"][0]),
+        share_beyond_99=float(np.mean(forecast.pits > 0.99)),
         mean_volatility=float(forecast.volatility.mean()),
         latest_volatility=float(forecast.volatility[-1]),
         procyclicality=procyclicality(forecast.volatility * worst_loss_distribution(settings.horizon).quantile(0.99)),

@@ -1,20 +1,29 @@
-"""Tests that the PITs of periods which do not overlap are uniform and independent."""
+"""Tests that the PITs of periods which do not overlap are uniform and independent, from every starting offset.
+
+Grids from different offsets share their days, so the null distributions come from whole normal random walks.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
+from scipy.ndimage import minimum_filter1d
 
 from marginproof.analyses.worst_loss.distribution import worst_loss_distribution
 from marginproof.analyses.worst_loss.settings import Settings
+from marginproof.core.arguments import fewer_draws
 from marginproof.core.arrays import Floats, Ints
-from marginproof.core.progress import Progress, batches
-from marginproof.core.results import TestResult, make_test, simulated_test
-from marginproof.stats.exceedances.frequency import upper_tail
+from marginproof.core.progress import Progress
+from marginproof.core.pvalues import simulated_p_value
+from marginproof.core.results import TestResult, simulated_test
 from marginproof.stats.pit.berkowitz import berkowitz_ratio
+from marginproof.stats.pit.brownian import batch_sizes
 
+STATISTICS = ("chi_square", "berkowitz", "tail")
+POWER_DRAWS = 200
 MAX_BINS = 26
 MIN_EXPECTED = 5
 PIT_LIMIT = 1e-9  # So that one crash, which a normal distribution calls impossible, has a finite score.
@@ -29,74 +38,82 @@ def bin_edges(periods: int, settings: Settings) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Uniformity:
-    """`nulls` has each test's simulated distribution, by the number of periods: a later offset may hold one fewer."""
+    """`nulls` has each statistic on the walks of a correct model, as draws × offsets."""
 
+    starts: int
     edges: Floats
     settings: Settings
-    nulls: dict[int, dict[str, Floats]]
+    nulls: dict[str, Floats]
 
     @classmethod
-    def of(cls, starts: int, settings: Settings, progress: Progress) -> "Uniformity":
-        """For `starts` daily periods."""
-        sizes = sorted({len(range(offset, starts, settings.horizon)) for offset in range(settings.horizon)})
-        edges, draws = bin_edges(sizes[-1], settings), settings.simulations
-        random = np.random.default_rng([settings.seed, 5])
-        nulls = {size: {"chi_square": np.empty(draws), "berkowitz": np.empty(draws)} for size in sizes}
-        for batch in batches(draws, 1_000_000 // sizes[-1], progress):
-            scores = random.standard_normal((len(batch), sizes[-1]))
-            for size, null in nulls.items():
-                counts = random.multinomial(size, np.diff(edges), len(scores))
-                null["chi_square"][batch] = chi_square(counts, edges)
-                null["berkowitz"][batch] = berkowitz_ratio(scores[:, :size])
-        return cls(edges, settings, nulls)
+    def of(cls, starts: int, settings: Settings, series: int, progress: Progress) -> "Uniformity":
+        """For `starts` daily periods, in one of several `series` that share the error budget."""
+        edges = bin_edges(len(range(0, starts, settings.horizon)), settings)
+        draws = fewer_draws(settings.simulations, settings.significance, series)
+        empty = cls(starts, edges, settings, {})
+        return replace(empty, nulls=empty._simulated(draws, 1.0, progress))
 
     def histogram(self, pits: Floats) -> Ints:
         return np.histogram(pits, self.edges)[0]
 
-    def tests(self, pits: Floats) -> dict[str, list[TestResult]]:
-        """Of daily periods: each test on the grid that starts at each offset."""
-        grids = [pits[offset :: self.settings.horizon] for offset in range(self.settings.horizon)]
-        tests: dict[str, list[TestResult]] = {"chi_square": [], "berkowitz": []}
-        for size, alike in groupby(grids, len):
-            rows = np.array(list(alike))
-            statistics = {
-                "chi_square": chi_square(np.array([self.histogram(row) for row in rows]), self.edges),
-                "berkowitz": berkowitz_ratio(special.ndtri(np.clip(rows, PIT_LIMIT, 1 - PIT_LIMIT))),
-            }
-            for name, values in statistics.items():
-                tests[name] += [self._result(name, statistic, size) for statistic in values.tolist()]
-        return tests
+    def by_offset(self, pits: Floats, names: Collection[str] = STATISTICS) -> dict[str, Floats]:
+        """Each statistic on the grid that starts at each offset. `pits` is draws × daily periods."""
+        horizon, bins = self.settings.horizon, self.edges.size - 1
+        found: dict[str, list[Floats]] = {name: [] for name in names}
+        # A later offset may hold one period fewer.
+        for _, offsets in groupby(range(horizon), lambda offset: len(range(offset, self.starts, horizon))):
+            grids = np.stack([pits[:, offset::horizon] for offset in offsets], axis=1)
+            # Beyond the first, the bins are of one width.
+            places = np.clip((grids - self.edges[1]) / (self.edges[2] - self.edges[1]) + (1 + 1e-9), 0, bins - 1)
+            firsts = bins * np.arange(grids[..., 0].size).reshape(*grids.shape[:2], 1)
+            counts = np.bincount((places.astype(np.intp) + firsts).ravel(), minlength=firsts.size * bins)
+            found["chi_square"].append(chi_square(counts.reshape(*grids.shape[:2], bins), self.edges))
+            if "berkowitz" in found:
+                found["berkowitz"].append(berkowitz_ratio(special.ndtri(np.clip(grids, PIT_LIMIT, 1 - PIT_LIMIT))))
+                found["tail"].append(np.count_nonzero(grids > 0.99, axis=-1).astype(np.float64))
+        return {name: np.hstack(parts) for name, parts in found.items()}
+
+    def test(self, name: str, by_offset: Floats) -> TestResult:
+        """The mean over the offsets, so that no result turns on the day on which the history begins."""
+        mean, details = by_offset.mean(), {}
+        if name != "tail":
+            textbook = special.chdtrc(self._degrees(name), mean) if by_offset.size == 1 else None
+            details = {"textbook": textbook, "degrees_of_freedom": self._degrees(name)}
+        return simulated_test(mean, self.nulls[name].mean(axis=1), self.settings.significance, **details)
+
+    def offsets_rejecting(self, name: str, by_offset: Floats) -> int:
+        """Each tested alone."""
+        p_values = np.array(list(map(simulated_p_value, by_offset, self.nulls[name].T)))
+        return int(np.count_nonzero(p_values <= self.settings.significance))
+
+    def critical_value(self, name: str) -> float:
+        """A mean over the offsets above this rejects."""
+        allowed = int(round((len(self.nulls[name]) + 1) * self.settings.significance, 9))
+        return float(np.sort(self.nulls[name].mean(axis=1))[-allowed])
+
+    def textbook_critical_value(self, name: str) -> float:
+        """For one offset."""
+        return float(special.chdtri(self._degrees(name), self.settings.significance))
+
+    def power(self, scale: float) -> float:
+        """The chance that χ² rejects a volatility of `scale` times the truth."""
+        statistics = self._simulated(POWER_DRAWS, scale, None, ["chi_square"])["chi_square"]
+        return float(np.mean(statistics.mean(axis=1) > self.critical_value("chi_square")))
 
     def _degrees(self, name: str) -> int:
         return self.edges.size - 2 if name == "chi_square" else 3
 
-    def _result(self, name: str, statistic: float, size: int) -> TestResult:
-        degrees = self._degrees(name)
-        null, textbook = self.nulls[size][name], special.chdtrc(degrees, statistic)
-        return simulated_test(
-            statistic, null, self.settings.significance, textbook=textbook, degrees_of_freedom=degrees
-        )
-
-    def critical_value(self, name: str) -> float:
-        """On the first grid, a statistic above this rejects."""
-        allowed = int(round((self.settings.simulations + 1) * self.settings.significance, 9))
-        return float(np.sort(self.nulls[max(self.nulls)][name])[-allowed])
-
-    def textbook_critical_value(self, name: str) -> float:
-        return float(special.chdtri(self._degrees(name), self.settings.significance))
-
-    def power(self, scale: float) -> float:
-        """The chance that χ² rejects a volatility of `scale` times the truth, by its non-central approximation."""
-        distribution, expected = worst_loss_distribution(self.settings.horizon), np.diff(self.edges)
-        actual = np.diff(distribution.cdf(scale * distribution.quantile(self.edges[1:-1])), prepend=0, append=1)
-        shift = max(self.nulls) * ((actual - expected) ** 2 / expected).sum()
-        return float(stats.ncx2.sf(self.critical_value("chi_square"), expected.size - 1, shift))
-
-
-def tail_test(pits: Floats, significance: float) -> TestResult:
-    """Are too many worst losses beyond the model's 99th percentile? The other tests can miss that."""
-    count = int(np.count_nonzero(pits > 0.99))
-    return make_test(count, upper_tail(count, pits.size, 0.01), significance)
+    def _simulated(
+        self, draws: int, scale: float, progress: Progress | None, names: Collection[str] = STATISTICS
+    ) -> dict[str, Floats]:
+        horizon, random = self.settings.horizon, np.random.default_rng([self.settings.seed, 5, round(100 * scale)])
+        distribution, parts = worst_loss_distribution(horizon), []
+        for size in batch_sizes(draws, self.starts, progress):
+            walks = random.standard_normal((size, self.starts + horizon)).cumsum(axis=1)
+            lowest = minimum_filter1d(walks, horizon + 1, origin=-((horizon + 1) // 2))
+            losses = (walks - lowest)[:, : self.starts] / scale
+            parts.append(self.by_offset(distribution.rough_pits(losses, random.random(losses.shape)), names))
+        return {name: np.concatenate([part[name] for part in parts]) for name in names}
 
 
 def chi_square(counts: Ints, edges: Floats) -> Floats:

@@ -1,14 +1,12 @@
-"""The verdict rests on one test and one grid of periods, both chosen beforehand, so its error budget holds.
-
-The other offsets and tests can only withhold a pass.
-"""
+"""The verdict rests on one test, chosen beforehand, so its error budget holds. The others can only withhold a pass."""
 
 import math
+import statistics
 from collections.abc import Mapping, Sequence
 
 from scipy import special
 
-from marginproof.analyses.worst_loss.result import Candidate, PriceStudy
+from marginproof.analyses.worst_loss.result import Candidate, PriceStudy, Sweep
 from marginproof.analyses.worst_loss.settings import OWN, Settings
 from marginproof.core.results import Finding, Outcome, Verdict, make_verdict
 from marginproof.core.wording import counted, listed
@@ -16,20 +14,21 @@ from marginproof.core.wording import counted, listed
 TEST_NAMES = {"chi_square": "the χ² test", "berkowitz": "Berkowitz's test"}
 DOUBTS = {name: f"{title} rejects it" for name, title in TEST_NAMES.items()} | {
     "tail": "its 99% margin is exceeded too often",
-    "offsets": "it is rejected from most of the days on which the periods could start",
 }
 
 
 def leading(candidates: Mapping[str, Candidate], settings: Settings) -> str:
-    """The user's own; else the least procyclical of the acceptable with fewest doubts; else the closest."""
+    """The user's own; else the least procyclical of the acceptable, without doubts if any is; else the closest."""
     if OWN in candidates:
         return OWN
     if accepted := [key for key, candidate in candidates.items() if candidate.acceptable]:
-        return min(accepted, key=lambda key: (len(candidates[key].doubts), candidates[key].rank))
-    return min(candidates, key=lambda key: candidates[key].offsets[settings.test][0])
+        return min(accepted, key=lambda key: (bool(candidates[key].doubts), candidates[key].rank))
+    return min(candidates, key=lambda key: candidates[key].tests[settings.test].statistic or 0)
 
 
-def verdict_on_series(candidates: Mapping[str, Candidate], power: float, settings: Settings) -> Verdict:
+def verdict_on_series(
+    candidates: Mapping[str, Candidate], sweeps: Mapping[str, Sweep], power: float, settings: Settings
+) -> Verdict:
     """On the user's own volatility if there is one. Otherwise it is "fail" only if every candidate is rejected."""
     shown, tried = candidates[leading(candidates, settings)], 1 if OWN in candidates else len(candidates)
     sample = f"{sum(shown.histogram):,} periods of {counted(settings.horizon, 'day')}"
@@ -49,11 +48,14 @@ def verdict_on_series(candidates: Mapping[str, Candidate], power: float, setting
         if shown.doubts:
             name = "your volatility" if OWN in candidates else shown.name
             summary += f" For {name}, {listed([DOUBTS[doubt] for doubt in shown.doubts])}."
+    elif shown.doubts and tried > 1:
+        # No one of them is named, since which has the fewest doubts is luck.
+        ranges = [f"{one.title} with {one}" if one.ranges else one.title for one in sweeps.values() if one.acceptable]
+        shared = [DOUBTS[doubt] for doubt in shown.doubts if all(doubt in one.doubts for one in accepted)]
+        outcome, summary = "inconclusive", f"{tally}: {listed(ranges, 3)}. But each is in doubt"
+        summary += f", since {listed(shared)}." if shared else ", by another test or by its 99% margin."
     elif shown.doubts:
-        outcome, doubts = "inconclusive", listed([DOUBTS[doubt] for doubt in shown.doubts])
-        summary = (
-            f"{tally}, but each is in doubt. For {shown.name}, {doubts}." if tried > 1 else f"{tally}, but {doubts}."
-        )
+        outcome, summary = "inconclusive", f"{tally}, but {listed([DOUBTS[doubt] for doubt in shown.doubts])}."
     else:
         outcome, summary = "pass", f"{tally}."
         if tried > 1:
@@ -63,8 +65,20 @@ def verdict_on_series(candidates: Mapping[str, Candidate], power: float, setting
                 if sound > 1
                 else " The one with no other doubt is"
             )
-            summary += f" {shown.name}."
-    return _verdict(outcome, summary, _check(shown, settings))
+            summary += f" {shown.name}"
+            summary += f", though it ranks {shown.rank} of {len(accepted)} for calm." if shown.rank != 1 else "."
+    return _verdict(outcome, _tails([candidates]) + summary, _check(shown, settings))
+
+
+def _tails(studies: Sequence[Mapping[str, Candidate]]) -> str:
+    """A sentence to lead with, if the models that were tried mostly fall short where it matters."""
+    tried = [candidate for candidates in studies for candidate in candidates.values() if OWN not in candidates]
+    short = sum("tail" in candidate.doubts for candidate in tried)
+    if len(studies[0]) < 2 or 2 * short <= len(tried):
+        return ""
+    usual = statistics.median(candidate.share_beyond_99 for candidate in tried)
+    whose = f"{short:,} of the {len(tried):,} {'models' if len(studies) == 1 else 'pairs of model and series'}"
+    return f"The 99% margin is exceeded too often for {whose}: typically in {usual:.1%} of periods. "
 
 
 def _share(count: int, tried: int, singular: str, plural: str) -> str:
@@ -77,12 +91,7 @@ def _verdict(outcome: Outcome, summary: str, check: Finding) -> Verdict:
 
 
 def _check(candidate: Candidate, settings: Settings) -> Finding:
-    summary = (
-        f"{candidate.name}: its 99% margin is exceeded in {counted(candidate.beyond_99, 'period')}, "
-        f"against {sum(candidate.histogram) / 100:.1f} expected."
-    )
-    if settings.horizon > 1:
-        summary += f" It is rejected from {candidate.offsets_rejecting} of the {settings.horizon} starting days."
+    summary = f"{candidate.name}: its 99% margin is exceeded in {candidate.share_beyond_99:.1%} of periods."
     p_value = candidate.tests[settings.test].p_value
     return Finding(code="miscalibrated", summary=summary, p_value=p_value, level=settings.significance)
 
@@ -94,7 +103,7 @@ def _lean(candidate: Candidate, settings: Settings) -> int:
 
 
 def _is_only_too_high(candidate: Candidate, settings: Settings) -> bool:
-    return _lean(candidate, settings) < 0 and candidate.beyond_99 <= sum(candidate.histogram) / 100
+    return _lean(candidate, settings) < 0 and candidate.share_beyond_99 <= 0.01
 
 
 def _fault(candidate: Candidate, settings: Settings) -> str:
@@ -145,11 +154,11 @@ def verdict_on_all(studies: Sequence[PriceStudy], settings: Settings) -> Verdict
         if len(keys) > 1:
             summary += f" Of those with no other doubt, the least procyclical is {name}."
     elif suits:
-        outcome, summary = "inconclusive", f"{tally}, but other tests or starting days leave a doubt."
+        outcome, summary = "inconclusive", f"{tally}, but other tests leave a doubt."
     elif prudent:
         outcome, summary = "conservative", f"{tally}. {name} is rejected only where it overstates the worst losses."
     elif check.found:
         outcome, summary = "fail", f"{tally}." + (f" The closest is {name}." if len(keys) > 1 else "")
     else:
         outcome, summary = "inconclusive", f"{tally}, but among several the rejection of {name} may be chance."
-    return _verdict(outcome, summary, check)
+    return _verdict(outcome, _tails([study.candidates for study in studies]) + summary, check)

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 from scipy import special
 
+from marginproof.core.arguments import Distinct, Range, Rule
 from marginproof.core.arrays import Flags, Floats
 from marginproof.core.periods import YEAR
 from marginproof.core.pvalues import tie_threshold
@@ -14,6 +15,10 @@ from marginproof.stats.horizons.null import Null, Scores, measure_horizons
 from marginproof.stats.pit.brownian import gathered
 
 POWER_PATHS = 1000
+POWER_VOLATILITIES = (0.5, 0.75, 1.0, 1.25, 1.5)
+POWER_DRIFTS = (-0.5, -0.25, 0.0, 0.25, 0.5)
+POWER_RANGES = {"power_volatilities": Range(0.05, 20.0), "power_drifts": Range(-10.0, 10.0)}
+POWER_RULES: dict[str, Rule] = {name: Distinct(each, 11, min_length=0) for name, each in POWER_RANGES.items()}
 # A model that is not failed gets "inconclusive" if its history would usually miss this multiple of the volatility.
 TELLING_VOLATILITY = 2 / 3
 TELLING_FAULT = "a volatility that is a third too low"

@@ -1,7 +1,8 @@
 """The simulations behind one series' tests: its null, and its power against wrong models."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from cachetools import FIFOCache
@@ -45,26 +46,32 @@ class Simulator:
     _kept: FIFOCache[Hashable, Study] = field(default_factory=lambda: FIFOCache(KEPT_STUDIES))
     _tables: dict[Hashable, Power] = field(default_factory=dict)
 
-    def study(self, design: Design, paths: Paths, progress: Progress) -> Study:
+    def study(self, design: Design, paths: Paths, progress: Progress, *, tabled: bool = True) -> Study:
         if not design.windows:
             return Study()
-
-        def draw(count: int, stream: int, report: Progress) -> Iterator[Scores]:
-            return paths(count, np.random.default_rng([self.seed, stream]), report)
-
-        # The table is in units of the volatility, so one serves every series that is forecast on the same days.
-        tabled = bool(self.power_volatilities and self.power_drifts) and design.key not in self._tables
         simulating, detecting, tabling = stages(progress, [10, 3, 7 * tabled])
-        fresh = min(POWER_PATHS, self.simulations)
-        null = Null.simulate(design, self.measure, draw(self.simulations, 1, simulating))
-        caught = detection(null, draw(fresh, 2, detecting), self.distance, self.significance)
-        if tabled:
-            wrong = self.power_volatilities, self.power_drifts, self.significance
-            self._tables[design.key] = discriminatory_power(null, draw(fresh, 2, tabling), *wrong)
-        return Study(null, caught, self._tables.get(design.key))
+        null = Null.simulate(design, self.measure, paths(self.simulations, self._random(1), simulating))
+        caught = detection(null, self._fresh(paths, detecting), self.distance, self.significance)
+        return Study(null, caught, self._table(null, paths, tabling) if tabled else None)
 
-    def study_archetype(self, design: Design, progress: Progress) -> Study:
+    def study_archetype(self, design: Design, progress: Progress, *, tabled: bool = True) -> Study:
         """Series forecast on the same days share one study."""
+        paths = partial(null_scores, design.windows)
+        studying, tabling = stages(progress, [13, 7 * tabled])
         if design.key not in self._kept:
-            self._kept[design.key] = self.study(design, lambda *how: null_scores(design.windows, *how), progress)
-        return self._kept[design.key]
+            self._kept[design.key] = self.study(design, paths, studying, tabled=False)
+        study = self._kept[design.key]
+        return replace(study, power=self._table(study.null, paths, tabling)) if tabled and study.null else study
+
+    def _table(self, null: Null, paths: Paths, progress: Progress) -> Power | None:
+        # The table is in units of the volatility, so one serves every series that is forecast on the same days.
+        if self.power_volatilities and self.power_drifts and null.design.key not in self._tables:
+            wrong = self.power_volatilities, self.power_drifts, self.significance
+            self._tables[null.design.key] = discriminatory_power(null, self._fresh(paths, progress), *wrong)
+        return self._tables.get(null.design.key)
+
+    def _fresh(self, paths: Paths, progress: Progress) -> Iterator[Scores]:
+        return paths(min(POWER_PATHS, self.simulations), self._random(2), progress)
+
+    def _random(self, stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, stream])

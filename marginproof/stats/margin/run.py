@@ -1,6 +1,4 @@
-from numpy.typing import ArrayLike
-
-from marginproof.core.arrays import Dates, check_aligned, checked_dates, pandas_index
+from marginproof.core.arrays import Dates
 from marginproof.core.progress import Progress
 from marginproof.stats.margin.battery import run_battery
 from marginproof.stats.margin.case import Case
@@ -30,12 +28,3 @@ def run_backtest(case: Case, dates: Dates | None, progress: Progress | None = No
         procyclicality=procyclicality(case.margin),
         tests=tests,
     )
-
-
-def row_dates(dates: ArrayLike | None, pnl: ArrayLike) -> Dates | None:
-    if dates is None:
-        index = pandas_index(pnl)
-        return checked_dates("pnl", index) if index is not None and index.dtype.kind == "M" else None
-    times = checked_dates("dates", dates)
-    check_aligned("dates", times, "pnl", pnl)
-    return times

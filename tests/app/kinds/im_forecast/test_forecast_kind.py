@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from app.kinds import KINDS
-from app.reading.initial_margin.timing import business_days
+from marginproof.core.periods import business_days
 from tests.support import problem_of, read, result_of, run_kind
 
 KIND = "im-forecast"

@@ -101,7 +101,7 @@ def prominent(*files, **options):
     ],
 )
 def test_a_header_gives_the_unit_of_bare_horizons(header, cell, days):
-    forecasts, _ = read(KIND, PITS.drop(columns="horizon").assign(**{header: cell}))
+    forecasts = read(KIND, PITS.drop(columns="horizon").assign(**{header: cell}))[0].forecasts
     assert set(forecasts.rows["horizon"]) == {days}
 
 
@@ -120,7 +120,7 @@ def test_quantiles_and_weighted_scenarios_are_refused(header):
 
 def test_equal_weights_and_evenly_spaced_quantiles_are_scenarios():
     even = LONG.assign(weight=0.2, quantile=np.repeat(np.arange(1, 6) / 6, 40))
-    assert read(KIND, even)[0].scenarios.shape == (40, 5)
+    assert read(KIND, even)[0].forecasts.scenarios.shape == (40, 5)
 
 
 def test_pooled_models_other_units_and_an_unread_mpor_are_pointed_out():

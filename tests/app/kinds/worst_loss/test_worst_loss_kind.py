@@ -7,10 +7,10 @@ from app.kinds import KINDS
 from app.kinds.simulated import trading_days
 from app.runs.rendering import render_report
 from app.storage.documents import now
-from benchmarks.price_paths import prices_of, stepped_returns
+from benchmarks.price_paths import prices_of, wandering_returns
 from tests.support import ROOT, problem_of, read, result_of, run_kind
 
-RETURNS, VOLATILITY = stepped_returns(3000, 1, 10)
+RETURNS, VOLATILITY = wandering_returns(3000, 1)
 FRAME = pd.DataFrame({"date": trading_days(3001), "close": prices_of(RETURNS)})
 
 

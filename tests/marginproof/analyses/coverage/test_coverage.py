@@ -193,3 +193,11 @@ def test_an_odd_history_gives_finite_figures(returns):
 def test_bad_input_is_explained(prices, arguments, message):
     with pytest.raises(InputError, match=message):
         coverage(prices, **arguments)
+
+
+def test_table_b_counts_the_margins_changes_and_exceedances():
+    prices = 100 + np.append(0, garch_returns(200, 1)[0].cumsum() * 100)
+    margin = np.repeat([2.0, 2.5, 1.5, 1.8], [50, 50, 50, 51])
+    actual = coverage(prices, margin, returns="difference", window=100, shocks=["normal"], simulations=199).actual
+    assert (actual.observations, actual.changes, actual.rises) == (200, 3, 2)
+    assert actual.exceedances == np.sum(np.abs(np.diff(prices)) > margin[:-1])

@@ -59,7 +59,24 @@ def test_the_buffer_by_hand():
     assert [(one.weight, one.share) for one in result.counterparties] == [(1, 1), (0, 0)]
     buffer = result.buffer
     assert (buffer.value, buffer.unweighted, buffer.eepe, buffer.buffered_eepe) == pytest.approx((0.3, -0.6, 100, 130))
-    assert "The capital buffer is 30.0% of EEPE." in str(result)
+    assert "30.0%" in str(result)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_halved_volatility_leads_with_a_buffer_that_would_have_doubled_the_exposure(seed):
+    result = run(**book([seed], volatility=0.5, years=5, counterparties=5), power_drifts=())
+    covering = result.buffer.covering
+    assert result.verdict.outcome == "fail"
+    assert covering.interval[0] < 1 < covering.interval[1]
+    assert covering.value > 0.75
+    assert result.verdict.summary.index("would have covered") < result.verdict.summary.index("Anfuso")
+
+
+def test_the_power_table_is_one_sided():
+    power = run(**book([12], counterparties=1, scenarios=20), power_volatilities=[0.5, 1, 1.5], power_drifts=[0]).power
+    too_low, true, too_high = np.ravel(next(table.rejected for table in power.tables if table.horizon is None))
+    assert too_low > 0.9
+    assert too_high < true == pytest.approx(0.05, abs=0.03)
 
 
 @pytest.mark.parametrize(("cap", "value", "buffered"), [(500, 0.3, 130), (110, 0.1, 110), (80, 0, 80)])

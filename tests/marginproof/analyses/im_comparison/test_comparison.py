@@ -1,9 +1,12 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.im_calibration import comparison_trial
+from benchmarks.scenarios.initial_margin import many_origins, one_origin
 from marginproof import InputError, im_comparison
+from tests.support import assert_seldom_fails
 
 
 def arguments(forecast=2.0, realised=2.0, shape=(12, 40, 99)):
@@ -65,12 +68,23 @@ def test_origins_that_do_not_overlap_give_the_binomial_distribution():
 
 
 def test_overlapping_origins_with_fat_tails_are_seldom_rejected():
-    trials = [comparison_trial(True, True, True, 1.0, index) for index in range(60)]
-    assert max(sum(trial[key] for trial in trials) for key in trials[0]) <= stats.binom.ppf(0.999, 60, 0.05)
+    assert_seldom_fails(partial(many_origins, correlation=0.8, fat=True), 60)
 
 
-def test_too_few_paths_to_fail_cannot_pass():
-    assert im_comparison(**arguments(shape=(12, 40, 25))).verdict.outcome == "inconclusive"
+@pytest.mark.parametrize("correlation", [0.0, 0.8])
+def test_a_worse_forecast_never_gets_a_better_outcome_on_average(correlation):
+    def outcomes(factor):
+        return [one_origin(index, correlation=correlation, factor=factor).verdict.outcome for index in range(40)]
+
+    true = outcomes(1.0)
+    for wrong in map(outcomes, (0.7, 1.3)):
+        assert wrong.count("pass") == 0
+        assert wrong.count("fail") > true.count("fail") + 5
+    assert correlation or true.count("pass") > 20
+
+
+def test_a_wrong_forecast_does_not_pass_on_too_few_paths_to_fail():
+    assert im_comparison(**arguments(2.0, 1.0, shape=(12, 40, 25))).verdict.outcome == "inconclusive"
 
 
 def test_unobserved_cells_count_in_no_world():

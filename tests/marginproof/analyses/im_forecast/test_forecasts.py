@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import marginproof
-from benchmarks.im_calibration import forecast_trial
+from benchmarks.scenarios.initial_margin import forecast
 from marginproof import InputError
+from tests.support import assert_seldom_fails
 
 im_forecast = partial(marginproof.im_forecast, simulations=399)
 SPREAD = 0.015 * np.sqrt(10)
@@ -126,11 +127,47 @@ def test_the_horizons_of_one_origin_are_tested_together():
     assert (len(result.horizons), result.verdict.outcome) == (20, "fail")
 
 
-def test_correct_overlapping_forecasts_are_seldom_rejected_and_biased_ones_are():
-    trials = [forecast_trial(10, False, 1.0, index) for index in range(100)]
-    assert max(sum(trial[key] for trial in trials) for key in trials[0]) <= stats.binom.ppf(0.999, 100, 0.05)
-    biased = forecast_trial(10, False, 0.7, 0)
-    assert all(rejected for key, rejected in biased.items() if key not in ("point: `accuracy`", "point: verdict"))
+@pytest.mark.parametrize("persistence", [0.0, 0.98])
+@pytest.mark.parametrize("basis", ["exceptions", "paths"])
+def test_true_forecasts_seldom_fail_though_their_errors_persist(basis, persistence):
+    assert_seldom_fails(partial(forecast, basis=basis, persistence=persistence), 100)
+    assert forecast(0, basis, persistence=persistence, factor=0.8).verdict.outcome == "fail"
+
+
+@pytest.mark.parametrize("claim", [{}, {"side": "posted", "confidence": 0.95}])
+def test_a_present_breakdown_fails_and_is_dated(claim):
+    dates, amounts = np.busday_offset("2021-01-04", np.arange(750)), np.full(750, 1.1 if claim else 1.0)
+    amounts[-60:] *= 0.1
+    result = im_forecast(amounts, outcomes(), 10, dates=dates, **claim)
+    assert (result.verdict.outcome, result.verdict.zone) == ("fail", "red")
+    assert f"Since {dates[-60]}, 60 forecasts have been about {89 if claim else 90}% too low" in result.verdict.summary
+
+
+def test_a_fault_that_has_passed_is_no_breakdown():
+    amounts = np.ones(750)
+    amounts[400:430] = 0.1
+    assert im_forecast(amounts, outcomes(), 10).assessments[0].breakdown is None
+
+
+def test_a_bad_latest_year_is_not_hidden_by_earlier_good_ones():
+    amounts = np.where(np.arange(2500) < 2248, 1.1, 1.03)
+    result = im_forecast(amounts, outcomes(2500), 10, side="posted", confidence=0.95)
+    (one,) = result.assessments
+    assert not one.tests["posted_exceptions"].reject
+    assert [finding.code for finding in result.verdict.findings] == ["too_many_lately"]
+    assert one.latest_year.since == "day 2248"
+
+
+def test_the_speed_of_reversion_is_recovered_from_the_forecasts_history():
+    start = np.random.default_rng(0).uniform(0.8, 2.0, (3, 100))
+    horizons, days = np.broadcast_arrays([[21], [63], [252]], np.arange(100))
+    realised = 1.3 + (start - 1.3) * np.exp(-2.5 * horizons / 252)
+    given = {"days": days.ravel(), "scaling": start.ravel(), "side": "posted"}
+    terms = im_forecast(start.ravel(), realised.ravel(), horizons.ravel(), **given).term_structure
+    assert (terms.long_run, terms.speed) == pytest.approx((1.3, 2.5), rel=0.02)
+    assert [one.speed for one in terms.horizons] == pytest.approx([2.5] * 3, rel=0.05)
+    assert terms.calibrated_error < 0.01 < terms.error
+    assert terms.horizons[2].haircuts["posted"] < terms.horizons[0].haircuts["posted"] < 0
 
 
 @pytest.mark.parametrize(

@@ -117,3 +117,31 @@ def test_bad_arguments_are_named(arguments, culprit):
     with pytest.raises(InputError) as raised:
         im_scaling(**{"im": [1, 2, 3], "var": [1, 2, 3]} | arguments)
     assert raised.value.argument == culprit
+
+
+@pytest.mark.parametrize("factor", [2, 0.5])
+def test_a_present_breakdown_fails_and_is_dated(factor):
+    ratios = pd.Series(1.2 + 0.03 * np.sin(np.arange(750) / 9), pd.bdate_range("2021-01-04", periods=750))
+    ratios.iloc[-50:] *= factor
+    result = im_scaling(ratios, np.ones(750), simulations=99)
+    assert result.zone != "red"
+    assert (result.verdict.outcome, result.verdict.zone) == ("fail", "red")
+    assert f"Since {ratios.index[-50]:%Y-%m-%d}" in result.verdict.summary
+    assert result.breakdown.after / result.breakdown.before == pytest.approx(factor, rel=0.05)
+
+
+def test_an_unstable_latest_year_is_not_hidden_by_earlier_stable_ones():
+    swing = np.where(np.arange(5000) < 4748, 0.01, 0.55) * np.sin(np.arange(5000) / 2)
+    result = im_scaling(1 + swing, np.ones(5000), simulations=99)
+    assert result.zone == "green"
+    assert [finding.code for finding in result.verdict.findings] == ["unstable_lately"]
+
+
+def test_the_rolling_correlation_and_the_warning_against_one_calm_year():
+    risk = np.exp(0.02 * np.random.default_rng(0).standard_normal(1000).cumsum())
+    margin = risk * (1.2 + 0.002 * np.sin(np.arange(1000)))
+    year, years = (im_scaling(margin[:days], risk[:days], simulations=99) for days in (260, 1000))
+    assert years.daily["correlation"][600] == pytest.approx(np.corrcoef(margin[351:601], risk[351:601])[0, 1])
+    assert [warning.code for warning in year.warnings] == ["short_replication"]
+    assert (year.replication.suggested_class, years.replication.suggested_class) == ("close", "near-perfect")
+    assert not years.warnings

@@ -42,6 +42,23 @@ def test_a_wrong_correlation_fails_although_each_factor_holds():
     assert "both factors hold alone: a with b" in result.verdict.findings[0].summary
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_correlation_that_is_too_high_fails_on_the_difference(seed):
+    result = run(gbm([seed], 2, correlation=0.5), volatility=0.1, correlation=0.95)
+    assert result.correlations.verdict.outcome == "fail"
+    assert result.correlations.pairs[0].tests["anderson_darling_difference"].reject
+
+
+def test_a_class_pools_its_factors_and_shows_a_fault_of_its_own():
+    classes = {"a": "FX", "b": "Equity", "c": "Equity"}
+    result = run(PRICES, volatility=[0.1, 0.06, 0.06], correlation=0.5, asset_classes=classes)
+    equity, fx = result.classes
+    pooled = np.concatenate([result.samples[name][63].pit for name in equity.factors])
+    statistic = equity.horizons[1].tests["cramer_von_mises"].statistic
+    assert statistic == pytest.approx(stats.cramervonmises(pooled, "uniform").statistic)
+    assert [one.tests["anderson_darling"].reject for one in (equity, fx)] == [True, False]
+
+
 def test_pairs_with_a_failing_factor_are_flagged():
     found = run(PRICES, volatility=[0.1, 0.1, 0.04]).correlations
     assert [pair.failing_factors for pair in found.pairs] == [(), ("c",), ("c",)]

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.exposure_markets import book, gbm
+from benchmarks.scenarios.forecasts import own_pair
 from marginproof import InputError
 from marginproof.analyses.risk_factor.own_model import backtest_factor_forecasts
 from marginproof.analyses.risk_factor.run import backtest_risk_factors
@@ -30,6 +31,12 @@ def test_scenarios_too_narrow_or_too_wide_fail(volatility):
     forecasts = book([9], volatility=volatility, counterparties=1)
     del forecasts["counterparty"]
     assert run(**forecasts).verdict.outcome == "fail"
+
+
+@pytest.mark.parametrize("scenarios", [False, True])
+def test_the_correlation_of_ones_own_model_is_tested(scenarios):
+    verdicts = [own_pair(0, model=model, scenarios=scenarios).verdict for model in (0.5, 0.95, -0.5)]
+    assert [[finding.code for finding in one.findings] for one in verdicts] == [[], ["correlation"], ["correlation"]]
 
 
 def test_a_forecast_without_an_outcome_is_not_counted():

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from benchmarks.price_paths import garch_returns, prices_of, stepped_returns
+from benchmarks.price_paths import garch_returns, prices_of, wandering_returns
 from marginproof import InputError, worst_loss
 from tests.support import shared
 
@@ -12,12 +12,16 @@ QUICK = {"window": 128, "simulations": 199, "paths": 199, "decays": [0.94], "hal
 
 
 def own(seed, days=3000, horizon=10, factor=1.0, **arguments):
-    returns, volatility = stepped_returns(days, seed, horizon)
+    returns, volatility = wandering_returns(days, seed)
     return worst_loss(prices_of(returns), factor * volatility, horizon=horizon, simulations=199, **arguments)
 
 
+def sp500():
+    return pd.read_csv(shared("data/sp500.csv"), index_col=0, parse_dates=True)["close"]["1984-01-03":"2016-03-24"]
+
+
 def test_the_papers_grid_and_four_conclusions():
-    prices = pd.read_csv(shared("data/sp500.csv"), index_col=0, parse_dates=True)["close"]["1984-01-03":"2016-03-24"]
+    prices = sp500()
     results = {
         scale: worst_loss(prices, models=["ewma", "unweighted"], decays=[0.98], volatility_scale=scale, simulations=999)
         for scale in (1, 1.3, 0.7)
@@ -29,11 +33,21 @@ def test_the_papers_grid_and_four_conclusions():
     assert results[1].series["0"]["worst_loss"][0] == pytest.approx(3.23)
     assert (len(study.bin_edges), study.bin_edges[1]) == (27, 0.2)
     assert study.critical_values_asymptotic["chi_square"] == pytest.approx(44.3, abs=0.05)
-    assert [result.studies[0].candidates["ewma 0.98"].acceptable for result in results.values()] == [True, False, False]
-    assert not study.candidates["unweighted"].acceptable
-    assert study.candidates["ewma 0.98"].offsets_rejecting > 0
-    assert results[1].verdict.outcome == "inconclusive"
+    on_the_papers_grid = [one.studies[0].candidates["ewma 0.98"].offsets["chi_square"][0] for one in results.values()]
+    assert [statistic < 44.3 for statistic in on_the_papers_grid] == [True, False, False]
+    assert study.candidates["unweighted"].offsets["chi_square"][0] > 44.3
+    # The paper's grid is one of the kindest to it.
+    assert not study.candidates["ewma 0.98"].acceptable
     assert "decay 0.98" in str(results[1])
+
+
+def test_the_verdict_on_the_papers_sample_does_not_turn_on_the_starting_day():
+    prices = sp500()
+    models = {"models": ["ewma", "fhs"], "decays": [0.91, 0.96, 0.98], "simulations": 999, "paths": 499}
+    studies = [worst_loss(prices[day:], **models).studies[0] for day in (0, 3, 7)]
+    assert {study.verdict.outcome for study in studies} == {"inconclusive"}
+    assert {frozenset(study.ranking) for study in studies} == {frozenset(["fhs 0.91", "fhs 0.96", "fhs 0.98"])}
+    assert all(study.verdict.summary.startswith("The 99% margin is exceeded too often for") for study in studies)
 
 
 def test_the_statistics_by_hand():
@@ -45,8 +59,9 @@ def test_the_statistics_by_hand():
     )
     counts = np.histogram(periods["ewma 0.94 pit"], study.bin_edges)[0]
     peer = stats.chisquare(counts, study.periods * np.diff(study.bin_edges))
-    test = study.candidates["ewma 0.94"].tests["chi_square"]
-    assert (test.statistic, test.p_value_asymptotic) == pytest.approx(tuple(peer))
+    candidate = study.candidates["ewma 0.94"]
+    assert candidate.offsets["chi_square"][0] == pytest.approx(peer.statistic)
+    assert candidate.tests["chi_square"].statistic == pytest.approx(np.mean(candidate.offsets["chi_square"]))
     assert min(study.periods * np.diff(study.bin_edges)) >= 5
     assert (periods["ewma 0.94 pit"][periods["worst_loss"] == 0] < study.bin_edges[1]).all()
 
@@ -55,7 +70,7 @@ def test_an_offset_is_the_first_grid_of_a_later_start():
     first, later = (worst_loss(PRICES[day:], models="unweighted", bins=8, **QUICK).studies[0] for day in (0, 3))
     assert (
         first.candidates["unweighted"].offsets["chi_square"][3]
-        == later.candidates["unweighted"].tests["chi_square"].statistic
+        == later.candidates["unweighted"].offsets["chi_square"][0]
     )
 
 
@@ -162,7 +177,7 @@ def test_what_suits_several_series_and_the_ranking():
 
 
 def test_one_bad_series_fails_a_volatility_for_all():
-    (first, volatility), (second, other) = (stepped_returns(4000, seed, 10) for seed in (1, 2))
+    (first, volatility), (second, other) = (wandering_returns(4000, seed) for seed in (1, 2))
     result = worst_loss(
         {"a": prices_of(first), "b": prices_of(second)}, {"a": volatility, "b": other / 2}, simulations=999
     )

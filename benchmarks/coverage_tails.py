@@ -1,4 +1,4 @@
-"""False alarms and power of the coverage study, and how its distributions of the shocks calibrate."""
+"""How the coverage study's distributions of the shocks, and its descriptive tests, calibrate."""
 
 from collections import Counter
 
@@ -40,20 +40,6 @@ def model_verdicts(samples: int) -> list[str]:
     return missed
 
 
-def margin_verdicts(samples: int) -> list[str]:
-    failed: Counter[str] = Counter()
-    for seed in range(samples):
-        returns, volatility = garch_returns(1000, seed, nu=8)
-        prices, true = 100 + np.append(0, returns.cumsum()), volatility * stats.t.isf(0.01, 8) / stats.t.std(8)
-        for name, margin in (("The true quantile", true), ("0.8 × the true quantile", 0.8 * true), ("Constant", 0.026)):
-            result = marginproof.coverage(prices, margin, returns="difference", shocks=["normal"], simulations=399)
-            failed[name] += result.verdict.outcome == "fail"
-    print_table(
-        ["Actual margin", "Verdict fails"], [[name, f"{count / samples:.1%}"] for name, count in failed.items()]
-    )
-    return ["size of the verdict on margins"] * (failed["The true quantile"] / samples > size_limit(0.05, samples))
-
-
 def descriptive_tests(samples: int) -> list[str]:
     rates = {}
     for name, dynamics in (("Normal walk", {"alpha": 0.0}), ("GARCH, t(8)", {"nu": 8})):
@@ -69,4 +55,4 @@ def descriptive_tests(samples: int) -> list[str]:
 if __name__ == "__main__":
     count = sample_count(150)
     tail_rates()
-    report_targets([*model_verdicts(count), *margin_verdicts(count), *descriptive_tests(2 * count)])
+    report_targets([*model_verdicts(count), *descriptive_tests(2 * count)])
