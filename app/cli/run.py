@@ -51,7 +51,7 @@ def _run(
 
     stored = stored_view(run, output.series.__getitem__)
     if not json:
-        typer.echo(as_text(kind, stored, output.warnings))
+        typer.echo(as_text(kind, stored, output.warnings, output.input["assumed"]))
     if html:
         html.write_text(render_report(run, output.series.__getitem__, standalone=True), encoding="utf-8")
     if xlsx:

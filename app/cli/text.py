@@ -1,6 +1,7 @@
 """A finished run for the terminal."""
 
 import io
+from collections.abc import Sequence
 from itertools import islice
 
 from rich import box
@@ -17,12 +18,13 @@ MAX_ROWS = 40
 SHOWN_TABLES = 2
 
 
-def as_text(kind: Kind, run: Stored, warnings: list[Json]) -> str:
+def as_text(kind: Kind, run: Stored, warnings: list[Json], assumed: Sequence[str] = ()) -> str:
     verdict = run.result["verdict"]
     lines = [f"{verdict['outcome'].upper()}: {verdict['summary']}"]
     lines += [f"  {finding['code']}: {finding['summary']}" for finding in verdict["findings"][:MAX_ROWS]]
     lines += [f"  Remark: {remark}" for remark in verdict["remarks"][:MAX_ROWS]]
     lines += [f"{'WARNING' if warning['prominent'] else 'Note'}: {warning['message']}" for warning in warnings]
+    lines += [f"Note: {sentence}" for sentence in assumed]
     tables = [_table(name, sheet) for name, sheet in islice(kind.tables(run).items(), SHOWN_TABLES)]
     return "\n".join([*(printable(line, 2000) for line in lines), "", *tables]).rstrip()
 

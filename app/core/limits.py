@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from app.core.problems import ProblemError
 
 MEGABYTE = 1_000_000
+MAX_FILES = 50
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,12 @@ def _known_encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _names_conditions(text: str) -> str:
+    if ":" not in text.split(",")[0]:
+        raise ValueError("should name a column and a value, as in product:CL")
+    return text
+
+
 Confidence = BeforeValidator(as_confidence)
 Share = BeforeValidator(lambda value: _level(value, percent_above=MAX_SHARE))
 Fraction = BeforeValidator(as_fraction)
@@ -121,6 +127,9 @@ class Options(BaseModel):
     )
     decimal: Literal["point", "comma"] | None = option(None, "Decimal mark", "Settles 1.234 and 1,234.", group="File")
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, "Date order", "Settles 01/02/2024.", group="File")
+    where: Annotated[Text, AfterValidator(_names_conditions)] | None = option(
+        None, "Where", "The rows to keep, as in product:CL or product:CL,NG,desk:Energy.", group="File"
+    )
     ignore_columns: ColumnNames | None = option(None, "Ignore", "Columns to leave unread.", group="Columns")
 
     def arguments(self, function: Callable[..., Any] | None = None) -> dict[str, Any]:
@@ -155,7 +164,10 @@ class Options(BaseModel):
 
     @classmethod
     def _explain(cls, invalid: ValidationError) -> ProblemError:
-        error = invalid.errors()[0]
+        error = max(
+            invalid.errors(),
+            key=lambda one: one["loc"][:1] == invalid.errors()[0]["loc"][:1] and not one["type"].endswith("_type"),
+        )
         origin = error.get("ctx", {}).get("error")
         if isinstance(origin, InputError):
             return ProblemError(origin.cause, origin.remedy, option=origin.argument)
@@ -163,6 +175,15 @@ class Options(BaseModel):
         rule = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
         meaning = cls.model_fields[name].description if name in cls.model_fields else ""
         cause = f"{quoted(str(error['input']))} is not allowed: it {rule[:1].lower()}{rule[1:]}."
+        if (
+            name
+            and name.endswith("confidence")
+            and isinstance(tail := as_confidence(error["input"]), float)
+            and 0 < tail < 0.5
+        ):
+            level = f"{1 - tail:.6g}"
+            remedy = f"Give the share that is covered, and not the tail: {name}={level}."
+            return ProblemError(cause, remedy, option=name, fixes=[{name: level}])
         return ProblemError(cause, f"Correct it, or leave it out for the default. ({meaning})", option=name)
 
 

@@ -1,12 +1,16 @@
 """Errors and warnings as users see them."""
 
+from collections.abc import Iterable
 from functools import partial
 from http import HTTPStatus
+from itertools import islice
 from typing import Any
 
 from pydantic import BaseModel, Field
 
 from marginproof.core.wording import printable, quoted
+
+MAX_FIXES = 6
 
 
 class Problem(BaseModel):
@@ -22,6 +26,7 @@ class Problem(BaseModel):
     row: int | None = Field(None, description="Counted from 1, as an editor or spreadsheet shows it.")
     column: str | None = None
     option: str | None = Field(None, description="The option at fault, or the one that settles the matter.")
+    fixes: list[dict[str, str]] = Field([], description="Each is a set of options that settles the matter one way.")
 
 
 class ProblemError(Exception):
@@ -40,5 +45,13 @@ class ProblemError(Exception):
         self.problem = Problem(title=title, status=status, detail=detail, cause=cause, remedy=remedy, **place)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        place = self.problem.model_dump(include={"status", "file", "row", "column", "option"})
-        return partial(ProblemError, **place), (self.problem.cause, self.problem.remedy)
+        return partial(ProblemError, **self.place), (self.problem.cause, self.problem.remedy)
+
+    @property
+    def place(self) -> dict[str, Any]:
+        return self.problem.model_dump(include={"status", "file", "row", "column", "option", "fixes"})
+
+
+def each_of(option: str, values: Iterable[object]) -> list[dict[str, str]]:
+    """A fix for each of the first few values."""
+    return [{option: str(value)} for value in islice(values, MAX_FIXES)]

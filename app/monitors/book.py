@@ -33,6 +33,8 @@ def found(connection: Connection, caller: Caller, monitor_id: str, *, lock: bool
 def create(service: Service, caller: Caller, options: MonitorOptions) -> str:
     if options.benchmark:
         raise ProblemError("A monitor watches one margin.", "Leave this option out.", option="benchmark")
+    if isinstance(options.confidence, dict):
+        raise ProblemError("A monitor watches one margin.", "Give one level.", option="confidence")
     if options.side == "both":
         raise ProblemError("A monitor watches one side.", "Create one for long and one for short.", option="side")
     chosen = options.model_dump(mode="json", exclude={"name"}) | {

@@ -8,7 +8,7 @@ from app.core.documents import Json
 from app.core.limits import Limits
 from app.core.problems import ProblemError
 from app.kinds.backtest.columns import LOSS, PIT, ROLES
-from app.kinds.backtest.layout_warnings import warn_of_layout
+from app.kinds.backtest.layout_warnings import warn_of_horizon, warn_of_layout
 from app.kinds.backtest.levels import confidence_levels
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Pairing, pair_columns
@@ -32,9 +32,11 @@ def read_rows(
     _refuse_blanks(date)
     if ((times := intake.dates(date)) != times.astype("M8[D]")).any():
         raise date.problem("There are several times in one day.", "Send one row a day for each account.")
-    pairings = pair_columns(intake)
-    confidence_levels(intake, options, [model for pairing in pairings for model in pairing.models])
-    warn_of_layout(intake, options, pairings)
+    pairings = pair_columns(intake, several_pnls=False)
+    models = [model for pairing in pairings for model in pairing.models]
+    confidence_levels(intake, options, models)
+    warn_of_layout(intake, pairings)
+    warn_of_horizon(intake, models, [options.horizon])
     # A run shows these beside its verdict. Stored rows would no longer show the fault, so here it must stop them.
     for warning in intake.warned:
         if warning.code == "confidence_conflict":

@@ -12,6 +12,7 @@ from app.reading.intake import Intake
 from app.reading.ordering import Rows, require_dates
 from app.reading.table import Table
 from marginproof.core.arrays import Floats, Ints
+from marginproof.core.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ def note_schedule(
     """`days` are those tested. If `patient`, a silence no longer than the schedule's longest is not prominent."""
     message = f"{column.file} is read as a schedule: each margin stays in force until the next (carry_margin)."
     intake.warn("schedule", message)
+    _warn_of_lost_digit(intake, column, margins.rows.at[column.present[margins.rows.at]])
     if days is None or margins.rows.dates is None:
         return
     changes = margins.rows.dates[column.present[margins.rows.at]]
@@ -81,4 +83,21 @@ def note_schedule(
             f"carried forward. If the schedule is out of date, set end={last}."
         )
         usual = patient and days[-1] - changes[-1] <= np.diff(changes, prepend=changes[0]).max()
-        intake.warn("past_schedule", message, prominent=not usual)
+        intake.warn("past_schedule", message, {"end": last}, prominent=not usual)
+
+
+def _warn_of_lost_digit(intake: Intake, column: Column, at: Ints) -> None:
+    """One of a schedule's values that is a tenth of those either side, or ten times them."""
+    at = at[np.diff(intake.numbers(column)[at], prepend=np.nan) != 0]
+    at = at[intake.numbers(column)[at] != 0]
+    logs = np.log10(np.abs(intake.numbers(column)[at]))
+    into, back = logs[1:-1] - logs[:-2], logs[1:-1] - logs[2:]
+    odd = np.flatnonzero((np.minimum(np.abs(into), np.abs(back)) > 0.7) & (into * back > 0))
+    if odd.size:
+        before, cell, after = map(column.cell, at[odd[0] : odd[0] + 3])
+        message = (
+            f"In row {column.rows[at[odd[0] + 1]]} of {column.file}, {quoted(column.name)} goes from {before} to "
+            f"{cell} and returns to {after}, as when a digit is {'lost' if into[odd[0]] < 0 else 'added'}. "
+            "It was kept as it is: correct it if it is a slip."
+        )
+        intake.warn("lost_digit", message, prominent=True)

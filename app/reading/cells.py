@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from app.core.limits import Limits
-from app.core.problems import ProblemError
-from app.reading.vocabulary import CURRENCY, MISSING, MONTHS, WEEKDAYS, fold
+from app.core.problems import ProblemError, each_of
+from app.reading.vocabulary import CURRENCY, DATE_SIGNS, FALSE_WORDS, MISSING, MONTHS, TRUE_WORDS, WEEKDAYS, fold
 from marginproof.core.arrays import Flags, Ints
 from marginproof.core.wording import listed, quoted
 
@@ -22,6 +22,7 @@ Strings = Any  # A pyarrow array of large_string, without nulls.
 MAX_NAMED = 6
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
 _WORDS_IN_VALUES = {*MONTHS, *WEEKDAYS, "t", "z", "e", "am", "pm", "utc", "gmt", "st", "nd", "rd", "th", "de", "k", "m"}
+_WORDS_IN_VALUES |= set(map(fold, DATE_SIGNS))
 
 
 def looks_like_value(cell: str) -> bool:
@@ -95,6 +96,20 @@ class Grid:
         text = [trimmed(pa.array([_as_text(cell) for cell in column], pa.large_string())) for column in columns]
         return cls(text, layout, typed=typed)
 
+    def cells(self, rows: Ints) -> list[list[str]]:
+        return [list(row) for row in zip(*(column.take(rows).to_pylist() for column in self.columns), strict=True)]
+
+    def fill_down(self, merged: Iterable[tuple[int, int, int]]) -> None:
+        """Each is a column, a first row, and the row after the last to which its cell extends."""
+        sources: dict[int, Ints] = {}
+        for column, first, end in merged:
+            if column < len(self.columns) and first + 1 < min(end, len(self.columns[column])):
+                sources.setdefault(column, np.arange(len(self.columns[column])))[first:end] = first
+        for column, source in sources.items():
+            self.columns[column] = self.columns[column].take(source)
+            if self.typed:
+                self.typed[column] = self.typed[column][source]
+
 
 def _as_text(cell: Any) -> str:
     if isinstance(cell, str):
@@ -112,6 +127,16 @@ class Column:
     text: Strings
     rows: Ints  # Where each cell stands in the file, counted from 1.
     typed: Flags | None = None
+    group: str = ""  # The start of `name`, where another row of the header gave it: a ticker, or an account.
+
+    @property
+    def own_name(self) -> str:
+        return self.name.removeprefix(self.group).strip()
+
+    @property
+    def is_unnamed(self) -> bool:
+        """As a file without a header leaves it, and as pandas, R and MATLAB fill one in."""
+        return bool(re.fullmatch(rf"(?i:column |V|X){self.position}|Var{self.position}|Unnamed: \d+", self.name))
 
     @cached_property
     def present(self) -> Flags:
@@ -133,12 +158,33 @@ class Column:
     def holds_values(self) -> bool:
         return 2 * sum(map(looks_like_value, self.sample)) >= len(self.sample)
 
+    @cached_property
+    def holds_flags(self) -> bool:
+        return bool(self.sample) and all(cell.lower() in TRUE_WORDS | FALSE_WORDS for cell in self.sample)
+
     def cell(self, index: int) -> str:
         return quoted(self.text[int(index)].as_py())
 
-    def problem(self, cause: str, remedy: str, index: int | None = None, option: str | None = None) -> ProblemError:
-        row = None if index is None else int(self.rows[index])
-        return ProblemError(cause, remedy, file=self.file, row=row, column=self.name, option=option)
+    def problem(
+        self,
+        cause: str,
+        remedy: str,
+        index: int | None = None,
+        option: str | None = None,
+        values: Iterable[object] = (),
+    ) -> ProblemError:
+        """`values` are those of `option` that would settle it."""
+        place: dict[str, Any] = {
+            "file": self.file,
+            "row": None if index is None else int(self.rows[index]),
+            "column": self.name,
+        }
+        return ProblemError(cause, remedy, option=option, fixes=each_of(option or "", values), **place)
+
+    def at(self, positions: Ints, rows: Ints) -> "Column":
+        """Those of its cells, in a table whose rows are `rows`."""
+        typed = None if self.typed is None else self.typed[positions]
+        return replace(self, text=self.text.take(positions), rows=rows, typed=typed)
 
     def refuse(self, faulty: Flags | Ints, fault: str, remedy: str) -> None:
         """Raise if any row is faulty, naming the first few. `faulty` flags the rows, or lists their positions."""

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from app.reading.cells import Column, Strings, matching
-from app.reading.vocabulary import MONTHS, WEEKDAYS, fold
+from app.reading.numbers import evident_mark
+from app.reading.vocabulary import DATE_SIGNS, MONTHS, WEEKDAYS, fold
 from marginproof.core.arrays import Floats, Ints
 
 Times = NDArray[np.datetime64]
@@ -22,6 +23,7 @@ _CLOCK = (
 )
 _SHAPE = rf"^(?P<a>[0-9]{{1,4}})(?P<gap>[-/., ]+)(?P<b>[0-9]{{1,2}})[-/., ]+(?P<c>[0-9]{{1,4}})\.?{_CLOCK}$"
 _SPARE_WORDS = rf"\b(?:{'|'.join(WEEKDAYS)}|de|of)\b[.,]? *|(?<=\d)(?:st|nd|rd|th|er)\b"
+MATLAB_EPOCH = 719_529  # Its number for 1970-01-01.
 _EPOCH_UNITS = (1e9, 1e6, 1e3, 1.0)
 
 
@@ -45,12 +47,19 @@ def parse_dates(column: Column, order: str | None) -> Dates:
         first = at[np.unique(codes, return_index=True)[1]]
         times, convention = _distinct_dates(column, encoded.dictionary, first, order)
         times = times[codes]
-    if (times.view(np.int64) % 86400).any():
+    if has_times(times):
         days = times.astype("M8[D]")
         times = days if np.unique(days).size > 0.75 * np.unique(times).size else times
+    if at.size == len(column.text):
+        return Dates(times.astype("M8[s]", copy=False), convention)
     values = np.full(len(column.text), NO_DATE)
     values[at] = times
     return Dates(values, convention)
+
+
+def has_times(times: Times) -> bool:
+    seconds = times.view(np.int64)
+    return bool((seconds // 86400 * 86400 != seconds).any())  # NumPy divides far faster than it takes a remainder.
 
 
 def date_labels(times: Times) -> list[str]:
@@ -69,6 +78,12 @@ def counts_rows(column: Column) -> bool:
 
 def _distinct_dates(column: Column, text: Strings, at: Ints, order: str | None) -> tuple[Times, str]:
     text = pc.replace_substring_regex(text, r"^='?\"(.*)\"$|^'(.*)$", r"\1\2")
+    text = pc.replace_substring_regex(
+        text, "^([0-9]+) ?[{}{}] ?([0-9]+) ?[{}{}] ?([0-9]+) ?[{}{}]".format(*DATE_SIGNS), r"\1-\2-\3"
+    )
+    if _counts_from_year_zero(text):
+        days = pc.cast(text, pa.int64()).to_numpy() - MATLAB_EPOCH
+        return days.astype("M8[D]").astype("M8[s]"), "MATLAB serial dates"
     if matching(text, r"^[0-9]{8}(\.0)?$").mean() > 0.5:
         year_first = order == "ymd" or (not order and matching(text, r"^(19|20)..(0[1-9]|1[0-2])").mean() > 0.9)
         pattern = r"^(....)(..)(..)(\.0)?$" if year_first else r"^(..)(..)(....)(\.0)?$"
@@ -101,6 +116,12 @@ def _distinct_dates(column: Column, text: Strings, at: Ints, order: str | None) 
     readings = {name: _days(parts, name) for name in ([order] if order in orders else orders)}
     chosen = _choose(column, at, readings, dotted=bool(matching(parts.field("gap"), r"^\.").all()))
     return readings[chosen] + _seconds(parts).astype("m8[s]"), f"dates, {ORDERS[chosen]}"
+
+
+def _counts_from_year_zero(text: Strings) -> bool:
+    """MATLAB's numbers for 1916 to 2108, unless all could be dates of six digits."""
+    as_digits = matching(text, r"^..(0[1-9]|1[0-2])[0-3].$")
+    return bool(matching(text, r"^7[0-6][0-9]{4}$").all() and not as_digits.all())
 
 
 def _require(column: Column, at: Ints, good: NDArray[np.bool_], fault: str) -> None:
@@ -175,5 +196,16 @@ def _choose(column: Column, at: Ints, readings: dict[str, Times], dotted: bool) 
     if differing.any():
         index = at[differing.argmax()]
         cause = f"{column.cell(index)} may be {' or '.join(ORDERS[name] for name in valid)}, and no date settles it."
-        raise column.problem(cause, f"Set date_order to {' or '.join(valid)}.", index, "date_order")
+        raise column.problem(cause, f"Set date_order to {' or '.join(valid)}.", index, "date_order", valid)
     return valid[0]
+
+
+def holds_dates(column: Column) -> bool:
+    """For a column whose header does not say so. Bare numbers pass only in the first column."""
+    shapes = [r"(?=.*\d)(\w+[-/., ]+){2}\d{2}.*", r"(19|20)\d\d[01]\d[0-3]\d"]
+    shapes.append(rf"\d{{4}}[{DATE_SIGNS}].*")
+    if column.position == 1 and (column.is_unnamed or column.name.lower() == "index"):
+        shapes += [r"[2-5]\d{4}", r"7[23]\d{4}", r"\d{7,8}00000(000){0,2}"]
+    if not column.sample or not column.holds_values or evident_mark(column):
+        return False
+    return any(sum(bool(re.fullmatch(shape, c)) for c in column.sample) > 0.8 * len(column.sample) for shape in shapes)

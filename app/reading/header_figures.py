@@ -2,9 +2,7 @@
 
 import re
 
-from app.reading.cells import Column
-from app.reading.intake import Intake
-from marginproof.core.wording import percent, quoted
+from app.reading.vocabulary import words_of
 
 _DAYS = re.compile(r"(?i)(?<![\d.,])(\d{1,3})(?:[_-]?(?:d|days?)| days|(?<![89]\d) ?(?:d|day))(?![a-z])")
 _SETTINGS = re.compile(r"(?i)(lambda|decay|window|λ)[ _=]*[\d.]+")
@@ -24,9 +22,9 @@ def confidence_in(header: str) -> float | None:
 
 def _level(digits: str, percent_sign: str | None, header: str) -> float | None:
     digits = re.sub("[,_]", ".", digits)
-    if re.fullmatch(r"975|99[579]\d?", digits):
+    if re.fullmatch(r"9[05]0|975|99[0579]\d?", digits):
         digits = f"{digits[:2]}.{digits[2:]}"
-    elif digits in ("05", "025"):
+    elif digits in ("05", "025") or (digits == "01" and re.search(r"(?i)(q|quantile|alpha|var)[ _]?01$", header)):
         digits = f"0.{digits}"
     value = float(digits)
     percent = round(100 * value if value < 1 and not percent_sign else value, 6)
@@ -48,17 +46,12 @@ def without_figures(header: str) -> str:
     return " ".join(text.split()).strip(" _.:()[]-")
 
 
-def settled_levels(
-    intake: Intake, stated: dict[Column, float | None], option: str, chosen: float | None, default: float
-) -> dict[Column, float]:
-    # The option overrides a header, unless the headers give several levels: one option cannot be right for them all.
-    several = len(set(stated.values()) - {None}) > 1
-    levels = {column: (level if several else chosen) or level or chosen or default for column, level in stated.items()}
-    for column, level in stated.items():
-        if chosen and level and level != chosen:
-            message = (
-                f"The file puts {quoted(column.name)} at {percent(level)}, but {option} is {percent(chosen)}. "
-                f"It was tested at {percent(levels[column])}."
-            )
-            intake.warn("confidence_conflict", message, prominent=True)
-    return levels
+def is_lower_tail(header: str) -> bool:
+    """Whether the level is written as the tail's share, as in q0.01 or alpha(5%)."""
+    numbers = (match for match in _NUMBER.finditer(header) if _level(match[1], match[2], header))
+    return any(not re.match(r"(0[.,])?[89]", match[1]) for match in numbers)
+
+
+def is_quantile(header: str) -> bool:
+    """A VaR claims to be exceeded as often as its level says. A margin may be higher on purpose."""
+    return bool(re.search("var|quantil", " ".join(words_of(header))))

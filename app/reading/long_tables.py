@@ -72,9 +72,17 @@ class Records:
         file = f" of {self.tables[places[0][0]].file}" if several and same else ""
         return named_rows(names, at.size) + file
 
-    def problem(self, index: ArrayLike, name: str, cause: str, remedy: str, option: str | None = None) -> ProblemError:
+    def problem(
+        self,
+        index: ArrayLike,
+        name: str,
+        cause: str,
+        remedy: str,
+        option: str | None = None,
+        values: Sequence[str] = (),
+    ) -> ProblemError:
         table, row = self._place(np.min(index))
-        return self.columns[name][table].problem(f"{cause}: {self.named(index)}.", remedy, row, option)
+        return self.columns[name][table].problem(f"{cause}: {self.named(index)}.", remedy, row, option, values)
 
     def refuse(self, faulty: pd.Series, name: str, cause: str, remedy: str) -> None:
         if faulty.any():

@@ -37,6 +37,9 @@ class Numbers:
 
 def parse_numbers(column: Column, chosen: Mark | None, neighbours: Callable[[], Mark | None], csv: bool) -> Numbers:
     """`neighbours` gives the mark that the file's other columns show; `csv` says that commas separate the cells."""
+    as_written = column.typed is None and chosen != "comma" and column.present.all()
+    if as_written and (plain := _plain(column.text)) is not None and np.abs(plain).max() < LARGEST:
+        return Numbers(plain, "numbers")
     values = np.full(len(column.text), np.nan)
     typed = column.present & column.typed if column.typed is not None else np.zeros(values.size, dtype=bool)
     values[typed] = _cast(column.text.filter(typed))
@@ -71,8 +74,8 @@ def _plain(text: Strings) -> Floats | None:
         values = _cast(text)
     except pa.ArrowInvalid:
         return None
-    pointed = text.filter(pa.array(values != np.round(values)))
-    doubtful = matching(pointed[:1000], _THOUSANDS_OR_DECIMALS).all() and flags(pc.match_substring(text, ".")).any()
+    pointed = text.take(np.flatnonzero(values != np.round(values))[:1000])
+    doubtful = matching(pointed, _THOUSANDS_OR_DECIMALS).all() and flags(pc.match_substring(text, ".")).any()
     return None if doubtful else values
 
 
@@ -107,7 +110,7 @@ def _spelled_out(
         if not settled:
             index = at[doubtful.argmax()]
             cause = f"{column.cell(index)} may hold a decimal mark or a thousands separator, and no cell settles it."
-            raise column.problem(cause, "Set decimal to point or comma.", index, "decimal")
+            raise column.problem(cause, "Set decimal to point or comma.", index, "decimal", GRAMMARS)
         mark = settled
 
     digits = bare

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from app.core.problems import ProblemError
 from app.reading.cells import Column
-from app.reading.dates import Times, date_labels
+from app.reading.dates import Times, date_labels, has_times
 from app.reading.intake import Intake
 from app.reading.roles import DATE, Role
 from app.reading.table import Table
@@ -47,25 +48,38 @@ def ordered_rows(
                 "The cell is blank.", "Say in every row whose it is: fill merged cells down.", blank[0]
             )
         at = at[np.argsort(codes[at], kind="stable")]
-    if date_column and dates is not None:
+    starts = np.flatnonzero(np.diff(codes[at])) + 1
+    ordered = None if dates is None else dates[at]
+    # Most files are in order already, and sorting is the dearest step.
+    if date_column and dates is not None and ordered is not None and not _rise_within(ordered, starts):
+        at = at[np.lexsort((ordered, codes[at]))]
+        ordered = dates[at]
         _check_distinct(intake, table, date_column, dates, codes, at, group)
-    groups = np.split(at, np.flatnonzero(np.diff(codes[at])) + 1)
-    return {names[codes[part[0]]]: Rows(part, None if dates is None else dates[part]) for part in groups}
+    parts = [slice(start, end) for start, end in pairwise([0, *starts.tolist(), at.size]) if start < end]
+    return {names[codes[at[part.start]]]: Rows(at[part], None if ordered is None else ordered[part]) for part in parts}
+
+
+def _rise_within(dates: Times, starts: Ints) -> bool:
+    rising = np.diff(dates.view(np.int64)) > 0
+    rising[starts - 1] = True
+    return bool(rising.all())
 
 
 def _dated(intake: Intake, table: Table, dates: Times, rows: Ints) -> Ints:
-    blank = np.isnat(dates)[rows]
-    at, undated = rows[~blank], rows[blank]
+    known = dates if rows.size == dates.size else dates[rows]
+    blank = np.isnat(known)
+    at, undated = rows, rows[blank]
+    if undated.size:
+        at, known = rows[~blank], known[~blank]
     intake.leave_out(undated.size, "no date")
     if undated.size > 1:
         message = f"{table.file} has {undated.size:,} rows without a date, from row {table.rows[undated[0]]}."
         intake.warn("undated_rows", f"{message} If one date stands for several, fill it down.", prominent=True)
-    known = dates[at]
-    if (known.view(np.int64) % 86400).any():
+    if has_times(known):
         intake.warn("intraday", f"{table.file} has several rows a day. Each row counts as one period.")
-    if known.size > 1 and (known[1:] <= known[:-1]).all():
+    if known.size > 1 and known[0] > known[-1] and (known[1:] <= known[:-1]).all():
         table.notes.append("The rows run newest first, and were turned round.")
-    return at[np.argsort(known, kind="stable")]
+    return at
 
 
 def _without_unlabelled_total(intake: Intake, table: Table, at: Ints) -> Ints:
@@ -92,8 +106,13 @@ def _check_distinct(
     splitter = _splitter(intake.columns(None, table), dates, codes) if group else None
     if group and splitter:
         remedy = f"Column {quoted(splitter.name)} tells them apart: set {group.option}={splitter.name}."
-        raise column.problem(cause, remedy, second, group.option)
-    raise column.problem(cause, "Keep one row for each date.", second)
+        raise column.problem(cause, remedy, second, group.option, [splitter.name])
+    remedy = "Keep one row for each date."
+    if group and not intake.columns(group, table):
+        remedy += (
+            f" If the rows belong to several, add a column that says whose each is, and name it with {group.option}."
+        )
+    raise column.problem(cause, remedy, second)
 
 
 def _splitter(candidates: Sequence[Column], dates: Times, codes: Ints) -> Column | None:

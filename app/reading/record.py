@@ -20,8 +20,8 @@ class FileRecord(BaseModel):
     name: str
     bytes: int
     sha256: str
-    format: Literal["text", "xlsx", "json", "parquet"] | None = None
-    compression: Literal["gzip"] | None = None
+    format: Literal["text", "xlsx", "xls", "ods", "json", "parquet"] | None = None
+    compression: Literal["gzip", "zip"] | None = None
     encoding: str | None = None
     delimiter: str | None = None
     sheet: str | None = None
@@ -38,3 +38,4 @@ class FileRecord(BaseModel):
 class InputRecord(BaseModel):
     files: list[FileRecord]
     left_out: dict[str, int] = Field({}, description="Rows that were not analysed, by reason.")
+    assumed: list[str] = Field([], description="What neither the files nor the options state, in a sentence each.")

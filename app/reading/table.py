@@ -1,8 +1,8 @@
 """Finding the table in a grid of cells: below any titles, above any totals."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 
 from app.core.problems import ProblemError
 from app.reading.cells import Column, Grid, flags, is_missing, looks_like_value, non_empty
+from app.reading.headers import HEAD_ROWS, MAX_FURTHER_ROWS, further_rows, header_index, joined_names
 from app.reading.vocabulary import TOTALS, fold
 from marginproof.core.arrays import Ints
 from marginproof.core.wording import counted, printable, quoted
 
-HEAD_ROWS = 150
 FOOT_ROWS = 20
 SPLIT_REMEDY = "Name every column, put quotes around numbers that hold the delimiter, or set delimiter."
 
@@ -31,79 +31,56 @@ class Table:
     def rows(self) -> Ints:
         return self.columns[0].rows
 
+    def only(self, positions: Ints, columns: Sequence[Column] = ()) -> "Table":
+        """Those of its rows, in all its columns or in these."""
+        rows = self.rows[positions]
+        return replace(self, columns=[column.at(positions, rows) for column in columns or self.columns])
+
 
 def find_table(file: str, grid: Grid, header_row: int | None, is_known: Callable[[str], bool]) -> Table:
     filled = np.array([non_empty(column) for column in grid.columns])
     if not filled.any():
         raise ProblemError("The file holds no cells.", "Upload a table with a header and a row for each day.")
     body = np.flatnonzero(filled.any(axis=0))
-    names, remarks = grid.names, []
-    if names is None:
-        header = _header(grid, body, is_known) if header_row is None else header_row - 1
+    names, remarks = [("", name) for name in grid.names or ()], []
+    if grid.names is None:
+        header = header_index(grid, body, is_known) if header_row is None else header_row - 1
         if header >= filled.shape[1]:
             raise ProblemError("The file has fewer rows than that.", "Correct header_row.", option="header_row")
-        names = _cells(grid, np.array([header]))[0] if header >= 0 else [""] * len(grid.columns)
+        cells = grid.cells(np.array([header]))[0] if header >= 0 else [""] * len(grid.columns)
         grid.layout["header_row"] = header + 1 or None
-        if titles := np.count_nonzero(body < header):
-            grid.notes.append(f"{counted(int(titles), 'row')} above the header left unread.")
-        data = _without_interruptions(grid, _without_surroundings(grid, body[body > header]), names)
-        above = body[(body < (data[0] if data.size else 0)) & (body != header)][-HEAD_ROWS:]
-        remarks, body = [" ".join(filter(None, cells)) for cells in _cells(grid, above)], data
-        if grid.layout["format"] == "text" and header >= 0 and body.size:
+        titles, later = body[body < header], body[body > header]
+        below = later[: further_rows(grid, later)]
+        names = joined_names(cells, grid.cells(titles[: -MAX_FURTHER_ROWS - 1 : -1]), grid.cells(below))
+        if joined := any(group for group, _ in names):
+            grid.notes.append("The header has several rows, which were joined.")
+        elif titles.size:
+            grid.notes.append(f"{counted(titles.size, 'row')} above the header left unread.")
+        _note_unread(grid, below[:0] if joined else below)
+        body = _without_interruptions(grid, _without_footer(grid, later[below.size :]), cells)
+        remarks = [" ".join(filter(None, row)) for row in grid.cells(np.append(titles, below)[-HEAD_ROWS:])]
+        if grid.layout["format"] == "text" and header >= 0 and body.size and not joined:
             _check_no_split_number(grid, header, body)
-            names = _fitted_to_rows(names, grid, filled.take(body, axis=1), body)
+            names = [("", name) for name in _fitted_to_rows([name for _, name in names], grid, filled, body)]
     if not body.size:
         raise ProblemError("There is a header, but no row of data.", "Add a row for each day.")
 
     columns = []
     contiguous = body[-1] - body[0] + 1 == body.size
     rows = body + 1
-    for index, (name, text) in enumerate(zip(names, grid.columns, strict=True)):
-        name = printable(" ".join(name.lstrip("#").split()))
+    for index, (parts, text) in enumerate(zip(names, grid.columns, strict=True)):
+        group, name = (printable(" ".join(part.lstrip("#").split())) for part in (parts[0], " ".join(parts).strip()))
         if name or filled[index, body].any():
-            cells = text.slice(body[0], body.size) if contiguous else text.take(body)
+            own = text.slice(body[0], body.size) if contiguous else text.take(body)
             typed = grid.typed[index][body] if grid.typed else None
-            columns.append(Column(file, index + 1, name or f"column {index + 1}", cells, rows, typed))
+            columns.append(Column(file, index + 1, name or f"column {index + 1}", own, rows, typed, group))
     return Table(file, columns, grid.layout, grid.notes, remarks)
 
 
-def _cells(grid: Grid, rows: Ints) -> list[list[str]]:
-    return [list(row) for row in zip(*(column.take(rows).to_pylist() for column in grid.columns), strict=True)]
-
-
-def _header(grid: Grid, rows: Ints, is_known: Callable[[str], bool]) -> int:
-    """The index of the row that best names the columns, or -1."""
-    head = [row[:40] for row in _cells(grid, rows[:HEAD_ROWS])]
-    values = np.array([[looks_like_value(cell) for cell in row] for row in head])
-    words = np.array([[not is_missing(cell) for cell in row] for row in head]) & ~values
-    lower = slice(len(head) // 2, None)
-    valued = values[lower].sum(axis=0) > words[lower].sum(axis=0)
-    width = int(np.median((values | words)[lower].sum(axis=1)))
-    key = int(valued.argmax())
-
-    best, best_score = -1, (0, 0)
-    for index, row in enumerate(head):
-        size = int((values | words)[index].sum())
-        if values[index, key] and size >= min(width, 2) and (best >= 0 or size >= width):
-            if best < 0 or best_score[1] >= 0.6 * width:
-                break
-        elif not values[index, key] and (words[index] & (valued | ~valued.any())).any():
-            score = (sum(map(is_known, row)) if size > 1 or width == 1 else 0, size)
-            if score >= best_score and (size >= min(width, 2) or score[0]):
-                best, best_score = index, score
-        elif index == 0 and not row[key] and size >= max(2, width - 1):  # Numbered columns beside an unnamed date.
-            best, best_score = index, (0, size)
-    return int(rows[best]) if best >= 0 else -1
-
-
-def _without_surroundings(grid: Grid, rows: Ints) -> Ints:
-    """Without units and rules below the header, and without totals and footnotes at the end."""
+def _without_footer(grid: Grid, rows: Ints) -> Ints:
+    """Without totals and footnotes at the end."""
     skipped: list[int] = []
-    for index, cells in zip(rows[:2], _cells(grid, rows[:2]), strict=True):
-        if any(re.search(r"\d", cell) and (cells[0] or not re.fullmatch(r"9[\d.,]+ ?%", cell)) for cell in cells):
-            break
-        skipped.append(index)
-    for index, cells in zip(rows[::-1], _cells(grid, rows[: -FOOT_ROWS - 1 : -1]), strict=False):
+    for index, cells in zip(rows[::-1], grid.cells(rows[: -FOOT_ROWS - 1 : -1]), strict=False):
         position, label = next((position, cell) for position, cell in enumerate(cells) if cell)
         remark = (
             sum(map(bool, cells)) == 1 < len(cells) or label.startswith("#") or not re.search(r"\d", "".join(cells))
@@ -113,10 +90,13 @@ def _without_surroundings(grid: Grid, rows: Ints) -> Ints:
         if looks_like_value(label) or not (remark or total or _is_caption(grid, rows, position, label)):
             break
         skipped.append(index)
-    for index in sorted(set(skipped)):
-        label = next(cell for cell in _cells(grid, np.array([index]))[0] if cell)
-        grid.notes.append(f"Row {index + 1} ({quoted(label)}) is not data, and was left unread.")
-    return rows[~np.isin(rows, skipped)] if skipped else rows
+    _note_unread(grid, rows[rows.size - len(skipped) :])
+    return rows[: rows.size - len(skipped)]
+
+
+def _note_unread(grid: Grid, rows: Ints) -> None:
+    for index, cells in zip(rows, grid.cells(rows), strict=True):
+        grid.notes.append(f"Row {index + 1} ({quoted(next(filter(None, cells)))}) is not data, and was left unread.")
 
 
 def _is_caption(grid: Grid, rows: Ints, position: int, label: str) -> bool:
@@ -159,14 +139,14 @@ def _fitted_to_rows(names: list[str], grid: Grid, filled: np.ndarray, rows: Ints
     """Check that no row has slipped against the header, since its values would land in the wrong columns."""
     named = max((position for position, name in enumerate(names, start=1) if name), default=0)
     spaced = grid.layout["delimiter"] in ("space", "aligned")
-    beyond = filled[named:].any(axis=0)
-    if spaced and beyond.all() and not filled[named + 1 :].any():
+    beyond = filled[named:, rows].any(axis=0)
+    if spaced and beyond.all() and not filled[named + 1 :, rows].any():
         names, named, beyond = ["", *names[:-1]], named + 1, ~beyond  # R and pandas leave the row labels unnamed.
     if beyond.any():
         cause = f"This row has more cells than the header, which has {named}."
         raise ProblemError(cause, SPLIT_REMEDY, row=int(rows[beyond.argmax()]) + 1, option="delimiter")
-    if spaced and not filled[named - 1].all():
+    if spaced and not filled[named - 1, rows].all():
         cause = "This row has fewer cells than the header, and spaces do not show which one is blank."
-        row = int(rows[filled[named - 1].argmin()]) + 1
+        row = int(rows[filled[named - 1, rows].argmin()]) + 1
         raise ProblemError(cause, "Write NA in blank cells, or save the file as CSV.", row=row, option="delimiter")
     return names

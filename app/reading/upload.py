@@ -6,6 +6,7 @@ from dataclasses import dataclass
 class Upload:
     name: str
     content: bytes
+    archive: "Upload | None" = None  # The one that it was taken from.
 
     @property
     def sha256(self) -> str:

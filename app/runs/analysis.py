@@ -8,6 +8,7 @@ from app.core.options import Options
 from app.core.problems import ProblemError
 from app.kinds.kind import Kind, Prepared
 from app.reading.intake import Intake
+from app.reading.unused import warn_of_passed_over
 from app.reading.upload import Upload
 from app.reports.stored import encode
 from app.storage.documents import RunOutput
@@ -22,6 +23,7 @@ def prepare(kind: Kind, intake: Intake) -> Prepared:
         prepared = kind.prepare(intake, intake.options)
     except InputError as error:
         raise _as_problem(error, intake) from error
+    warn_of_passed_over(intake)
     intake.limits.check_work(kind.work(intake.options, prepared.observations))
     return prepared
 

@@ -33,7 +33,7 @@ def preview(uploads: Sequence[Upload], kind: str, options: Options, limits: Limi
         description = prepare(KINDS[kind], intake).description
     except ProblemError as error:
         problem = error.problem
-    heads = [[column.text[:SHOWN_ROWS].to_pylist() for column in table.columns] for table in intake.tables]
+    heads = [[column.text[:SHOWN_ROWS].to_pylist() for column in table.columns] for table in intake.tables_as_saved]
     cells = [[[printable(cell, 60) for cell in row] for row in zip(*head, strict=True)] for head in heads]
     return Preview(
         input=intake.record(), cells=cells, description=description, warnings=intake.warnings(), error=problem

@@ -8,6 +8,7 @@ const roles = JSON.parse(document.getElementById("roles").textContent);
 const MAX_COLUMNS = 60;
 let files = [];
 let latestPreview = 0;
+let previewed = Promise.resolve();
 
 // Text from files only ever enters the page as text nodes.
 function element(tag, properties, ...children) {
@@ -29,14 +30,42 @@ async function post(route) {
   }
 }
 
-function showMessages({ problem, description, warnings = [] }) {
+function reveal(field) {
+  field.closest("details")?.setAttribute("open", "");
+  field.scrollIntoView({ block: "center" });
+}
+
+// A fix is a set of options. Its button fills them in, shows the first, and reads the files again.
+function fixButton(fix) {
+  const settings = Object.entries(fix);
+  if (!settings.every(([name]) => form.elements[name])) return null;
+  const label = settings.map(([name, value]) => (value ? `${name} = ${value}` : `Leave out ${name}`)).join(", ");
+  const button = element("button", { type: "button", className: "small" }, label);
+  button.addEventListener("click", async () => {
+    settings.forEach(([name, value]) => (form.elements[name].value = value));
+    await preview();
+    const [first, ...others] = settings.map(([name]) => form.elements[name]);
+    [...others, first].forEach(reveal);
+    first.focus({ preventScroll: true });
+  });
+  return button;
+}
+
+function fixButtons(fixes = []) {
+  return fixes.length ? element("span", { className: "fixes" }, ...fixes.map(fixButton)) : null;
+}
+
+function showMessages({ problem, description, input, warnings = [] }) {
   form.querySelectorAll("[aria-invalid]").forEach((field) => field.removeAttribute("aria-invalid"));
-  const notice = (tone, lead, text) => element("p", { className: `notice ${tone}` }, element("b", {}, `${lead} `), text);
+  const notice = (tone, lead, text, fixes) =>
+    element("p", { className: `notice ${tone}` }, element("b", {}, `${lead} `), text, fixButtons(fixes));
   messages.replaceChildren(
-    ...(problem ? [notice("bad", "✕", problem.detail ?? `${problem.cause} ${problem.remedy}`)] : []),
-    ...(description ? [notice("plain", "Read as", description)] : []),
-    ...warnings.map(({ prominent, message }) =>
-      prominent ? notice("warn", "▲ Check the data.", message) : element("p", { className: "quiet" }, message),
+    ...(problem ? [notice("bad", "✕", problem.detail ?? `${problem.cause} ${problem.remedy}`, problem.fixes)] : []),
+    ...(description ? [notice("plain", "Read as", [description, ...input.assumed].join(" "))] : []),
+    ...warnings.map(({ prominent, message, fixes }) =>
+      prominent
+        ? notice("warn", "▲ Check the data.", message, fixes)
+        : element("p", { className: "quiet" }, message, fixButtons(fixes)),
     ),
   );
   const field = problem?.option && form.elements[problem.option];
@@ -94,7 +123,12 @@ function previewTable(records, index, rows) {
   );
 }
 
-async function preview() {
+function preview() {
+  return (previewed = read());
+}
+
+// Resolves to the problem that would make a run fail, if there is one.
+async function read() {
   const ticket = ++latestPreview;
   if (!files.length) {
     previewArea.replaceChildren();
@@ -111,6 +145,7 @@ async function preview() {
     document.getElementById(focused)?.focus();
   }
   showMessages({ ...answer, problem: problem ?? answer.error });
+  return answer?.error;
 }
 
 function setFiles(chosen) {
@@ -161,7 +196,9 @@ form.addEventListener("submit", async (event) => {
   if (!files.length) return showMessages({ problem: { cause: "No file is chosen.", remedy: "Drop one above, or try an example." } });
   const button = form.querySelector(".primary");
   button.disabled = true;
-  const { answer, problem } = await post("analyses");
+  // A run that is sure to fail would only lose the files and the settings.
+  const known = await previewed;
+  const { answer, problem } = known ? { problem: known } : await post("analyses");
   button.disabled = false;
   if (answer) return location.assign(`/runs/${answer.id}`);
   showMessages({ problem });

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from python_multipart.exceptions import FormParserError
 from starlette.datastructures import FormData, UploadFile
 
-from app.core.limits import Limits
+from app.core.limits import MAX_FILES, Limits
 from app.core.options import Options
 from app.core.problems import ProblemError
 from app.kinds.kind import Kind
@@ -20,7 +20,6 @@ from marginproof.core.wording import printable
 
 Model = TypeVar("Model", bound=BaseModel)
 
-MAX_FILES = 50
 TITLE_LINES = 20
 LONGEST_OPTION_BYTES = 100_000
 HOW_TO_SEND = "Send multipart/form-data with a part named file (curl -F file=@pnl.csv), or JSON with rows."

@@ -1,7 +1,7 @@
 """Warnings about data, whose codes docs/warnings.md lists, and what they do to a verdict."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from marginproof.core.results import Verdict
@@ -23,11 +23,15 @@ FAULTS = {
 
 @dataclass(frozen=True)
 class DataWarning:
-    """A warning. A prominent one casts doubt on the verdict; the others say what was left out or assumed."""
+    """A warning. A prominent one casts doubt on the verdict; the others say what was left out or assumed.
+
+    Each of `fixes` is a set of options, as one would type them, that settles it one way.
+    """
 
     code: str
     message: str
     prominent: bool = False
+    fixes: tuple[dict[str, str], ...] = field(default=(), compare=False)
 
 
 def unless_implausible(verdict: AnyVerdict, warning_codes: Iterable[str], counts: str = "") -> AnyVerdict:
@@ -43,7 +47,7 @@ def unless_implausible(verdict: AnyVerdict, warning_codes: Iterable[str], counts
     )
 
 
-def warning_for_some(code: str, messages: Mapping[str, str], total: int) -> DataWarning:
+def warning_for_some(code: str, messages: Mapping[str, str], total: int, *fixes: dict[str, str]) -> DataWarning:
     """The first of the `messages`, which are by series, after their names unless all `total` series have one."""
     whose = f"{listed(list(messages), 4)}: " if len(messages) < total else ""
-    return DataWarning(code, whose + next(iter(messages.values())), prominent=True)
+    return DataWarning(code, whose + next(iter(messages.values())), prominent=True, fixes=fixes)

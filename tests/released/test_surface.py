@@ -11,6 +11,8 @@ from tests.released.surface import surface
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
 # Defaults that gave wrong results. A program that names the old value still gets it.
 CORRECTED_DEFAULTS = {("dim", "estimator"), ("DimOptions", "estimator")}
+# A field that had one value was recorded without a list of them.
+ONCE_CONSTANT = {("FileRecord", "compression"): "gzip"}
 STILL_ADMITS = {
     "minimum": operator.le,
     "exclusiveMinimum": operator.le,
@@ -67,5 +69,8 @@ def test_every_json_field_is_still_there_and_admits_what_it_did(now, then):
             current = now["schemas"][schema][field]
             for limit, value in current.items():
                 if limit == "default" and (schema, field) in CORRECTED_DEFAULTS:
+                    continue
+                if limit == "enum" and (schema, field) in ONCE_CONSTANT:
+                    assert ONCE_CONSTANT[schema, field] in value
                     continue
                 assert STILL_ADMITS[limit](value, limits[limit]), f"{schema}.{field}: {limit}"

@@ -32,6 +32,17 @@ def test_drop_preview_correct_and_run(server, page):
     expect(page.locator("h1")).to_contain_text("in 300 days at 97.5%")
 
 
+def test_a_remedy_is_a_button_that_fills_in_its_field_and_shows_it(server, page):
+    page.goto(server.url)
+    expect(page.get_by_label("Multiplier")).to_be_visible()
+    choose(page, "desk.csv", b"date,pnl,margin\n01/02/2024,-5,3\n01/03/2024,1,3\n")
+    page.get_by_role("button", name="Run the analysis").click()
+    page.get_by_role("button", name="date_order = mdy").click()
+    expect(page.locator("#messages")).to_contain_text("from 2024-01-02 to 2024-01-03")
+    expect(page.get_by_label("Date order")).to_have_value("mdy")
+    expect(page.get_by_label("Date order")).to_be_in_viewport()
+
+
 def test_the_downloaded_report_stands_alone_zooms_by_keyboard_and_prints(server, page, tmp_path):
     page.goto(f"{server.url}/runs/{server.run(server.submit(CLEAN))['id']}")
     with page.expect_download() as download:

@@ -28,6 +28,8 @@ class SeriesResult(BacktestResult):
     account: str | None
     model: str
     side: Side
+    basis: str | None  # The header of its P&L, where there are several.
+    flags_only: bool  # If so, nothing is known of amounts.
     super_confidence: float | None
     first_date: str | None
     last_date: str | None
@@ -39,6 +41,8 @@ class GlobalResult(BaseModel):
 
     model: str
     side: Side
+    basis: str | None
+    horizon: int
     confidence: float
     accounts: int
     verdict: Verdict
@@ -52,6 +56,8 @@ class GlobalResult(BaseModel):
 class RivalModels(Comparison):
     account: str | None
     side: Side
+    basis: str | None
+    horizon: int
 
 
 class BacktestDocument(BaseModel):
@@ -67,12 +73,13 @@ def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progr
     houses: list[GlobalResult] = []
     results: list[BacktestResult | AccountsResult] = []
     stored = {str(position): _days(one) for position, one in enumerate(series)}
-    groups = _grouped(series, lambda one: (one.model, one.side, one.confidence))
+    groups = _grouped(series, lambda one: (one.terms, one.is_total))
     testing, comparing = stages(progress, [97, 3])
     for group, report in zip(groups, stages(testing, [len(group) for group in groups]), strict=True):
         first = group[0]
         super_confidence = next(filter(None, (one.super_confidence for one in group)), None)
-        arguments: Json = vars(options.parameters(first.confidence, super_confidence)) | {"progress": report}
+        parameters = options.parameters(first.confidence, super_confidence, first.horizon)
+        arguments: Json = vars(parameters) | {"progress": report} | ({"dq_regressors": ()} if first.flags_only else {})
         if len(group) == 1:
             arguments |= first.extras
             result = marginproof.backtest(first.pnl, first.margin, dates=first.dates, **arguments)
@@ -87,7 +94,8 @@ def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progr
         houses.append(_global_result(house, tested))
         results.append(tested)
 
-    keys = [(group[0].account if len(group) == 1 else None, group[0].model, group[0].side) for group in groups]
+    pooled = "the other accounts" if any(one.is_total for one in series) else None
+    keys = [vars(group[0]) | ({"account": pooled} if len(group) > 1 else {}) for group in groups]
     verdict, counts = combine_backtests(dict(zip(series_names(keys), results, strict=True)), options.significance)
     document = {
         "verdict": verdict,
@@ -112,6 +120,8 @@ def _global_result(house: House, result: AccountsResult) -> GlobalResult:
     return GlobalResult(
         model=first.model,
         side=first.side,
+        basis=first.basis,
+        horizon=first.horizon,
         confidence=first.confidence,
         accounts=len(house.accounts),
         verdict=unless_implausible(result.verdict, codes, result.tally.sentence),
@@ -124,33 +134,54 @@ def _global_result(house: House, result: AccountsResult) -> GlobalResult:
 
 def _comparisons(series: list[DailySeries], options: BacktestOptions, progress: Progress) -> list[RivalModels]:
     comparisons = []
-    for rivals, _ in steps(_grouped(series, lambda one: (one.account, one.side, one.confidence)), progress):
-        common = reduce(np.intersect1d, (one.place for one in rivals))
-        if len(rivals) < 2 or not common.size:
+    for rivals, _ in steps(_grouped(series, lambda one: (one.account, one.terms[1:])), progress):
+        if len(rivals) < 2 or rivals[0].flags_only:
             continue
-        first, margins = rivals[0], {one.model: one.margin[np.isin(one.place, common)] for one in rivals}
+        common = reduce(np.intersect1d, (one.days for one in rivals))
+        first, shared = rivals[0], {one: np.isin(one.days, common) for one in rivals}
+        pnl, margins = first.pnl[shared[first]], {one.model: one.margin[shared[one]] for one in rivals}
+        if not common.size or not all(np.array_equal(one.pnl[shared[one]], pnl) for one in rivals):
+            continue
         comparison = marginproof.compare_margins(
-            first.pnl[np.isin(first.place, common)],
+            pnl,
             margins,
             first.confidence,
-            options.span,
+            first.span,
             options.simulations,
             options.seed,
             benchmark=options.benchmark if options.benchmark in margins else None,
+            margin_sign="positive",
             significance=options.significance,
         )
-        comparisons.append(RivalModels(**vars(comparison), account=first.account, side=first.side))
+        comparisons.append(RivalModels(**vars(comparison), **_parts(first, "account", "side", "basis", "horizon")))
     return comparisons
 
 
 def _labelled(result: BacktestResult, series: DailySeries, adjusted_p_value: float | None) -> SeriesResult:
     first, last = (None, None) if series.dates is None else date_labels(series.dates[[0, -1]])
-    identity = {name: getattr(series, name) for name in ("account", "model", "side", "super_confidence")}
+    identity = _parts(series, "account", "model", "side", "basis", "flags_only", "super_confidence")
     verdict = unless_implausible(result.verdict, series.warning_codes, result.tally.sentence)
-    result = replace(result, verdict=verdict)
+    result = replace(_without_amounts(result) if series.flags_only else result, verdict=verdict)
     return SeriesResult(**vars(result), **identity, first_date=first, last_date=last, adjusted_p_value=adjusted_p_value)
+
+
+def _parts(series: DailySeries, *names: str) -> Json:
+    return {name: getattr(series, name) for name in names}
+
+
+def _without_amounts(result: BacktestResult) -> BacktestResult:
+    unknown: Json = dict.fromkeys(vars(result.procyclicality))
+    return replace(
+        result,
+        margin_factor=None,
+        disclosure=replace(result.disclosure, largest_uncovered_loss=None, average_uncovered_loss=None),
+        procyclicality=replace(result.procyclicality, **unknown),
+    )
 
 
 def _days(series: DailySeries) -> Json:
     marks = {"exceedance": series.hits.astype(np.int8), "stressed": series.stressed_days.astype(np.int8)}
-    return {"date": series.dates, "pnl": series.pnl, "margin": series.margin, **marks, **series.extras}
+    amounts = {"pnl": series.pnl, "margin": series.margin}
+    if series.flags_only:
+        amounts = dict.fromkeys(amounts, np.full(series.pnl.size, np.nan))
+    return {"date": series.dates, **amounts, **marks, **series.extras}

@@ -31,7 +31,7 @@ def pnl_against_margin(days: Days) -> Json:
         traces.append(plot.line("Super margin", x, -days.super_margin[shown], plot.INK, width=1, dash="dot"))
     if days.stressed is not None:
         deepest = days.margin if days.super_margin is None else days.super_margin
-        low, high = min(days.pnl.min(), -deepest.max()), max(days.pnl.max(), 0.0)
+        low, high = min(days.pnl.min(), -np.nanmax(deepest, initial=0)), max(days.pnl.max(), 0.0)
         traces = plot.shading("Turbulent days", days.labels, days.stressed, low, high) + traces
     traces.append(plot.marks("Exceedance", days.labels[hits], days.pnl[hits], plot.RED, "x"))
     return plot.figure(traces, x_title=days.axis_title, y_title="P&L", height=380, zoomable=True)

@@ -25,9 +25,9 @@ class Days:
         stored: Json = run.series(str(position))
         return cls(
             labels=np.array(stored["date"] or range(1, len(stored["pnl"]) + 1)),
-            pnl=np.array(stored["pnl"]),
-            margin=np.array(stored["margin"]),
-            super_margin=np.array(stored["super_margin"]) if "super_margin" in stored else None,
+            pnl=np.array(stored["pnl"], dtype=float),
+            margin=np.array(stored["margin"], dtype=float),
+            super_margin=np.array(stored["super_margin"], dtype=float) if "super_margin" in stored else None,
             hit_days=np.flatnonzero(stored["exceedance"]),
             stressed=np.array(stored["stressed"], dtype=bool) if "stressed" in stored else None,
             rolling_coverage=rolling_coverage(np.array(stored["exceedance"], dtype=bool)),
@@ -42,12 +42,16 @@ class Days:
         return [
             {
                 "date": self.labels[day].item(),
-                "loss": -self.pnl[day].item(),
-                "margin": self.margin[day].item(),
-                "uncovered": -(self.pnl[day] + self.margin[day]).item(),
+                "loss": _known(-self.pnl[day]),
+                "margin": _known(self.margin[day]),
+                "uncovered": _known(-(self.pnl[day] + self.margin[day])),
                 "days_since_last": gap,
                 "super": None if self.super_margin is None else bool(self.pnl[day] < -self.super_margin[day]),
                 "stressed": None if self.stressed is None else bool(self.stressed[day]),
             }
             for day, gap in zip(self.hit_days, gaps, strict=False)
         ]
+
+
+def _known(amount: float) -> float | None:
+    return None if np.isnan(amount) else float(amount)

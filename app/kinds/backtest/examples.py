@@ -10,6 +10,7 @@ from app.kinds.kind import Example
 from app.kinds.simulated import SHOCK_DEGREES, garch_path, trading_days
 
 DAYS, WINDOW, SCALE = 1000, 250, 10_000
+STATED = {"confidence": 0.99}
 LEVELS = {"margin": 0.99, "super_margin": 0.998}
 
 
@@ -50,8 +51,10 @@ def _rivals() -> dict[str, pd.DataFrame]:
 
 
 EXAMPLES = (
-    Example("lagging", "A margin that lags volatility", partial(_portfolio, "simulated-lagging-margin.csv", True)),
-    Example("sound", "A margin that tracks it", partial(_portfolio, "simulated-sound-margin.csv", False)),
-    Example("house", "A clearing house of 30 members", _clearing_house),
+    Example(
+        "lagging", "A margin that lags volatility", partial(_portfolio, "simulated-lagging-margin.csv", True), STATED
+    ),
+    Example("sound", "A margin that tracks it", partial(_portfolio, "simulated-sound-margin.csv", False), STATED),
+    Example("house", "A clearing house of 30 members", _clearing_house, STATED),
     Example("rivals", "Three rival two-day margins", _rivals, {"preset": "emir-etd", "build_pnl": True}),
 )

@@ -20,7 +20,7 @@ class HouseDay(BaseModel):
     date: str
     accounts_uncovered: int
     accounts_present: int
-    uncovered_loss: float
+    uncovered_loss: float | None
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class House:
 
     def worst_days(self) -> tuple[list[HouseDay], list[HouseDay]]:
         """The days on which the most accounts were uncovered, and those on which the most money was."""
-        labels = self.labels
+        labels, has_amounts = self.labels, not self.accounts[0].flags_only
         present, uncovered, money = np.zeros((3, self.calendar.size))
         for one, rows in zip(self.accounts, self.rows, strict=True):
             present[rows] += 1
@@ -73,13 +73,13 @@ class House:
                     date=labels[day],
                     accounts_uncovered=uncovered[day],
                     accounts_present=present[day],
-                    uncovered_loss=money[day],
+                    uncovered_loss=money[day] if has_amounts else None,
                 )
                 for day in np.lexsort((-then, -first))[:WORST_DAYS]
                 if uncovered[day]
             ]
 
-        return highest(uncovered, money), highest(money, uncovered)
+        return highest(uncovered, money), highest(money, uncovered) if has_amounts else []
 
     def heat_map(self) -> Json:
         """Exceedances by account and stretch of dates; null where the account was absent."""

@@ -1,14 +1,17 @@
 """Signs in the headers, and in the columns that were not used, that the figures mean something else."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
-from app.kinds.backtest.options import BacktestOptions
+from app.kinds.backtest.columns import HORIZON
 from app.kinds.backtest.pairing import Model, Pairing
+from app.kinds.backtest.splits import horizon_named
 from app.reading.cells import Column
+from app.reading.dates import holds_dates
 from app.reading.header_figures import horizon_in
-from app.reading.intake import Intake, holds_dates
+from app.reading.intake import Intake
 from app.reading.roles import CONTRACT, DATE, PRICE
 from app.reading.vocabulary import CURRENCY, CURRENCY_CODES, words_of
 from marginproof.core.wording import quoted
@@ -16,11 +19,10 @@ from marginproof.core.wording import quoted
 SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
 
 
-def warn_of_layout(intake: Intake, options: BacktestOptions, pairings: list[Pairing]) -> None:
+def warn_of_layout(intake: Intake, pairings: list[Pairing]) -> None:
     pairs = [(pairing.value, model) for pairing in pairings for model in pairing.models if not model.from_scenarios]
     free = intake.columns(None)
     found = {
-        "horizon_conflict": (_horizon(options, model, free) for _, model in pairs),
         "currency": (_currencies(intake, value, model, free) for value, model in pairs),
         "second_date": (_second_date(intake, value, model.margin, free) for value, model in pairs[:1]),
         "contracts": (_margins_of_several_contracts(intake, value, model.margin) for value, model in pairs[:1]),
@@ -30,16 +32,27 @@ def warn_of_layout(intake: Intake, options: BacktestOptions, pairings: list[Pair
             intake.warn(code, message, prominent=True)
 
 
-def _horizon(options: BacktestOptions, model: Model, free: list[Column]) -> str | None:
-    stated = {model.margin.name: horizon_in(model.header_of(model.margin))}
-    for column in free:
-        if {"horizon", "mpor"} & set(words_of(column.name)) and len(set(column.sample)) == 1:
-            stated[column.name] = horizon_in(column.sample[0].removesuffix(".0") + "d" * column.holds_values)
-    for name, days in stated.items():
-        if days and days != options.horizon:
+def stated_horizon(column: Column) -> int | None:
+    """That of a horizon column which holds one throughout."""
+    labels = column.text.filter(column.present).unique()
+    return horizon_named(column, labels[0].as_py()) if len(labels) == 1 else None
+
+
+def warn_of_horizon(
+    intake: Intake, models: list[Model], horizons: Collection[int], confirmed: Collection[Column] = ()
+) -> None:
+    """`horizons` are those tested. The file's own flags bear out the timing of the `confirmed` margins."""
+    stated = {
+        model.margin: horizon_in(model.header_of(model.margin)) for model in models if model.margin not in confirmed
+    }
+    stated |= {column: stated_horizon(column) for column in intake.columns(HORIZON)}
+    for column, days in stated.items():
+        if days and days not in horizons:
             remedy = f"Set horizon={days}, and build_pnl=true if the P&L is daily."
-            return f"{quoted(name)} gives a horizon of {days}, but horizon is {options.horizon}. {remedy}"
-    return None
+            message = f"{quoted(column.name)} gives a horizon of {days}, but horizon is {min(horizons)}. {remedy}"
+            fixes = {"horizon": str(days)}, {"horizon": str(days), "build_pnl": "true"}
+            intake.warn("horizon_conflict", message, *fixes, prominent=True)
+            return
 
 
 def _currencies(intake: Intake, value: Column, model: Model, free: list[Column]) -> str | None:
@@ -78,5 +91,5 @@ def _second_date(intake: Intake, value: Column, margin: Column, free: list[Colum
 def _margins_of_several_contracts(intake: Intake, value: Column, margin: Column) -> str | None:
     contract = intake.column(CONTRACT, intake.table_of(margin)) if margin.rows is not value.rows else None
     if contract and np.unique(intake.labels(contract).codes).size > 1:
-        return f"{margin.file} lists several contracts, whose margins were taken as one. Keep only the rows that apply."
+        return f"{margin.file} lists several contracts, whose margins were taken as one. Keep one with where."
     return None

@@ -4,25 +4,36 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from app.core.problems import ProblemError
-from app.kinds.backtest.columns import LOSS, PIT
-from app.kinds.backtest.levels import confidence_levels
+from app.core.problems import ProblemError, each_of
+from app.kinds.backtest.columns import LOSS, PIT, PNL
+from app.kinds.backtest.levels import Levels, confidence_levels
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.pairing import Model, Pairing
 from app.kinds.backtest.scenarios import Scenarios
 from app.kinds.backtest.series import Side
+from app.kinds.backtest.splits import Split, Splits
 from app.reading.alignment import Source, is_schedule, margin_rows, note_schedule
 from app.reading.cells import Column
+from app.reading.header_figures import is_quantile
 from app.reading.intake import Intake
 from app.reading.ordering import Rows, ordered_rows
+from app.reading.prices.margin_units import price_share
 from app.reading.prices.stitching import instrument_rows
-from app.reading.roles import ACCOUNT
+from app.reading.roles import ACCOUNT, PRICE
 from app.reading.table import Table
 from marginproof import margins_from_scenarios
 from marginproof.core.arguments import Default
 from marginproof.core.arrays import Flags, Floats
 from marginproof.core.wording import percent, quoted
+
+NEGATIVE = ", written as negative"
+MIN_DAYS_OF_GAINS = 30
+
+
+def _is_var(column: Column) -> bool:
+    return is_quantile(column.name) or any(cell.startswith("-") for cell in column.sample)
 
 
 @dataclass
@@ -31,6 +42,8 @@ class Margins:
     options: BacktestOptions
     pairings: list[Pairing]
     scenarios: Scenarios | None
+    splits: Splits
+    split: Split
 
     def __post_init__(self) -> None:
         self._rows: dict[Table, dict[str | None, Rows]] = {}
@@ -38,40 +51,51 @@ class Margins:
         self._amounts: dict[Column, Floats] = {}
 
     @cached_property
-    def levels(self) -> dict[Column, float]:
-        return confidence_levels(self.intake, self.options, [m for pairing in self.pairings for m in pairing.models])
+    def levels(self) -> Levels:
+        models = [model for pairing in self.pairings for model in pairing.models]
+        return confidence_levels(self.intake, self.options, models, self.split)
 
     def rows(self, table: Table) -> dict[str | None, Rows]:
         if table not in self._rows:
             if self.scenarios and self.scenarios.table is table:
                 self._rows[table] = ordered_rows(self.intake, table, ACCOUNT, self.scenarios.first_rows)
             else:
-                self._rows[table] = instrument_rows(self.intake, table, ACCOUNT)
+                self._rows[table] = instrument_rows(
+                    self.intake, table, ACCOUNT, only=self.splits.rows(table, self.split)
+                )
         return self._rows[table]
 
     def super_level(self, model: Model) -> float:
         column = model.extras.get("super_margin")
-        return self.levels[column] if column else self.options.super_confidence or Default.super_confidence
+        return self.levels.of[column] if column else self.options.super_confidence or Default.super_confidence
 
-    def complete(self, model: Model, side: Side, extras: dict[str, Floats]) -> dict[str, Floats]:
-        for name, column in model.extras.items():
-            if np.isnan(extras[name]).any():
-                message = f"{quoted(column.name)} is blank on days that have a margin, and went unused."
-                self.intake.warn("incomplete_column", message, prominent=True)
-                del extras[name]
-            elif name == PIT.name and (side == "short") != self._pit_is_of_losses(column):
-                extras[name] = 1 - extras[name]
+    def sides(self, model: Model, value: Column, days: Source) -> list[Side]:
+        """Beside prices the option chooses among the margins' sides. Beside a P&L it says which all are for."""
+        chosen, priced = self.options.side, self.intake.role_of[value] is PRICE
+        if chosen in ("long", "short"):
+            return [chosen] if not priced or model.side in (None, chosen) else []
+        if model.side:
+            return [model.side]
+        lower_quantile = priced and self._share(model, value, days) and self._is_written_negative(model.margin)
+        return ["long", "short"] if chosen or (priced and not lower_quantile) else ["long"]
+
+    def oriented(self, model: Model, side: Side, extras: dict[str, Floats]) -> dict[str, Floats]:
+        if (column := model.extras.get(PIT.name)) and (side == "short") != self._pit_is_of_losses(column):
+            return extras | {PIT.name: 1 - extras[PIT.name]}
         return extras
 
     def _pit_is_of_losses(self, column: Column) -> bool:
         """Where the file shows losses as positive, its PITs may be those of the loss: high on the worst days."""
         if column not in self._of_losses:
-            pairing = next(p for p in self.pairings if any(column in model.extras.values() for model in p.models))
-            flipped = self.options.loss_positive or self.intake.role_of[pairing.value] is LOSS
-            pits, values = self.intake.numbers(column), self.intake.numbers(pairing.value)
-            same_rows = column.rows is pairing.value.rows
+            value = self._value_beside(column)
+            flipped = self.options.loss_positive or self.intake.role_of[value] is LOSS
+            pits, values = self.intake.numbers(column), self.intake.numbers(value)
+            same_rows = column.rows is value.rows
             self._of_losses[column] = flipped and same_rows and bool(np.nansum((pits - 0.5) * np.sign(values)) > 0)
         return self._of_losses[column]
+
+    def _value_beside(self, column: Column) -> Column:
+        return next(p.value for p in self.pairings for m in p.models if column in (m.margin, *m.extras.values()))
 
     def from_scenarios(
         self, model: Model, days: Source, label: str | None, priced: bool, pnl: Floats, side: Side
@@ -88,18 +112,18 @@ class Margins:
         derived = margins_from_scenarios(
             sign * self.scenarios.values[np.searchsorted(given, at[found])],
             pnl[found],
-            self.levels[model.margin],
+            self.levels.of[model.margin],
             super_confidence=self.super_level(model),
             method=options.scenario_margin,
             seed=options.seed,
         )
-        if derived.exceedance_rate and derived.exceedance_rate > 1.1 * (1 - self.levels[model.margin]):
+        if derived.exceedance_rate and derived.exceedance_rate > 1.1 * (1 - self.levels.of[model.margin]):
             message = (
                 f"Taken from {self.scenarios.values.shape[1]:,} scenarios, this margin is exceeded on "
                 f"{percent(round(derived.exceedance_rate, 4))} of days even if they are sound. "
                 "Use more scenarios, or scenario_margin=unbiased."
             )
-            self.intake.warn("few_scenarios", message, prominent=True)
+            self.intake.warn("few_scenarios", message, {"scenario_margin": "unbiased"}, prominent=True)
         columns = {}
         for name in ("margin", "super_margin", "es", "pit"):
             if (values := getattr(derived, name)) is not None:
@@ -108,8 +132,16 @@ class Margins:
         return columns.pop("margin"), columns
 
     def from_columns(
-        self, model: Model, days: Source, label: str | None, priced: bool, usable: Flags
+        self, model: Model, value: Column, days: Source, label: str | None, usable: Flags
     ) -> tuple[Floats, dict[str, Floats]]:
+        priced, share = self.intake.role_of[value] is PRICE, self._share(model, value, days)
+        # A VaR in returns stands beside the return that it forecasts, as it would in a file of returns.
+        after_close = priced and not (share and _is_var(model.margin))
+        unit: Floats | float = share or 1.0
+        if priced and share:
+            closes = pd.Series(self.intake.numbers(value)[days.rows.at]).ffill().shift().to_numpy()
+            unit = share * np.abs(closes) * abs(self.options.multiplier)
+
         def aligned(column: Column) -> Floats:
             amounts, source = self._positive_amounts(column), self._source(column, label)
             if not source:
@@ -118,23 +150,59 @@ class Margins:
             if carry is None:
                 carry = is_schedule(days, source, amounts)
             lag = self.options.margin_lag
-            at = margin_rows(days, source, amounts, int(priced or carry) if lag is None else lag, carry)
+            at = margin_rows(days, source, amounts, int(after_close or carry) if lag is None else lag, carry)
             if carry and column is model.margin:
                 note_schedule(self.intake, column, source, None if days.rows.dates is None else days.rows.dates[usable])
-            return np.where(at >= 0, amounts[at], np.nan)
+            found = np.where(at >= 0, amounts[at], np.nan)
+            return unit * found if share and self.intake.role_of[column] is not PIT else found
 
         return aligned(model.margin), {name: aligned(column) for name, column in model.extras.items()}
+
+    def _share(self, model: Model, value: Column, days: Source) -> float | None:
+        """What one unit of the margin is of the price, or of a return; None if it is in the P&L's own unit."""
+        column, unit = model.margin, self.options.margin_unit
+        if model.from_scenarios or model.from_flags:
+            return None
+        if self.intake.role_of[value] is not PRICE:
+            return 0.01 if unit == "percent" and not any("%" in cell for cell in column.sample) else None
+        margin = self.intake.numbers(column)[days.rows.at if column.rows is value.rows else slice(None)]
+        prices = self.intake.numbers(value)[days.rows.at]
+        return price_share(self.intake, column, unit, margin, prices, abs(self.options.multiplier))
 
     def _source(self, column: Column, label: str | None) -> Source | None:
         table = self.intake.table_of(column)
         groups = self.rows(table)
-        if label is None and len(groups) > 1:
+        if label is None and len(groups) > 1 and not self._are_alike(column, list(groups.values())):
             cause = "This file has several accounts or products, and the P&L file names none."
-            raise ProblemError(
-                cause, "Keep the rows of one, or add that column there too.", file=table.file, option=ACCOUNT.option
-            )
+            choices = [f"{self.intake.reference(self.intake.required(ACCOUNT, table))}:{name}" for name in groups]
+            remedy = f"Keep one of them, as with where={choices[0]}, or add that column there too."
+            raise ProblemError(cause, remedy, file=table.file, option="where", fixes=each_of("where", choices))
         rows = next(iter(groups.values())) if label is None else groups.get(label) or groups.get(None)
         return Source(table, rows) if rows else None
+
+    def _are_alike(self, column: Column, groups: list[Rows]) -> bool:
+        values, first = self.intake.numbers(column), groups[0]
+        same_dates = all(np.array_equal(np.asarray(rows.dates), np.asarray(first.dates)) for rows in groups)
+        return same_dates and all(np.array_equal(values[rows.at], values[first.at], equal_nan=True) for rows in groups)
+
+    def _is_written_negative(self, column: Column) -> bool:
+        self._positive_amounts(column)
+        return self.intake.read_as[column].endswith(NEGATIVE)
+
+    def _promises_gain(self, column: Column) -> bool:
+        """A negative VaR that most gains exceed is no loss with a minus sign."""
+        value = self._value_beside(column)
+        if self.intake.role_of[value] is not PNL or self.options.loss_positive or column.rows is not value.rows:
+            return False
+        pnl, floor = self.options.multiplier * self.intake.numbers(value), -self.intake.numbers(column)
+        if pnl.size < MIN_DAYS_OF_GAINS or np.mean(pnl > floor) < 0.6 or np.mean(pnl < 0) > 0.05:
+            return False
+        message = (
+            f"{quoted(column.name)} is negative and the P&L is seldom so, so it is read as a gain that is promised. "
+            "If it is a loss written with a minus sign, set margin_sign=negative."
+        )
+        self.intake.warn("negative_margin", message, *each_of("margin_sign", ("positive", "negative")), prominent=True)
+        return True
 
     def _positive_amounts(self, column: Column) -> Floats:
         """The column with ordinary margins positive. The sign is one decision for all of it."""
@@ -146,9 +214,11 @@ class Margins:
             if not self.options.margin_sign and min(below, above) > (below + above) / 4 and min(below, above) > 1:
                 cause = f"{below:,} values are negative and {above:,} positive, which is unlike a margin."
                 remedy = "Name the right column with margin_column, or say which sign is ordinary with margin_sign."
-                raise column.problem(cause, remedy, option="margin_sign")
-            negative = self.options.margin_sign == "negative" if self.options.margin_sign else below > above
-            if negative:
-                self.intake.read_as[column] += ", written as negative"
+                raise column.problem(cause, remedy, None, "margin_sign", ("positive", "negative"))
+            negative = self.options.margin_sign == "negative"
+            if not self.options.margin_sign:
+                negative = bool(below > above) and not self._promises_gain(column)
+            if negative and not self.intake.read_as[column].endswith(NEGATIVE):
+                self.intake.read_as[column] += NEGATIVE
             self._amounts[column] = 0.0 - values if negative else values
         return self._amounts[column]

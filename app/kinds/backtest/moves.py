@@ -1,8 +1,10 @@
 """One account's P&L, from its P&L, losses or prices, over one day or over the horizon."""
 
+from collections.abc import Collection
+
 import numpy as np
 
-from app.kinds.backtest.columns import LOSS
+from app.kinds.backtest.columns import BREACH, LOSS
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import Side
 from app.reading.alignment import Source
@@ -15,17 +17,18 @@ from marginproof.core.arrays import Flags, Floats
 
 
 def pnl_by_side(
-    intake: Intake, options: BacktestOptions, column: Column, days: Source, name: str
+    intake: Intake, options: BacktestOptions, column: Column, days: Source, name: str, tested: Collection[Side]
 ) -> dict[Side, Floats]:
     """NaN on the days that cannot be tested, which are counted by reason."""
-    role, values = intake.role_of[column], intake.numbers(column)[days.rows.at]
+    role = intake.role_of[column]
+    values = (pnl_of_flags(intake, column) if role is BREACH else intake.numbers(column))[days.rows.at]
     wanted = in_period(days, options.start, options.end)
     open_days = ~np.isnan(values) if role is PRICE else np.ones(values.size, dtype=bool)
     intake.leave_out(np.count_nonzero(wanted & ~open_days), no_value(column))
     if not open_days.any():
-        return {"long": values}
-    values, wanted = values[open_days], wanted[open_days]
+        return dict.fromkeys(tested, values)
     if role is PRICE:
+        values, wanted = values[open_days], wanted[open_days]
         values = _rounded(np.diff(values, prepend=np.nan), values)
         # A period's P&L starts from the close before its first day, and may run on past the last.
         used = np.convolve(wanted, np.ones(options.horizon + 1))[1 : wanted.size + 1] > 0
@@ -37,11 +40,10 @@ def pnl_by_side(
         values = 0.0 - values if options.loss_positive or role is LOSS else values
     if options.multiplier != 1:
         values = _rounded(values * options.multiplier, values * options.multiplier)
-    values = np.where(np.any(list(faults.values()), axis=0), np.nan, values)
+    if role is PRICE:
+        values = np.where(np.any(list(faults.values()), axis=0), np.nan, values)
 
-    side = options.side or ("both" if role is PRICE else "long")
-    both: dict[Side, Floats] = {"long": values, "short": 0.0 - values}
-    sides = {key: pnl for key, pnl in both.items() if side in (key, "both")}
+    sides = {side: values if side == "long" else 0.0 - values for side in tested}
     faults = {OUTSIDE_PERIOD: ~wanted} | faults
     if options.horizon > 1 and (options.build_pnl or role is PRICE):
         sides = {key: horizon_pnl(pnl, options.horizon, worst_loss=options.worst_loss) for key, pnl in sides.items()}
@@ -54,7 +56,14 @@ def pnl_by_side(
     for reason, fault in faults.items():
         intake.leave_out(np.count_nonzero(usable & fault), reason)
         usable &= ~fault
+    if usable.all() and open_days.all():
+        return sides
     return {key: _among(open_days, np.where(usable, pnl, np.nan)) for key, pnl in sides.items()}
+
+
+def pnl_of_flags(intake: Intake, column: Column) -> Floats:
+    """A stand-in that exceeds a margin of 1 on the flagged days."""
+    return 0.0 - 2 * intake.flags(column)
 
 
 def _among(chosen: Flags, values: Floats | Flags) -> Floats:

@@ -1,30 +1,50 @@
+import re
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, Confidence, Text, argument, option
+from app.core.options import CommaSeparated, Confidence, Options, Text, argument, limits_of, option
 from app.kinds.backtest.columns import ROLES
+from app.reading.prices.margin_units import MarginUnit, margin_unit_option
 from app.reading.roles import options_with_columns
 from marginproof import PRESETS, InputError
 from marginproof.analyses.backtest import Parameters
+from marginproof.core.arguments import SHARED_RANGES
+
+Level = Annotated[float, Field(**limits_of(SHARED_RANGES["confidence"])), Confidence]
+
+
+def _as_levels(value: Any) -> Any:
+    if not isinstance(value, str) or ":" not in value:
+        return value
+    # A comma may also be a decimal mark, so only one before a further name parts the items.
+    items = (item.rpartition(":") for item in re.split(r",(?!\d+%?(?:,|$))", value))
+    return {name.strip(): level for name, _, level in items}
 
 
 class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     function: ClassVar = marginproof.backtest
 
-    confidence: Annotated[float | None, Confidence] = argument(
+    confidence: Annotated[Level | dict[Text, Level] | None, BeforeValidator(_as_levels)] = option(
+        None,
         "Confidence",
-        "The share of days that the margin should cover: 99%, unless the header says otherwise.",
+        "The share of days to cover: as the file says, or else 99%. Or one for each column: var1:99,var5:95.",
         group="Main",
-        default=None,
     )
     horizon: int = argument("Horizon", "The days that each P&L and margin cover.", group="Main")
     preset: Literal["emir-etd", "emir-otc", "cftc-futures", "cftc-swaps", "bilateral"] | None = option(
         None, "Regulatory preset", "Sets confidence and horizon where you leave them out.", group="Main"
     )
 
+    infer_horizon: bool = option(
+        True,
+        "Horizon from the file",
+        "Follow a horizon column or breach flags; false once horizon is set.",
+        group="Meaning",
+    )
     overlapping: bool = argument(
         "Overlapping", "With a horizon: a row for each day, and not one for each period.", group="Meaning"
     )
@@ -47,6 +67,7 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     margin_sign: Literal["positive", "negative"] | None = option(
         None, "Margin sign", "How the file writes an ordinary margin.", group="Meaning"
     )
+    margin_unit: MarginUnit | None = margin_unit_option()
     margin_lag: int | None = option(
         None,
         "Margin lag",
@@ -59,7 +80,7 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         None, "Carry margin forward", "Whether a margin stays in force until the next one.", group="Meaning"
     )
     multiplier: float = option(
-        1.0, "Multiplier", "Money per unit of price or P&L, such as a contract size.", group="Meaning", gt=0, le=1e15
+        1.0, "Multiplier", "With prices, the contract size: money per unit of price.", group="Main", gt=0, le=1e15
     )
     side: Literal["long", "short", "both"] | None = option(
         None, "Side", "The position to test: long for P&L, both for prices.", group="Meaning"
@@ -83,18 +104,34 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     def span(self) -> int:
         return self.horizon if self.overlapping else 1
 
-    def parameters(self, confidence: float | None = None, super_confidence: float | None = None) -> Parameters:
-        """For a series with these levels."""
+    @property
+    def common_confidence(self) -> float | None:
+        return None if isinstance(self.confidence, dict) else self.confidence
+
+    def parameters(
+        self, confidence: float | None = None, super_confidence: float | None = None, horizon: int | None = None
+    ) -> Parameters:
+        """For a series with these terms."""
         levels = {"confidence": confidence, "super_confidence": super_confidence}
-        return Parameters(**self.arguments() | {name: level for name, level in levels.items() if level})
+        given: dict[str, Any] = {name: level for name, level in levels.items() if level}
+        # The reader has turned round any margin that was written as negative.
+        given |= {"horizon": horizon or self.horizon, "margin_sign": "positive"}
+        return Parameters(**self.arguments() | given)
+
+    def arguments(self, function: Callable[..., Any] | None = None) -> dict[str, Any]:
+        return Options.arguments(self.model_copy(update={"confidence": self.common_confidence}), function)
 
     @model_validator(mode="before")
     @classmethod
     def _with_preset(cls, given: Any) -> Any:
-        return dict(PRESETS.get(str(given.get("preset")), {})) | given if isinstance(given, dict) else given
+        if not isinstance(given, dict):
+            return given
+        given = dict(PRESETS.get(str(given.get("preset")), {})) | given
+        # Stored options hold every default, and so would no longer show that the horizon was chosen.
+        return {"infer_horizon": "horizon" not in given} | given
 
     @model_validator(mode="after")
     def _levels_are_in_order(self) -> Self:
-        if self.confidence and self.super_confidence and self.super_confidence <= self.confidence:
+        if self.super_confidence and self.super_confidence <= (self.common_confidence or 0):
             raise InputError("super_confidence", "It is not above confidence.", "Give the super margin's own level.")
         return self

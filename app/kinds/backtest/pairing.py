@@ -9,10 +9,12 @@ from app.core.problems import ProblemError
 from app.kinds.backtest.columns import ES, PIT, PNL, SUPER_MARGIN
 from app.kinds.backtest.scenarios import Scenarios
 from app.kinds.backtest.series import Side
-from app.kinds.backtest.value_columns import candidates, infer_from_content, value_columns
+from app.kinds.backtest.sides import sides_of
+from app.kinds.backtest.value_columns import BASES, OUTCOMES, basis_of, candidates, narrowed, value_columns
 from app.reading.cells import Column
 from app.reading.header_figures import confidence_in, without_figures
 from app.reading.intake import Intake, names_of
+from app.reading.levels import file_stem
 from app.reading.ordering import Rows
 from app.reading.roles import ACCOUNT, MARGIN, PRICE, Role
 from app.reading.table import Table
@@ -20,6 +22,7 @@ from app.reading.vocabulary import words_of
 from marginproof.core.arguments import Default
 
 EXTRA_ROLES = (SUPER_MARGIN, ES, PIT)
+MAX_PAIRS = 100_000
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Model:
     owner: str = ""  # The account's name within the headers, whose digits are no confidence level.
     side: Side | None = None  # Where the header says which position the margin is for.
     from_scenarios: bool = False
+    from_flags: bool = False
 
     def header_of(self, column: Column) -> str:
         return "" if self.from_scenarios else re.sub(re.escape(self.owner), "", column.name, count=1, flags=re.I)
@@ -41,6 +45,7 @@ class Pairing:
     value: Column  # P&L, loss or price.
     models: list[Model]
     label: str | None = None  # The one account of a long table that these models are for.
+    basis: str | None = None  # Which of several P&Ls of one account.
 
     def groups_in(self, groups: dict[str | None, Rows]) -> dict[str | None, Rows]:
         return groups if self.label is None else {self.label: groups[self.label]} if self.label in groups else {}
@@ -49,42 +54,93 @@ class Pairing:
         return " ".join(name for name in (self.account, label) if name) or None
 
 
-def pair_columns(intake: Intake, scenarios: Scenarios | None = None) -> list[Pairing]:
+def pair_columns(intake: Intake, scenarios: Scenarios | None = None, *, several_pnls: bool = True) -> list[Pairing]:
     tables = intake.tables
     if scenarios:
-        return _pair(intake, None, [Model("scenarios", scenarios.column, {}, from_scenarios=True)])
-    if len(tables) == 2:
-        infer_from_content(intake)
+        return _pair(intake, None, [Model("scenarios", scenarios.column, {}, from_scenarios=True)], several_pnls)
     if len(tables) > 1 and all(candidates(intake, table) and intake.columns(MARGIN, table) for table in tables):
         intake.warn("file_per_account", "Each file has its own P&L and margin, so each counts as an account.")
-        return [pairing for table in tables for pairing in _pair(intake, table, [])]
-    pairings = _pair(intake, None, [])
+        return [pairing for table in tables for pairing in _pair(intake, table, [], several_pnls)]
+    pairings = _pair(intake, None, [], several_pnls)
     amounts = [column for column, role in intake.role_of.items() if role and role.content == "number"]
     intake.refuse_idle_files(amounts, "P&L, price or margin to the others", MARGIN)
     return pairings
 
 
-def _pair(intake: Intake, table: Table | None, derived: list[Model]) -> list[Pairing]:
+def _pair(intake: Intake, table: Table | None, derived: list[Model], several_pnls: bool) -> list[Pairing]:
     values, margins = value_columns(intake, table), intake.columns(MARGIN, table)
     if not (margins or derived):
         raise intake.missing(MARGIN, table)
-    pairings = _side_by_side(intake, values, margins, table) or _every_margin(intake, values, margins, table, derived)
+    pairings = _wide(intake, values, margins, table)
+    for basis, own in _by_basis(values).items() if several_pnls and not pairings else ():
+        pairings += [replace(one, basis=basis) for one in _wide(intake, own, margins, table)]
+    if not pairings:
+        values = _for_one_account(intake, values, margins, table, several_pnls)
+        pairings = _every_margin(intake, values, margins, table, derived)
     if table:
         pairings = [replace(pairing, account=f"{table.file} {pairing.account or ''}".strip()) for pairing in pairings]
 
     used = {column for pairing in pairings for model in pairing.models for column in model.extras.values()}
     if spare := [column for extra in EXTRA_ROLES for column in intake.columns(extra, table) if column not in used]:
         message = f"{names_of(spare)} matched no margin by name or level, and went unused. Choose one margin_column."
-        intake.warn("unmatched_column", message)
+        intake.warn("unmatched_column", message, *intake.fixes(MARGIN, margins if len(margins) > 1 else []))
         intake.release(spare)
     return pairings
+
+
+def _by_basis(values: list[Column]) -> dict[str | None, list[Column]]:
+    groups: dict[str | None, list[Column]] = {}
+    for value in values:
+        groups.setdefault(basis_of(value), []).append(value)
+    return groups if len(groups) > 1 else {}
+
+
+def _wide(intake: Intake, values: list[Column], margins: list[Column], table: Table | None) -> list[Pairing]:
+    instruments = intake.role_of[values[0]] is PRICE and not any(PRICE.suits(value.name) for value in values)
+    if instruments and (found := _by_owner(intake, values, margins, table, pooled=False)):
+        return found
+    return _side_by_side(intake, values, margins, table) or _by_owner(intake, values, margins, table, pooled=True)
+
+
+def _by_owner(
+    intake: Intake, values: list[Column], margins: list[Column], table: Table | None, *, pooled: bool
+) -> list[Pairing]:
+    """Each margin's header holds one account's name. If `pooled`, the rest of it names a model that they share."""
+    owners = {value: _without_qualifiers(_owner(intake, value)) for value in values}
+    if len(set(owners.values()) - {""}) < max(len(values), 2) or len(values) * len(margins) > MAX_PAIRS:
+        return []
+    owned: dict[Column, list[Column]] = {}
+    for margin in margins:
+        fitting = [value for value, owner in owners.items() if _holds(margin.name, owner)]
+        if not fitting or (pooled and margin.name in {value.name for value in values}):
+            return []
+        owned.setdefault(max(fitting, key=lambda value: len(owners[value])), []).append(margin)
+    if len(owned) < len(values) or (not pooled and {m.name for m in margins} & set(owners.values())):
+        return []
+    pairings = []
+    for value, own in owned.items():
+        models = [replace(model, owner=owners[value]) for model in _rivals(intake, value, own, table, among=margins)]
+        if pooled:
+            models = [replace(model, name=model.header_of(model.margin).strip(" _.:-")) for model in models]
+        pairings.append(Pairing(owners[value] if pooled else None, value, models))
+    return pairings
+
+
+def _holds(header: str, owner: str) -> bool:
+    return f" {' '.join(words_of(owner))} " in f" {' '.join(words_of(header))} "
+
+
+def _without_qualifiers(owner: str) -> str:
+    return "".join(
+        piece for piece in re.split("([ _-]+)", owner) if piece.lower() not in BASES | OUTCOMES - {"r"}
+    ).strip(" _-")
 
 
 def _side_by_side(intake: Intake, values: list[Column], margins: list[Column], table: Table | None) -> list[Pairing]:
     """A wide layout, in which the margins' headers name the accounts: "A margin", "B margin" and so on."""
     readings: tuple[Callable[[Column], str], ...] = (
         lambda column: column.name,
-        lambda column: _owner(intake, column),
+        lambda column: _without_qualifiers(_owner(intake, column)),
         lambda column: without_figures(_owner(intake, column)),
     )
     for name_of in readings:
@@ -121,10 +177,24 @@ def _owner(intake: Intake, column: Column) -> str:
     assert role is not None
     if not role.suits(column.name):
         return column.name
-    roles = (role, MARGIN) if role is SUPER_MARGIN else (role,)
-    pieces = re.split(r"([ _:()\[\]-]+|\.(?!\d))", column.name)
-    kept = [piece for piece in pieces if not any(each.is_named_by(piece) for each in roles)]
-    return "".join(kept).strip(" _.:()[]-") if kept != pieces else role.remainder(column.name)
+    owner = role.without_own_words(column.name)
+    return MARGIN.without_own_words(owner) if role is SUPER_MARGIN and MARGIN.suits(owner) else owner
+
+
+def _for_one_account(
+    intake: Intake, values: list[Column], margins: list[Column], table: Table | None, several_pnls: bool
+) -> list[Column]:
+    role = intake.role_of[values[0]]
+    assert role is not None
+    if len(values) == 1 or intake.is_chosen(role):
+        return values
+    if role is not PRICE:
+        values = narrowed(intake, values, margins)
+    bases = [value for value in values if basis_of(value) or role.is_named_by(value.name)]
+    if several_pnls and len(_by_basis(bases)) == len(bases) > 1:
+        intake.release([value for value in values if value not in bases])
+        return bases
+    return [intake.required(role, table)]
 
 
 def _every_margin(
@@ -132,43 +202,59 @@ def _every_margin(
 ) -> list[Pairing]:
     role = intake.role_of[values[0]]
     assert role is not None
-    if len(values) > 1 and not intake.is_chosen(role):
-        values = [intake.required(role, table)]
-    if len(values) > 1 and len(margins) > 1:
+    bases = len(values) > 1 and role is not PRICE and (len(margins) > 1 or any(map(basis_of, values)))
+    if len(values) > 1 and len(margins) > 1 and not bases:
         cause = f"The headers do not show which of {names_of(margins)} goes with which of {names_of(values)}."
         remedy = "Name each pair alike, as in “A pnl” and “A margin”, or test one at a time."
         raise ProblemError(cause, remedy, file=values[0].file, option=PNL.option)
     totals = [margin for margin in margins if {"total", "gesamt", "totale"} & set(words_of(margin.name))]
     if totals and len(totals) < len(margins) and not intake.is_chosen(MARGIN):
         parts = [margin for margin in margins if margin not in totals]
-        intake.warn("margin_parts", f"{names_of(parts)} taken as parts of {names_of(totals)}. See margin_column.")
+        intake.warn(
+            "margin_parts",
+            f"{names_of(parts)} taken as parts of {names_of(totals)}. See margin_column.",
+            *intake.fixes(MARGIN, parts),
+        )
         intake.release(parts)
         margins = totals
-    models = _rivals(intake, margins, table, priced=role is PRICE) + derived
+    models = _rivals(intake, values[0], margins, table, among=margins) + derived
+    if bases:
+        return [Pairing(None, value, models, basis=value.name) for value in values]
     return [Pairing(value.name if len(values) > 1 else None, value, models) for value in values]
 
 
-def _rivals(intake: Intake, margins: list[Column], table: Table | None, priced: bool) -> list[Model]:
+def _name_from_file(margin: Column) -> str | None:
+    """For a file without a header, such as VaR95.txt."""
+    found = re.search(r"(?i)(var|margin)[ _-]?\d.*", file_stem(margin.file))
+    return found[0] if found and margin.is_unnamed else None
+
+
+def _rivals(
+    intake: Intake, value: Column, margins: list[Column], table: Table | None, *, among: list[Column]
+) -> list[Model]:
+    sides = sides_of(intake, value, margins)
     names, places = Counter(margin.name for margin in margins), Counter((m.file, m.name) for m in margins)
 
     def extra(role: Role, margin: Column) -> Column | None:
         found = intake.columns(role, table)
         if role is ES and not intake.is_chosen(ES):  # A shortfall at another level says nothing of this margin.
-            level = confidence_in(margin.name) or getattr(intake.options, "confidence", None) or Default.confidence
+            level = (
+                confidence_in(margin.name) or getattr(intake.options, "common_confidence", None) or Default.confidence
+            )
             found = [column for column in found if confidence_in(column.name) in (None, level)]
-        if len(margins) > 1 or len(found) > 1:
+        if len(among) > 1 or len(found) > 1:
             found = [column for column in found if _owner(intake, column) == _owner(intake, margin)]
         return found[0] if len(found) == 1 else None
 
     def model(margin: Column) -> Model:
         if places[margin.file, margin.name] > 1:
             raise margin.problem("Two columns have this name.", "Rename one, or choose by position with margin_column.")
-        sides: tuple[Side, ...] = ("long", "short")
+        name = margin.name if names[margin.name] == 1 else f"{margin.file} {margin.name}"
         return Model(
-            margin.name if names[margin.name] == 1 else f"{margin.file} {margin.name}",
+            (len(margins) == 1 and _name_from_file(margin)) or name,
             margin,
             {role.name: column for role in EXTRA_ROLES if (column := extra(role, margin))},
-            side=next((side for side in sides if priced and side in words_of(margin.name)), None),
+            side=sides[margin],
         )
 
     return list(map(model, margins))

@@ -13,10 +13,11 @@ from marginproof.analyses.backtest import GLOBAL_TESTS, described_tests
 
 MAX_LISTED = 300
 MAX_COMPARISONS = 6
+RIVALS_SHARE = ("account", "side", "basis", "horizon", "confidence")
 
 
 def names_of(run: Stored) -> list[str]:
-    return series_names([(series["account"], series["model"], series["side"]) for series in run.result["series"]])
+    return series_names(run.result["series"])
 
 
 def houses_of(run: Stored) -> list[Json]:
@@ -28,6 +29,7 @@ def report(run: Stored) -> Json:
     overview = len(every) > 1 and run.part is None
     return {
         "names": names,
+        "house_names": series_names(houses_of(run)),
         "ranking": worst_first(every),
         "houses": [_house(run, index, house) for index, house in enumerate(houses_of(run))] if overview else [],
         "comparisons": _comparisons(run),
@@ -54,7 +56,7 @@ def _shown(run: Stored) -> list[int]:
 
 
 def _house(run: Stored, index: int, house: Json) -> Json:
-    return house | {"heat_map": accounts_by_date(run.series(f"accounts-{index}"))}
+    return house | {"position": index, "heat_map": accounts_by_date(run.series(f"accounts-{index}"))}
 
 
 def _comparisons(run: Stored) -> list[Json]:
@@ -62,25 +64,27 @@ def _comparisons(run: Stored) -> list[Json]:
     every = run.result["comparisons"]
     if run.part is not None:
         series = run.result["series"][_shown(run)[0]]
-        every = [one for one in every if all(one[key] == series[key] for key in ("account", "side", "confidence"))]
+        every = [one for one in every if all(one.get(key, series.get(key)) == series.get(key) for key in RIVALS_SHARE)]
     elif len(every) > MAX_COMPARISONS:
         return []
-    names = series_names([(one["account"], "", one["side"]) for one in every])
+    names = series_names(every)
     named = zip(every, names, strict=True)
     return [one | {"name": name, "chart": charts.score_against_cost(one)} for one, name in named]
 
 
 def _detail(run: Stored, position: int, name: str) -> Json:
     series, days = run.result["series"][position], Days.load(run, position)
-    parameters = BacktestOptions(**run.options).parameters(series["confidence"], series["super_confidence"])
+    parameters = BacktestOptions(**run.options).parameters(
+        series["confidence"], series["super_confidence"], series["horizon"]
+    )
     exceedances = days.exceedances()
-    largest = sorted(range(len(exceedances)), key=lambda index: -exceedances[index]["uncovered"])[:MAX_LISTED]
+    largest = sorted(range(len(exceedances)), key=lambda index: -(exceedances[index]["uncovered"] or 0))[:MAX_LISTED]
     return {
         "position": position,
         "name": name,
         "series": series,
         "exceedances": [exceedances[index] for index in sorted(largest)],
-        "pnl_chart": charts.pnl_against_margin(days),
+        "pnl_chart": None if series.get("flags_only") else charts.pnl_against_margin(days),
         "count_chart": charts.cumulative_count(days, series, parameters),
         "gap_chart": charts.gaps(days, series, parameters.span),
         "rolling_chart": charts.rolling(days, series),

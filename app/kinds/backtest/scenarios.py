@@ -11,9 +11,11 @@ from app.core.problems import ProblemError
 from app.kinds.backtest.columns import LOSS, PNL, SCENARIO
 from app.reading.cells import Column
 from app.reading.intake import Intake
+from app.reading.relations import is_sum_of
 from app.reading.roles import ACCOUNT, DATE, MARGIN
 from app.reading.table import Table
 from marginproof.core.arrays import Floats, Ints
+from marginproof.core.wording import quoted
 
 MIN_UNNAMED = 10
 
@@ -50,6 +52,10 @@ def _unnamed(intake: Intake, table: Table) -> list[Column]:
     signs = np.sign([intake.numbers(column) for column in columns])
     if not 0.1 < np.mean(signs > 0) < 0.9:
         return []
+    (pnl,) = intake.columns(PNL) + intake.columns(LOSS)
+    if pnl.rows is table.rows and is_sum_of(intake.numbers(pnl), list(map(intake.numbers, columns))):
+        intake.set_aside(columns, f"the parts of {quoted(pnl.name)}", SCENARIO)
+        return []
     intake.warn("role_inferred", f"{len(columns):,} columns of {table.file} taken as scenario P&Ls.")
     return columns
 
@@ -80,7 +86,8 @@ def _long(intake: Intake, table: Table, columns: list[Column]) -> Scenarios | No
     keys = pd.DataFrame({"date": intake.dates(date), "account": intake.labels(account).codes if account else 0})
     day = keys.groupby(["account", "date"], dropna=False).ngroup().to_numpy()
     sizes = np.bincount(day)
-    if sizes.max() == 1:
+    # What is the same in all of a day's rows counts the scenarios, and does not number them.
+    if sizes.max() == 1 or pd.Series(intake.labels(columns[0]).codes).groupby(day).nunique().max() == 1:
         return None
     amounts = [column for column in columns if not SCENARIO.is_named_by(column.name) and PNL.suits(column.name)]
     amounts = amounts or intake.columns(PNL, table) or intake.free_numbers(table) or columns[-1:]

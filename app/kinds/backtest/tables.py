@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from app.core.documents import Json
 from app.kinds.backtest.days import Days
 from app.kinds.backtest.house import HouseDay
 from app.kinds.backtest.report import fails_only_alone, houses_of
@@ -31,12 +32,13 @@ def tables(run: Stored) -> dict[str, Sheet]:
     exceedance = (*EXCEEDANCE, "stressed") if marks_stress else EXCEEDANCE
     test_fields = (*TEST_FIELDS, "note") if marks_stress else TEST_FIELDS
 
-    first = run.result["series"][0]
+    first, key = run.result["series"][0], _key(run.result["series"])
+    summary = tuple(name for name in summary if name not in key)
     procyclicality = [f"procyclicality.{name}" for name in first["procyclicality"]]
     regulatory = [f"disclosure.{name}" for name in first["disclosure"]] + procyclicality
 
     noted = [one | {"note": ALONE if fails_only_alone(run, one) else None} for one in run.result["series"]]
-    series = Parts(run, noted, KEY)
+    series = Parts(run, noted, key)
     sheets = {
         "series": series.summary(summary),
         "tests": series.tests(test_fields),
@@ -49,14 +51,25 @@ def tables(run: Stored) -> dict[str, Sheet]:
     if marks_stress:
         sheets["stressed_days"] = series.stack(SPELL, lambda at, _: _stressed_spells(Days.load(run, at)))
     if run.result["global"]:
-        houses = Parts(run, houses_of(run), KEY[1:])
+        houses = Parts(run, houses_of(run), key[1:])
         sheets = {"series": sheets["series"], "global_tests": houses.tests(test_fields)} | sheets
         for worst_days in ("most_accounts_uncovered", "most_money_uncovered"):
             sheets[worst_days] = houses.listed(worst_days, list(HouseDay.model_fields))
     if comparisons := run.result["comparisons"]:
-        rivals = Parts(run, comparisons, ("account", "side", "benchmark")).listed("models", [*RANKING, *procyclicality])
+        rivals = Parts(run, comparisons, ("account", *key[2:], "benchmark")).listed(
+            "models", [*RANKING, *procyclicality]
+        )
         sheets = {"series": sheets["series"], "rival_models": rivals} | sheets
     return sheets
+
+
+def _key(series: list[Json]) -> tuple[str, ...]:
+    """Further parts are added only where the rows would otherwise be alike."""
+    key: tuple[str, ...] = (*KEY, "basis") if series[0].get("basis") else KEY
+    for part in ("horizon", "confidence"):
+        if len({tuple(one[name] for name in key) for one in series}) < len(series):
+            key += (part,) if len({one[part] for one in series}) > 1 else ()
+    return key
 
 
 def _rolling(days: Days) -> Iterable[list[Any]]:

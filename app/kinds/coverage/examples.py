@@ -26,6 +26,8 @@ def _futures() -> dict[str, pd.DataFrame]:
 
 
 EXAMPLES = (
-    Example("futures", "A futures margin reviewed each quarter", _futures, {"multiplier": CONTRACT_SIZE}),
+    Example(
+        "futures", "A futures margin reviewed each quarter", _futures, {"multiplier": CONTRACT_SIZE, "confidence": 0.99}
+    ),
     Example("prices", "Prices alone", lambda: {"simulated-prices.csv": _prices()}),
 )

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.kinds.coverage.margin_terms import confidence_of, in_money, warn_of_horizon
+from app.kinds.coverage.margin_terms import confidence_of, in_money, stated_level, warn_of_horizon
 from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
 from app.kinds.kind import Prepared
 from app.reading.cells import Column
 from app.reading.intake import Intake
+from app.reading.levels import note_assumed_level
 from app.reading.prices.columns import RETURN, note_unread, price_columns
 from app.reading.prices.reading import Prices, only_one, read_prices
 from app.reading.roles import PRICE
+from marginproof.analyses.backtest import MarginSeries
 from marginproof.analyses.coverage import actual_margin_warnings, margins_at_origins
+from marginproof.core.arguments import Default
 from marginproof.core.arrays import Floats
 from marginproof.core.wording import counted, quoted
 from marginproof.volatility import when
@@ -55,7 +58,9 @@ def _margin_column(intake: Intake) -> Column | None:
     if len(found) == 2 and len(maintenance) == 1 and not intake.is_chosen(MARGIN):
         other = next(column for column in found if column is not maintenance[0])
         message = f"{quoted(maintenance[0].name)} is taken as the margin, since an account may fall to it."
-        intake.warn("margin_chosen", f"{message} For {quoted(other.name)}, set margin_column.")
+        intake.warn(
+            "margin_chosen", f"{message} For {quoted(other.name)}, set margin_column.", *intake.fixes(MARGIN, [other])
+        )
         intake.release([other])
     return intake.column(MARGIN)
 
@@ -69,7 +74,7 @@ def _margin(intake: Intake, options: CoverageOptions, prices: Prices, column: Co
     warn_of_horizon(intake, column)
     if intake.role_of[prices.column] is RETURN and options.margin_lag == 1 and not carried:
         message = "Each margin is set against the next day's return. If it is for its own day's, set margin_lag=0."
-        intake.warn("margin_timing", message, prominent=True)
+        intake.warn("margin_timing", message, {"margin_lag": "0"}, prominent=True)
     against = margins_at_origins(history, margin, options.window)[:-1]
     given = ~np.isnan(against)
     if unmargined := np.count_nonzero(~given):
@@ -83,4 +88,11 @@ def _margin(intake: Intake, options: CoverageOptions, prices: Prices, column: Co
         intake.warn("zero_margin", message, prominent=True)
     moves = options.multiplier * (history.prices[history.ends] - history.prices[history.ends - 1])[given]
     intake.add_warnings(actual_margin_warnings(moves, against[given]))
+    if not options.confidence and not stated_level(intake, column):
+        sides = {"long": moves, "short": 0.0 - moves}
+        series = {
+            side: MarginSeries(pnl=pnl, margin=against[given], confidence=Default.confidence)
+            for side, pnl in sides.items()
+        }
+        note_assumed_level(intake, series, len(series), [column])
     return margin

@@ -1,11 +1,12 @@
 from dataclasses import replace
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import model_validator
 
 import marginproof
 from app.core.options import CommaSeparated, Confidence, Share, argument, option
 from app.reading.prices.columns import RETURN, SERIES
+from app.reading.prices.margin_units import MarginUnit, margin_unit_option
 from app.reading.prices.reading import PriceOptions
 from app.reading.roles import CONTRACT, DATE, PRICE, Role, options_with_columns
 from app.reading.roles import MARGIN as BACKTEST_MARGIN
@@ -36,9 +37,7 @@ class CoverageOptions(PriceOptions, options_with_columns(ROLES)):  # type: ignor
     open_interest: float | None = option(
         None, "Open interest", "The contracts open, if no column gives them.", group="Meaning", gt=0, le=1e15
     )
-    margin_unit: Literal["money", "percent", "fraction"] | None = option(
-        None, "Margin unit", "Money for one contract, or a share of its value: 5 or 0.05 for 5%.", group="Meaning"
-    )
+    margin_unit: MarginUnit | None = margin_unit_option()
     margin_lag: int = option(
         1, "Margin lag", "Rows from a margin to the move that it covers.", group="Meaning", ge=0, le=250
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from app.core.problems import ProblemError
+from app.core.problems import ProblemError, each_of
 from app.kinds.dim.cubes import Simulation, simulation_of
 from app.kinds.dim.options import (
     ASSET_CLASS,
@@ -19,6 +19,7 @@ from app.kinds.dim.options import (
     DimOptions,
 )
 from app.kinds.dim.outcomes import Outcomes, outcomes_of, usable
+from app.kinds.dim.wide import lengthen
 from app.kinds.kind import Prepared
 from app.reading.initial_margin.columns import PATH, PORTFOLIO
 from app.reading.intake import Intake
@@ -43,6 +44,8 @@ class Book:
 
 def prepare(intake: Intake, options: DimOptions) -> Prepared:
     _query_haircuts(intake, options)
+    for table in list(intake.tables):
+        lengthen(intake, table)
     cubes = [table for table in intake.tables if intake.columns(PATH, table)]
     if not cubes:
         raise intake.missing(PATH)
@@ -64,8 +67,7 @@ def prepare(intake: Intake, options: DimOptions) -> Prepared:
         for labels, rows in records.groups("portfolio")
     ]
     if len(books) > 1 and (options.initial_margin or options.posted_margin or options.received_margin):
-        cause = f"Today's margin is one portfolio's, and the cube has {_names(records)}."
-        raise ProblemError(cause, "Choose one with portfolio.", file=cubes[0].file, option="portfolio")
+        raise _choose_portfolio(records, f"Today's margin is one portfolio's, and the cube has {len(books):,}.")
     histories = [t for t in intake.tables if intake.columns(SCALING_HISTORY, t) and not intake.columns(VALUE, t)]
     if histories:
         books = _calibrated(intake, histories, books)
@@ -89,7 +91,9 @@ def _read(records: Records, headers: Sequence[str], options: DimOptions) -> list
         records.frame = records.frame.rename(columns={"trade": "portfolio"})
         if records.frame["portfolio"].nunique() > 1 and not _has_netting_sets(records.tables[0]):
             message = "Each Id is read as a portfolio. If they are trades, which net, set trade_column to it."
-            records.intake.warn("id_as_portfolio", message, prominent=True)
+            records.intake.warn(
+                "id_as_portfolio", message, *records.intake.fixes(TRADE, records.columns["trade"][:1]), prominent=True
+            )
         records.intake.release(records.columns.get("portfolio", []))
         records.columns["portfolio"] = records.columns["trade"]
         records.intake.assign(records.columns["portfolio"], PORTFOLIO)
@@ -98,9 +102,7 @@ def _read(records: Records, headers: Sequence[str], options: DimOptions) -> list
     if options.portfolio and "portfolio" in records:
         if not (chosen := records.frame["portfolio"] == options.portfolio).any():
             cause = f"There is no portfolio {quoted(options.portfolio)}."
-            raise ProblemError(
-                cause, f"Choose among {_names(records)}.", file=records.tables[0].file, option="portfolio"
-            )
+            raise _choose_portfolio(records, cause)
         records.leave_out(~chosen, "portfolio", "another portfolio")
 
     for header in headers:
@@ -187,5 +189,9 @@ def _query_haircuts(intake: Intake, options: DimOptions) -> None:
             intake.warn("large_haircut", f"{effect} For per cent, write {haircut:g}%.", prominent=True)
 
 
-def _names(records: Records) -> str:
-    return listed([quoted(name) for name in records.frame["portfolio"].unique()])
+def _choose_portfolio(records: Records, cause: str) -> ProblemError:
+    names = list(records.frame["portfolio"].unique())
+    remedy = f"Set portfolio to one of {listed(list(map(quoted, names)))}."
+    return ProblemError(
+        cause, remedy, file=records.tables[0].file, option="portfolio", fixes=each_of("portfolio", names)
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from app.core.problems import each_of
 from app.kinds.im_comparison.options import FORECAST, PNL, REAL_WORDS, REALISED_PNL, ComparisonOptions, Design
 from app.kinds.kind import Prepared
 from app.reading.initial_margin.columns import HORIZON, PATH, PORTFOLIO, REALISED, SIDE
@@ -16,7 +17,7 @@ from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from marginproof.analyses.im_comparison import MIN_PATHS
 from marginproof.core.arrays import Flags, Floats
-from marginproof.core.conventions import Side
+from marginproof.core.conventions import SIDES, Side
 from marginproof.core.periods import business_days
 from marginproof.core.wording import counted
 
@@ -69,13 +70,13 @@ def _one_side(records: Records, options: ComparisonOptions) -> Side:
         sides = records.frame["side"]
         if (other := sides != sides.iloc[0]).any():
             cause = "A run tests one side, and these rows have another than the first"
-            raise records.problem(other.index[other], "side", cause, "Choose one with side.", option="side")
+            raise records.problem(other.index[other], "side", cause, "Choose one with side.", "side", SIDES)
         side = sides.iloc[0]
     if not side:
         message = (
             "No side is given, so the margin is taken as received, which a gain breaches. If not, set side=posted."
         )
-        records.intake.warn("side_assumed", message, prominent=True)
+        records.intake.warn("side_assumed", message, *each_of("side", SIDES), prominent=True)
     return side or "received"
 
 

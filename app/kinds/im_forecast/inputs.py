@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from app.core.problems import each_of
 from app.kinds.im_forecast.options import ForecastOptions
 from app.kinds.kind import Prepared
 from app.reading.dates import Times
@@ -19,7 +20,7 @@ from app.reading.roles import DATE
 from marginproof.analyses.im_forecast import WHOLE_SAMPLE_PARTS, paths_needed
 from marginproof.core.arguments import Default
 from marginproof.core.arrays import Floats
-from marginproof.core.conventions import Side
+from marginproof.core.conventions import SIDES, Side
 from marginproof.core.wording import counted
 
 MAX_AUTOMATIC_DRAWS = 199_999
@@ -79,7 +80,7 @@ def _read_sides(records: Records, options: ForecastOptions) -> Side | None:
     side = read_sides(records, options.side)
     if options.confidence and not side and not records.present("side", "path"):
         message = "No side is given, so the margin is taken as posted. For received margin, set side=received."
-        records.intake.warn("side_assumed", message, prominent=True)
+        records.intake.warn("side_assumed", message, *each_of("side", SIDES), prominent=True)
         return "posted"
     return side
 
@@ -108,5 +109,5 @@ def _simulations(intake: Intake, every: list[Forecasts], options: ForecastOption
             f"Among so many series and horizons, {draws:,} simulations may be too few for any to fail the whole. "
             f"It takes {needed:,}: raise simulations, or test fewer at once."
         )
-        intake.warn("few_simulations", message, prominent=True)
+        intake.warn("few_simulations", message, {"simulations": str(needed)}, prominent=True)
     return draws

@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from app.core.problems import each_of
 from app.kinds.kind import Prepared
 from app.kinds.risk_factor.options import ASSET_CLASS, FACTOR, MODEL_OPTIONS, RiskFactorOptions
 from app.kinds.risk_factor.prices import read_prices
+from app.kinds.risk_factor.wide import lengthen
 from app.reading.forecasts.columns import FORECAST, HORIZON, PIT, REALISED
 from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
@@ -27,6 +29,8 @@ class OwnModel:
 
 
 def prepare(intake: Intake, options: RiskFactorOptions) -> Prepared:
+    for table in list(intake.tables):
+        lengthen(intake, table, options.horizons)
     distributions = intake.columns(HORIZON) and intake.columns(FORECAST)
     if (intake.columns(PIT) or intake.columns(REALISED) or distributions) and not intake.is_chosen(PRICE):
         return _own_forecasts(intake, options)
@@ -81,4 +85,4 @@ def _warn_of_forecasts(intake: Intake, forecasts: OwnForecasts, mpor: int | None
     for column in intake.columns(None) if not mpor else []:
         if "mpor" in column.name.lower() and set(column.sample) - {"0"}:
             message = f"{quoted(column.name)} is not read. If the forecasts are collateralised, set the option mpor."
-            intake.warn("mpor_column", message, prominent=True)
+            intake.warn("mpor_column", message, *each_of("mpor", sorted(set(column.sample) - {"0"})), prominent=True)

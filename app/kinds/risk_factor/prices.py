@@ -15,6 +15,7 @@ from app.reading.forecasts.columns import FORECAST_ROLES
 from app.reading.intake import Intake, names_of
 from app.reading.ordering import Rows, require_dates
 from app.reading.prices.columns import is_detail, prefer_settlement
+from app.reading.prices.derived import set_aside_derived
 from app.reading.prices.series import read_history
 from app.reading.prices.stitching import instrument_rows
 from app.reading.roles import DATE, PRICE
@@ -42,7 +43,7 @@ def read_prices(intake: Intake, options: RiskFactorOptions) -> PriceHistory:
         classes = intake.labels(class_column) if class_column else None
         for label, rows in instrument_rows(intake, table, FACTOR).items():
             for column in columns:
-                name = _name(table, column, label, alone=len(columns) == 1)
+                name = _name(table, column, label, columns)
                 asset_class = None if classes is None or pd.isna(classes[rows.at[0]]) else classes[rows.at[0]]
                 found.append((name, table, _series(intake, options, table, column, rows, name), asset_class))
     repeats = Counter(name for name, *_ in found)
@@ -56,12 +57,11 @@ def read_prices(intake: Intake, options: RiskFactorOptions) -> PriceHistory:
 
 
 def _price_columns(intake: Intake, table: Table) -> list[Column]:
+    set_aside_derived(intake, table)
     prefer_settlement(intake, table)
     named = intake.columns(PRICE, table)
     if not named and not intake.is_chosen(PRICE):
         intake.assign([column for column in intake.free_numbers(table) if not is_detail(column)], PRICE)
-    elif not intake.is_chosen(PRICE) and any(column.name.lower().startswith("adj") for column in named):
-        intake.column(PRICE, table)  # A close and its adjusted twin are one factor.
     if not (columns := intake.columns(PRICE, table)):
         raise intake.missing(PRICE, table)
     if not intake.is_chosen(PRICE) and (unused := intake.free_numbers(table)):
@@ -70,9 +70,12 @@ def _price_columns(intake: Intake, table: Table) -> list[Column]:
     return columns
 
 
-def _name(table: Table, column: Column, label: str | None, *, alone: bool) -> str:
+def _name(table: Table, column: Column, label: str | None, columns: list[Column]) -> str:
+    alone = len(columns) == 1
     if label:
         return label if alone else f"{label} {column.name}"
+    if column.group and sum(other.group == column.group for other in columns) == 1:
+        return column.group
     plain = PRICE.is_named_by(column.name) or column.name.lower() in PLAIN_HEADERS
     return PurePath(table.file).stem or column.name if alone and plain else column.name
 

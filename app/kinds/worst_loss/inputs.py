@@ -115,6 +115,6 @@ def _volatility(intake: Intake, options: WorstLossOptions, prices: Prices, colum
             if not history.logs and not 1 / PLAUSIBLE_FACTOR < ratio / UNITS[likeliest] < PLAUSIBLE_FACTOR:
                 remedy = "Give it in the unit of the price differences or returns, not as a share of the price."
             if not options.volatility_unit:
-                raise column.problem(cause, remedy, option="volatility_unit")
+                raise column.problem(cause, remedy, option="volatility_unit", values=[likeliest])
             intake.warn("volatility_units", f"{cause} {remedy}", prominent=True)
     return values / UNITS[unit]

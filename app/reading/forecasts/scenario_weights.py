@@ -29,7 +29,7 @@ def check_equally_likely(intake: Intake, table: Table, at: Ints, forecast: Ints,
             if not (level and _evenly_spaced(intake, column, at, distinct)):
                 cause = "It shows that the values of a forecast are not equally likely."
                 remedy = "Give equally likely draws, or the PITs. If they are such draws, list it in ignore_columns."
-                raise column.problem(cause, remedy, option="ignore_columns")
+                raise column.problem(cause, remedy, None, "ignore_columns", [intake.reference(column)])
         elif 2 * distinct <= np.bincount(forecast).max() and codes.nunique() == distinct:
             message = (
                 f"Rows that differ in {quoted(column.name)} were pooled into one forecast. If it tells models or "

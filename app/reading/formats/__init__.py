@@ -9,14 +9,17 @@ from app.core.limits import Limits
 from app.core.options import Options
 from app.core.problems import ProblemError
 from app.reading.cells import Grid
+from app.reading.formats.archive import ZIP, zipped_format
 from app.reading.formats.delimited import read_delimited
 from app.reading.formats.encoding import as_utf8
 from app.reading.formats.json_table import looks_like_json, read_json
+from app.reading.formats.ods import open_ods
 from app.reading.formats.parquet import read_parquet
-from app.reading.formats.workbook import read_workbook
+from app.reading.formats.workbook import Book, read_workbook
+from app.reading.formats.xls import open_xls
+from app.reading.formats.xlsx import open_xlsx
 
 UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -25,7 +28,7 @@ UNREADABLE = {
     b"BZh9": "a bzip2 archive",
     b"\x1f\x8b": "packed twice",
 }
-SAVE_AS = "Save the table as CSV, XLSX, JSON or Parquet."
+SAVE_AS = "Save the table as CSV, a workbook, JSON or Parquet."
 
 
 def read_grid(content: bytes, options: Options, limits: Limits, is_known: Callable[[str], bool]) -> Grid:
@@ -37,8 +40,8 @@ def read_grid(content: bytes, options: Options, limits: Limits, is_known: Callab
 
 
 def _read_unpacked(content: bytes, options: Options, limits: Limits, is_known: Callable[[str], bool]) -> Grid:
-    if content.startswith(b"PK\x03\x04"):
-        return read_workbook(content, options.sheet, limits, is_known)
+    if book := _workbook_format(content):
+        return read_workbook(book(content, limits), options.sheet, limits, is_known)
     if content.startswith(b"PAR1"):
         return read_parquet(content, limits)
     for signature, description in UNREADABLE.items():
@@ -55,6 +58,16 @@ def _read_unpacked(content: bytes, options: Options, limits: Limits, is_known: C
     if guessed:
         grid.assumptions.append(f"It is not UTF-8, and was read as {encoding}. If names look wrong, set encoding.")
     return grid
+
+
+def _workbook_format(content: bytes) -> Callable[[bytes, Limits], Book] | None:
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return open_xls
+    if not content.startswith(ZIP):
+        return None
+    if not (found := zipped_format(content)):
+        raise ProblemError("The file is an archive inside another.", "Send the tables in one archive, or unpacked.")
+    return {"xlsx": open_xlsx, "ods": open_ods}[found]
 
 
 def _gunzip(content: bytes, limits: Limits) -> bytes:

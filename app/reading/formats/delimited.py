@@ -21,10 +21,12 @@ HEAD_LINES = 200
 
 
 def read_delimited(text: bytes, chosen: str | None, limits: Limits) -> Grid:
-    limits.check_lines(max(count_byte(text, b"\n"), count_byte(text, b"\r")))
+    limits.check_lines(lines := count_byte(text, b"\n"))
     if b"\r" in text:
+        limits.check_lines(count_byte(text, b"\r"))
         text = re.sub(rb"\r+\n", b"\n", text) if b"\r\r\n" in text else text.replace(b"\r\n", b"\n")
         text = text.replace(b"\r", b"\n")
+        lines = count_byte(text, b"\n")
     text = text.rstrip(b"\x1a")  # The end-of-file mark of DOS programs.
     if declared := re.match(rb'"?sep=([,;|\t])"?(?=\n)', text):
         chosen = chosen or next(name for name, mark in DELIMITERS.items() if mark == declared[1].decode())
@@ -35,7 +37,8 @@ def read_delimited(text: bytes, chosen: str | None, limits: Limits) -> Grid:
     stream = io.BytesIO(text)
     rows = _rows(map(bytes.decode, stream), delimiter, limits)
     head = list(islice(rows, HEAD_LINES))
-    body = _regular_body(text[stream.tell() :], delimiter, len(head[-1]) if head else 0, limits)
+    lines += (not text.endswith(b"\n")) - text.count(b"\n", 0, stream.tell())
+    body = _regular_body(text, stream.tell(), delimiter, (lines, len(head[-1]) if head else 0), limits)
     widths: list[int] = []
 
     def measured(rows: Iterable[list[str]]) -> Iterator[list[str]]:
@@ -49,12 +52,12 @@ def read_delimited(text: bytes, chosen: str | None, limits: Limits) -> Grid:
         width = max(len(body), len(grid.columns))
         limits.check_shape(len(body[0]), width)
         parts = zip(_widened(grid.columns, width), _widened(body, width), strict=True)
-        grid.columns = [pa.concat_arrays(part) for part in parts]
+        grid.columns = [pa.concat_arrays([first, *getattr(rest, "chunks", [rest])]) for first, rest in parts]
     return grid
 
 
 def _widened(columns: list[Strings], width: int) -> list[Strings]:
-    return columns + [pa.repeat(pa.scalar("", pa.large_string()), len(columns[0]))] * (width - len(columns))
+    return columns + [pa.repeat(pa.scalar("", pa.large_string()), len(columns[0])) for _ in range(len(columns), width)]
 
 
 def _detect(lines: list[str], limits: Limits) -> str:
@@ -113,23 +116,28 @@ def _rows(lines: Iterable[str], delimiter: str, limits: Limits) -> Iterator[list
         raise ProblemError(cause, "Close the quotation mark or remove it.", row=start + 1) from error
 
 
-def _regular_body(body: bytes, delimiter: str, width: int, limits: Limits) -> list[Strings] | None:
-    """The columns of `body`, if each of its lines holds `width` cells."""
-    mark = DELIMITERS.get(delimiter)
-    if not body or not mark or not 1 < width <= limits.max_columns or (b'"' in body and f'{mark} "'.encode() in body):
+def _regular_body(
+    text: bytes, start: int, delimiter: str, shape: tuple[int, int], limits: Limits
+) -> list[Strings] | None:
+    """The columns of the text from `start`, perhaps in chunks, if it has this many lines of this many cells."""
+    mark, (lines, width) = DELIMITERS.get(delimiter), shape
+
+    def holds(part: str) -> bool:
+        return text.find(part.encode(), start) >= 0
+
+    if start == len(text) or not mark or not 1 < width <= limits.max_columns or (holds('"') and holds(f'{mark} "')):
         return None
     names = [str(position) for position in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(body),
+            pa.BufferReader(memoryview(text)[start:]),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 20),
             pyarrow.csv.ParseOptions(delimiter=mark, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    lines = count_byte(body, b"\n") + (not body.endswith(b"\n"))
     if table.num_rows != lines:
         return None
-    padded = not body.isascii() or b" " in body or (mark != "\t" and b"\t" in body)
-    return [trimmed(column) if padded else column.combine_chunks() for column in table.columns]
+    padded = not text.isascii() or holds(" ") or (mark != "\t" and holds("\t"))
+    return [trimmed(column) if padded else column for column in table.columns]

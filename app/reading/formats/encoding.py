@@ -5,6 +5,7 @@ from collections.abc import Callable
 from charset_normalizer import from_bytes
 
 from app.core.problems import ProblemError
+from app.reading.vocabulary import UNSPACED
 
 MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -14,7 +15,15 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
-OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
+OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "koi8-r", "cp866"]
+# The first bytes of each one's everyday characters. Korean comes first, since its own are all everyday Chinese too.
+EVERYDAY = {
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x98].",
+    "euc_jp": rb"[\xa1\xa4\xa5\xb0-\xcf].",
+    "cp950": rb"[\xa1\xa4-\xc6].",
+}
 
 
 def as_utf8(content: bytes, chosen: str | None, is_known: Callable[[str], bool]) -> tuple[bytes, str, bool]:
@@ -55,10 +64,25 @@ def _unmarked_utf16(head: bytes) -> str | None:
 
 def _code_page(content: bytes, is_known: Callable[[str], bool]) -> str:
     # Digits say nothing of a code page, and would drown the few words that do.
-    cells = [cell for cell in re.split(rb"[,;\t|\r\n]", content[:50_000]) if not cell.isascii()][:200]
+    cells = [cell for cell in dict.fromkeys(re.split(rb"[,;\t|\r\n]", content[:500_000])) if not cell.isascii()][:200]
     words = b" ".join(cells)
-    pages = LATIN_PAGES
+    # In the Western page, Turkish letters would be Icelandic ones.
+    pages = ["cp1254", *LATIN_PAGES] if re.search(rb"[\xf0\xfe]", words) else LATIN_PAGES
     if re.search(rb"[\xc0-\xff]{4}", words):  # Latin alphabets do not put so many accented letters in a row.
-        pages = [match.encoding for match in from_bytes(words, cp_isolation=OTHER_PAGES)] + OTHER_PAGES + pages
-    usable = [page for page in dict.fromkeys(pages) if _decodes(content, page)] or ["latin-1"]
-    return max(usable, key=lambda page: sum(is_known(cell.decode(page, "ignore")) for cell in cells))
+        pages = [match.encoding for match in from_bytes(words, cp_isolation=OTHER_PAGES[:4])] + OTHER_PAGES + pages
+    shares = {page: _everyday_share(words, page) for page in EVERYDAY}
+    likely = sorted((page for page in shares if shares[page] >= 0.8), key=lambda page: -shares[page])
+    pages = likely + pages if re.search(rb"[\x81-\xff]{3}|([\x81-\x9f].){2}", words) else pages
+    usable = [page for page in dict.fromkeys([*pages, *OTHER_PAGES, *EVERYDAY]) if _decodes(content, page)]
+    return max(usable, key=lambda page: sum(_is_word(cell.decode(page, "ignore"), is_known) for cell in cells))
+
+
+def _is_word(text: str, is_known: Callable[[str], bool]) -> bool:
+    """A known header that owes something to its unusual letters. Two of them can spell ES or IM by chance."""
+    plain = re.sub(r"[^\x00-\x7f]", " ", text)
+    return is_known(text) and not is_known(plain) and bool(UNSPACED.search(text) or re.search(r"[^\W\d]{3}", text))
+
+
+def _everyday_share(words: bytes, page: str) -> float:
+    letters = [letter.encode(page, "replace") for letter in words.decode(page, "replace") if not letter.isascii()]
+    return sum(bool(re.fullmatch(EVERYDAY[page], letter, re.S)) for letter in letters) / max(len(letters), 1)

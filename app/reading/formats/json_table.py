@@ -12,13 +12,19 @@ EXAMPLE = 'Send a list of rows, such as [{"date": "2024-01-02", "pnl": -120.5, "
 
 
 def looks_like_json(text: bytes) -> bool:
-    return re.match(rb'\s*(\{|\[\s*[\[\]{"\d-])', text[:1000]) is not None
+    return re.match(rb'\s*(\{|\[\s*[\[\]{"\d-])', _without_comments(text[:5000])) is not None
+
+
+def _without_comments(text: bytes) -> bytes:
+    """Lines of remarks before the JSON are emptied, so that the others keep their numbers."""
+    remarks = re.match(rb"(?:[ \t]*(?://|#)[^\n]*\n|\s*/\*(?s:.*?)\*/)*", text)
+    return b"\n" * remarks[0].count(b"\n") + text[remarks.end() :] if remarks and remarks[0] else text
 
 
 def read_json(text: bytes, limits: Limits) -> Grid:
     limits.check_lines(max(text.count(b"{"), text.count(b"[")))
     limits.check_unpacked(8 * text.count(b","))
-    document = _unwrapped(_parse(text.decode()))
+    document = _unwrapped(_parse(_without_comments(text).decode()))
     if isinstance(document, list) and document and all(isinstance(row, list) for row in document):
         return Grid.from_rows(document, limits, format="json")
     columns = _columns(document, limits)

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from app.core.options import option
 from app.reading.cells import Column
-from app.reading.intake import holds_dates
+from app.reading.dates import holds_dates
 from app.reading.long_tables import Records
 from app.reading.roles import DATE
 from app.reading.tenors import Unit, tenor_days, unit_in
@@ -59,7 +59,10 @@ def check_origins(records: Records) -> None:
             rival = _ORIGIN.match(other.name.lower()) and holds_dates(other)
             if rival and np.mean(intake.dates(other) < intake.dates(column)) > 0.5:
                 cause = f"{quoted(other.name)} holds earlier dates, and may be the day of the forecast."
-                raise column.problem(cause, "Name the day of the forecast with date_column.", option=DATE.option)
+                choices = map(intake.reference, (other, column))
+                raise column.problem(
+                    cause, "Name the day of the forecast with date_column.", None, DATE.option, choices
+                )
         if _TARGET.search(" ".join(words_of(column.name))):
             message = (
                 f"{quoted(column.name)} is read as the day on which each forecast was made. "

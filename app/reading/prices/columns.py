@@ -5,6 +5,7 @@ import numpy as np
 from app.core.problems import ProblemError
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
+from app.reading.prices.derived import set_aside_derived
 from app.reading.roles import PRICE, Role
 from app.reading.table import Table
 from marginproof.core.arrays import Floats
@@ -21,19 +22,23 @@ RETURN = Role(
     "return",
     "Return",
     "Daily returns in any unit, for a file without prices.",
-    anywhere="return,returns,ret,rendite,rendement,rendimiento,rendimento,retorno,доходность",
+    anywhere="return,returns,ret,rendite,rendement,rendimiento,rendimento,retorno,доходность,getiri,收益率,报酬率,報酬率,"
+    "収益率,リターン,수익률",
     unless="cumulative,cum,total,ytd,mtd,index",
 )
 
 
 _SETTLEMENT = Role(
-    "settlement", "Settlement", "", alone="settle,settlement,settle price,settlement price,расчетная цена"
+    "settlement",
+    "Settlement",
+    "",
+    alone="settle,settlement,settle price,settlement price,расчетная цена,结算价,清算値,정산가",
 )
 _DETAIL = Role(
     "detail",
     "Detail",
     "",
-    anywhere="volume,turnover,open interest",
+    anywhere="volume,turnover,open interest,объем,hacim,成交量,成交额,持仓量,出来高,거래량",
     alone="open,high,low,change,chg,vol,oi,year,month,week,weekday",
 )
 
@@ -42,6 +47,8 @@ def price_columns(intake: Intake) -> list[Column]:
     """Prices come first, then returns, then whatever numbers no header explains, as under tickers."""
     if not intake.is_chosen(RETURN):
         intake.release([column for column in intake.columns(RETURN) if _is_an_index(intake, column)])
+    for table in intake.tables:
+        set_aside_derived(intake, table)
     prices, returns = intake.columns(PRICE), intake.columns(RETURN)
     if returns and (not prices or (intake.is_chosen(RETURN) and not intake.is_chosen(PRICE))):
         intake.release(prices)
@@ -60,11 +67,11 @@ def price_columns(intake: Intake) -> list[Column]:
         # Of several files, one that holds margins or volatilities is not searched.
         unexplained = [table for table in intake.tables if not _has_amounts(intake, table)]
         for table in unexplained or intake.tables[:1]:
-            intake.assign(_unnamed_levels(intake, table), PRICE)
+            intake.assign(unnamed_levels(intake, table), PRICE)
     if not intake.columns(PRICE):
         problem = intake.missing(PRICE).problem
         remedy = "Name it with price_column, or with return_column if it holds returns."
-        raise ProblemError(problem.cause, remedy, file=problem.file, option=PRICE.option)
+        raise ProblemError(problem.cause, remedy, file=problem.file, option=PRICE.option, fixes=problem.fixes)
     if not prices:
         intake.warn("role_inferred", f"{names_of(intake.columns(PRICE))} taken as prices.")
     return intake.columns(PRICE)
@@ -72,12 +79,12 @@ def price_columns(intake: Intake) -> list[Column]:
 
 def note_unread(intake: Intake, remedy: str) -> None:
     """A margin, a volatility or another instrument may stand under a header that is not recognised."""
-    unread = [c for table in intake.tables for c in _unnamed_levels(intake, table) if not PRICE.suits(c.name)]
+    unread = [c for table in intake.tables for c in unnamed_levels(intake, table) if not PRICE.suits(c.name)]
     if unread and not intake.is_chosen(PRICE):
         intake.warn("unused_numbers", f"Not read: {names_of(unread)}. {remedy}")
 
 
-def _unnamed_levels(intake: Intake, table: Table) -> list[Column]:
+def unnamed_levels(intake: Intake, table: Table) -> list[Column]:
     return [c for c in intake.free_numbers(table) if not is_detail(c) and _could_be_prices(_known(intake, c))]
 
 
@@ -108,11 +115,11 @@ def _check_returns(intake: Intake, column: Column) -> None:
     values = _known(intake, column)
     if values.size >= MIN_MOVES_TO_JUDGE and values.min() > 0:
         remedy = "Write a rise of 1% as 0.01 or 1, not as 1.01. If these are levels, name them with price_column."
-        raise column.problem("Every return is above zero.", remedy, option=PRICE.option)
+        raise column.problem("Every return is above zero.", remedy, None, PRICE.option, [intake.reference(column)])
 
 
 def is_detail(column: Column) -> bool:
-    return _DETAIL.suits(column.name)
+    return _DETAIL.suits(column.own_name)
 
 
 def prefer_settlement(intake: Intake, table: Table) -> None:
@@ -123,4 +130,4 @@ def prefer_settlement(intake: Intake, table: Table) -> None:
         others = [column for column in found if column is not settled[0]]
         intake.release(others)
         message = f"{names_of(settled)} is taken as the price. For {names_of(others)}, set price_column."
-        intake.warn("price_chosen", message)
+        intake.warn("price_chosen", message, *intake.fixes(PRICE, others))

@@ -69,7 +69,7 @@ class Prices:
             index = int(self.source.rows.at[self.kept[error.position]]) if on_a_row else None  # type: ignore[attr-defined]
             cause = f"{self.label}: {error.cause}" if self.label else error.cause
             settles = "returns" if "returns=" in error.remedy else None
-            raise column.problem(cause, error.remedy, index, settles) from error
+            raise column.problem(cause, error.remedy, index, settles, ["difference"] if settles else []) from error
 
     def at_each_close(self, intake: Intake, column: Column, lag: int, carry: bool | None) -> tuple[Floats, bool]:
         """Another column's value for the move after each price, and whether it was carried forward.

@@ -9,20 +9,22 @@ from app.reading.intake import Intake
 from app.reading.ordering import Rows, ordered_rows
 from app.reading.roles import CONTRACT, PRICE, Role
 from app.reading.table import Table
-from marginproof.core.arrays import Flags
+from marginproof.core.arrays import Flags, Ints
 
 
-def instrument_rows(intake: Intake, table: Table, group: Role, price: Role = PRICE) -> dict[str | None, Rows]:
+def instrument_rows(
+    intake: Intake, table: Table, group: Role, price: Role = PRICE, only: Ints | None = None
+) -> dict[str | None, Rows]:
     """The rows under each label of `group`. One instrument's futures contracts are joined into one series."""
     prices, labels = intake.columns(price, table), intake.column(group, table)
     if not (prices and (column := intake.column(CONTRACT, table))) or (labels and intake.labels(labels).codes.max()):
-        return ordered_rows(intake, table, group)
-    contracts = list(ordered_rows(intake, table, CONTRACT).values())
+        return ordered_rows(intake, table, group, only)
+    contracts = list(ordered_rows(intake, table, CONTRACT, only).values())
     front = _front_contract(contracts, ~np.isnan(intake.numbers(prices[0])))
     intake.leave_out(sum(rows.at.size for rows in contracts) - front.at.size, "not the front contract")
     if len(contracts) > 1 and np.ptp(intake.labels(column).codes[front.at]) == 0:
         message = f"Only one of {len(contracts):,} contracts is read. If they are products, set {group.option}."
-        intake.warn("contracts", message, prominent=True)
+        intake.warn("contracts", message, {group.option: intake.reference(column)}, prominent=True)
     return {intake.labels(labels)[front.at[0]] if labels else None: front}
 
 

@@ -14,7 +14,7 @@ from marginproof.core.printing import printed
 from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.results import TestResult, Verdict
 from marginproof.core.wording import listed
-from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
+from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, MarginSign, Parameters
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.run import run_backtest
 from marginproof.stats.margin.several import MAX_DESCRIBED, Judged, combine_margins
@@ -57,6 +57,7 @@ def backtest_accounts(
     pit: ArrayLike | None = None,
     overlapping: bool = True,
     worst_loss: bool = False,
+    margin_sign: MarginSign | None = None,
     super_confidence: float = Parameters.super_confidence,
     significance: float = Default.significance,
     dq_lags: int = Parameters.dq_lags,
@@ -72,7 +73,7 @@ def backtest_accounts(
     Args:
         pnl: Days × accounts, with NaN on the days when an account is absent.
         margin: The same shape, or one that broadcasts to it; likewise `super_margin`, `es` and `pit`, which an
-            account may lack by being NaN throughout.
+            account may lack by being NaN.
         accounts: Their names. By default the columns of a data frame, or else "0", "1" and so on.
 
     The other arguments are those of `backtest`.
@@ -88,10 +89,11 @@ def backtest_accounts(
     members = []
     for column, name in enumerate(names):
         rows = np.flatnonzero(~np.isnan(profits[:, column]))
-        own = {key: matrix[rows, column] for key, matrix in matrices.items()}
+        own = {key: parameters.signed(key, matrix[rows, column]) for key, matrix in matrices.items()}
         series = {key: values for key, values in own.items() if key == "margin" or not np.isnan(values).all()}
         for key, values in {"pnl": profits[rows, column], **series}.items():
-            if not rows.size or not np.isfinite(values).all():
+            optional = key not in ("pnl", "margin")
+            if not rows.size or not (np.isfinite(values) | (np.isnan(values) & optional)).all():
                 cause = f"Account {name} has no days, or a value that is missing or infinite on a day with a P&L."
                 raise InputError(key, cause, "Make pnl NaN on the days to leave out, and drop empty accounts.")
         case = Case(profits[rows, column], parameters=parameters, among_many=len(names) > MANY, **series)

@@ -14,7 +14,7 @@ from marginproof.core.errors import InputError
 from marginproof.core.pvalues import simulated_p_value
 from marginproof.core.results import TestResult, make_test
 from marginproof.core.wording import listed
-from marginproof.stats.margin.case import Case, Parameters
+from marginproof.stats.margin.case import Case, MarginSign, Parameters
 from marginproof.stats.margin.disclosure import Procyclicality, procyclicality
 
 MAX_DRAWS = 1999
@@ -52,6 +52,7 @@ def compare_margins(
     seed: int = Default.seed,
     *,
     benchmark: str | None = None,
+    margin_sign: MarginSign | None = None,
     significance: float = Default.significance,
 ) -> Comparison:
     """Rank `margins`, a mapping or a data frame, and test each against `benchmark`, by default the first.
@@ -60,7 +61,8 @@ def compare_margins(
     """
     parameters = from_arguments(Parameters, locals())
     days = as_numbers("pnl", pnl, "days")
-    cases = {str(name): Case(days, series_beside("margins", m, "pnl", pnl), parameters) for name, m in margins.items()}
+    amounts = {str(name): series_beside("margins", values, "pnl", pnl) for name, values in margins.items()}
+    cases = {name: Case(days, parameters.signed("margin", values), parameters) for name, values in amounts.items()}
     benchmark = next(iter(cases), "") if benchmark is None else benchmark
     if benchmark not in cases:
         raise InputError("benchmark", "It names none of the margins.", f"Choose among {listed(list(cases), 20)}.")

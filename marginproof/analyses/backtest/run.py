@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from marginproof.core.arguments import Default, checked, from_arguments
 from marginproof.core.arrays import as_numbers, row_dates, series_beside
 from marginproof.core.progress import Progress
-from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, Parameters
+from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, MarginSign, Parameters
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.run import run_backtest
 
@@ -21,6 +21,7 @@ def backtest(
     *,
     overlapping: bool = True,
     worst_loss: bool = False,
+    margin_sign: MarginSign | None = None,
     dates: ArrayLike | None = None,
     super_margin: ArrayLike | None = None,
     super_confidence: float = Parameters.super_confidence,
@@ -47,10 +48,12 @@ def backtest(
         seed: Fixes those draws.
         overlapping: Whether there is a row for each day, so that periods share days, or one for each period.
         worst_loss: Whether each P&L is the worst loss within its period, and not the change from end to end.
+        margin_sign: How an ordinary margin is written. With "positive", one that is mostly negative promises a gain.
         dates: Each row's date, for the 12-month disclosure. By default the index of `pnl`, if it holds dates.
         super_margin: The same model's margin at `super_confidence`, for the Risk Map and the severity finding.
         es: The model's expected shortfall at `confidence`, for the shortfall tests and the severity finding.
-        pit: The probability that the model gave to a P&L at or below the realised one, for the PIT tests.
+        pit: The probability that the model gave to a P&L at or below the realised one, for the PIT tests. In these
+            three, NaN or an amount below the margin leaves that day out of their tests.
         significance: The verdict's error budget, and the level at which each test rejects.
         dq_lags: Lagged exceedances in the dynamic quantile test.
         dq_regressors: Its further regressors, among "margin" and the day before's "pnl" and "squared_pnl".
@@ -59,13 +62,15 @@ def backtest(
         progress: Called with the share of the work done.
 
     Raises:
-        InputError: An argument cannot be used. Nothing is dropped or filled in silently.
+        InputError: An argument cannot be used. No day is dropped or filled in silently.
     """
     parameters = from_arguments(Parameters, locals())
     days = as_numbers("pnl", pnl, "days")
-    super_margin, es, pit = (
-        None if values is None else series_beside(name, values, "pnl", pnl)
-        for name, values in {"super_margin": super_margin, "es": es, "pit": pit}.items()
-    )
-    case = Case(days, series_beside("margin", margin, "pnl", pnl), parameters, super_margin, es, pit)
+    given = {"margin": margin, "super_margin": super_margin, "es": es, "pit": pit}
+    series = {
+        name: parameters.signed(name, series_beside(name, values, "pnl", pnl, missing=name != "margin"))
+        for name, values in given.items()
+        if values is not None or name == "margin"
+    }
+    case = Case(days, series.pop("margin"), parameters, **series)  # type: ignore[arg-type]
     return run_backtest(case, row_dates(dates, "pnl", pnl), progress)

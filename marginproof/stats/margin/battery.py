@@ -200,8 +200,9 @@ def _duration_tests(case: Case) -> Entries:
     risk_map=(Question.SIZE, "Risk Map", "Are exceedances and super exceedances both as frequent as they should be?")
 )
 def _risk_map_test(case: Case) -> Entries:
-    if case.super_margin_fault:
-        return undefined(case.super_margin_fault, "risk_map")
+    if fault := case.fault_in("super_margin"):
+        return undefined(fault, "risk_map")
+    case = case.with_usable("super_margin")
     assert case.super_count is not None
     levels, details = (case.parameters.alpha, case.parameters.super_alpha), {"super_exceedances": case.super_count}
     cell = (case.count, case.super_count, case.days, *levels)

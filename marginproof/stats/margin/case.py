@@ -1,8 +1,9 @@
 """The input of one backtest, as it was read and once it is validated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from marginproof.stats.exceedances.overlap import Overlap, OverlappingHits, Scat
 from marginproof.stats.exceedances.stress import Stress, forecast_stress
 from marginproof.stats.margin.tally import Tally
 
+MarginSign = Literal["positive", "negative"]
+MARGINS = ("margin", "super_margin", "es")
 DQ_REGRESSORS = ("margin", "pnl", "squared_pnl")
 RULES: dict[str, Rule] = {
     "horizon": HORIZON,
@@ -36,6 +39,7 @@ class Parameters:
     horizon: int = 1
     overlapping: bool = True
     worst_loss: bool = False
+    margin_sign: MarginSign | None = None
     simulations: int = Default.simulations
     seed: int = Default.seed
     dq_lags: int = 4
@@ -56,6 +60,17 @@ class Parameters:
     def overlap(self) -> Overlap | None:
         return Overlap(self.span, bool(self.worst_loss)) if self.span > 1 else None
 
+    def signed(self, name: str, values: Floats) -> Floats:
+        """A margin, a super margin or a shortfall with its ordinary values positive."""
+        if name not in MARGINS or self.margin_sign == "positive":
+            return values
+        if self.margin_sign == "negative":
+            return 0.0 - values
+        if np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
+            remedy = "Set margin_sign to negative if that is how it is written, or to positive if it promises a gain."
+            raise InputError(name, "It is mostly negative.", remedy)
+        return values
+
     @property
     def super_alpha(self) -> float:
         return tail_probability(self.super_confidence)
@@ -66,6 +81,26 @@ class Parameters:
 
 def exceeded(pnl: Floats, margin: Floats) -> Flags:
     return pnl < -margin
+
+
+def usable_days(name: str, values: Floats, margin: Floats) -> Flags:
+    """The days on which a super margin, a shortfall or a PIT is given, and is possible beside the margin."""
+    if name == "pit":
+        return ~np.isnan(values)
+    return (values >= margin) & ((values > 0) | (name != "es"))
+
+
+def why_unusable(name: str, values: Floats | None, margin: Floats) -> str | None:
+    """A few bad days cost only themselves. Mostly bad ones show that the series is something else."""
+    title = {"super_margin": "super margin", "es": "expected shortfall", "pit": "PIT"}[name]
+    if values is None:
+        return f"No {title} was supplied."
+    usable = usable_days(name, values, margin)
+    if 2 * (bad := np.count_nonzero(~usable)) > usable.size:
+        return f"The {title} is missing{' or below the margin' * (name != 'pit')} on {bad:,} of the days."
+    if name == "es" and np.array_equal(values[usable], margin[usable]):
+        return "The expected shortfall merely repeats the margin."
+    return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +114,6 @@ class Case:
     among_many: bool = False  # Whether to spare draws on tests that are clearly not significant.
 
     def __post_init__(self) -> None:
-        for name in ("margin", "super_margin", "es"):
-            values = getattr(self, name)
-            if values is not None and np.count_nonzero(values < 0) > np.count_nonzero(values > 0):
-                raise InputError(name, "It is mostly negative.", "Give it as a positive amount: change its sign.")
         if self.pit is not None and (outside := np.flatnonzero((self.pit < 0) | (self.pit > 1))).size:
             cause = f"It is {self.pit[outside[0]]:g} at position {outside[0]}, outside [0, 1]."
             raise InputError("pit", cause, "Give the forecast probability of a P&L at or below the realised one.")
@@ -145,28 +176,25 @@ class Case:
 
     @property
     def super_hits(self) -> Flags | None:
-        return None if self.super_margin is None else exceeded(self.pnl, self.super_margin)
+        if self.super_margin is None:
+            return None
+        return exceeded(self.pnl, self.super_margin) & self.hits
 
     @cached_property
     def super_count(self) -> int | None:
         return None if self.super_hits is None else int(np.count_nonzero(self.super_hits))
 
-    @cached_property
-    def super_margin_fault(self) -> str | None:
-        """Why super exceedances cannot be tested, if they cannot."""
-        if self.super_margin is None:
-            return "No super margin was supplied."
-        below = np.count_nonzero(self.super_margin < self.margin)
-        return f"The super margin is below the margin on {below:,} of the days." if below else None
+    def fault_in(self, name: str) -> str | None:
+        """Why the super margin, the shortfall or the PITs cannot be tested, if they cannot."""
+        return why_unusable(name, getattr(self, name), self.margin)
 
-    @cached_property
-    def shortfall_fault(self) -> str | None:
-        """Why the expected shortfall cannot be tested, if it cannot."""
-        if self.es is None:
-            return "No expected shortfall was supplied."
-        if np.any(self.es < self.margin) or np.any(self.es <= 0) or np.all(self.es == self.margin):
-            return "The expected shortfall is not above the margin, and above zero, every day."
-        return None
+    def with_usable(self, name: str) -> "Case":
+        """The same, on the days on which that series can be used."""
+        usable = usable_days(name, getattr(self, name), self.margin)
+        if usable.all():
+            return self
+        series = {key: values[usable] for key in ("pnl", "pit", *MARGINS) if (values := getattr(self, key)) is not None}
+        return replace(self, **series)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -179,10 +207,15 @@ class MarginSeries:
     span: int = 1  # The rows that share shocks.
     extras: dict[str, Floats] = field(default_factory=dict)
     from_prices: bool = False  # The sign of the P&L is then certain.
+    both_sides: bool = False  # Whether the other side is tested too, so that a reversed sign would hide nothing.
 
     @cached_property
     def hits(self) -> Flags:
         return exceeded(self.pnl, self.margin)
+
+    @cached_property
+    def promises_gain(self) -> bool:
+        return bool(2 * np.count_nonzero(self.margin < 0) > self.margin.size)
 
     @property
     def mirrored_hits(self) -> Flags:

@@ -27,7 +27,7 @@ class Disclosure:
 class Procyclicality:
     """A rise is relative, from one row to the nth after it. Ratios are None unless the margin is always positive."""
 
-    average_margin: float
+    average_margin: float | None
     peak_to_trough: float | None
     largest_rise_1_day: float | None
     largest_rise_5_days: float | None

@@ -44,8 +44,10 @@ SHORTFALL_KEYS = ("acerbi_szekely_z1", "acerbi_szekely_z2", "mcneil_frey")
 def shortfall_tests(case: Case) -> Entries:
     if case.es is None:
         return {}
-    if case.shortfall_fault:
-        return undefined(case.shortfall_fault, *SHORTFALL_KEYS)
+    if fault := case.fault_in("es"):
+        return undefined(fault, *SHORTFALL_KEYS)
+    case = case.with_usable("es")
+    assert case.es is not None
     alpha, es = case.parameters.alpha, case.es[case.hits]
     with np.errstate(over="ignore"):
         ratios = np.minimum(-case.pnl[case.hits] / es, 1e50)
@@ -114,6 +116,10 @@ def _residual_t(samples: HitSamples, alpha: float) -> Floats:
 def pit_tests(case: Case) -> Entries:
     if case.pit is None:
         return {}
+    if fault := case.fault_in("pit"):
+        return undefined(fault, *pit_tests.tests)
+    case = case.with_usable("pit")
+    assert case.pit is not None
     alpha, null = case.parameters.alpha, case.sound_null
     tail = HitSamples.observed(case.pit <= alpha, case.pit / alpha)
     z = float(_mean_shortfall(tail, alpha)[0])

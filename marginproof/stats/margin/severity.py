@@ -23,9 +23,9 @@ class Evidence(NamedTuple):
 
 def severity_evidence(case: Case, too_many: bool) -> list[Evidence]:
     """One for each usable measure of the far tail."""
-    measures = ((_from_super_margin, case.super_margin_fault), (_from_shortfall, case.shortfall_fault))
-    hits = case.count if too_many else case.expected
-    return [measure(case, hits) for measure, fault in measures if not fault]
+    measures = {"super_margin": _from_super_margin, "es": _from_shortfall}
+    usable = {measure: case.with_usable(name) for name, measure in measures.items() if not case.fault_in(name)}
+    return [measure(days, days.count if too_many else days.expected) for measure, days in usable.items()]
 
 
 def _from_super_margin(case: Case, hits: float) -> Evidence:

@@ -52,7 +52,7 @@ def test_an_odd_price_file(kind, oddity):
     table = prices.assign(margin=8.0) if kind == "backtest" else prices
     output = run_kind(kind, table, simulations=99, **QUICK[kind])
     assert output.error is None
-    assert {warning["code"] for warning in output.warnings} - {"left_out"} == codes
+    assert {warning["code"] for warning in output.warnings} - {"left_out", "confidence_assumed"} == codes
     moves_left_out = {why: count for why, count in output.input["left_out"].items() if why.startswith("a ")}
     assert moves_left_out == ({reason: 1} if reason else {})
     if "jump" in oddity or "roll" in oddity:

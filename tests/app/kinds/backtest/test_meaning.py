@@ -135,14 +135,14 @@ def test_each_warning_is_raised_by_its_own_fault():
     assert prominent(sound.assign(super_margin=0.9 * sound.margin)) == ["super_margin"]
     for margin in (sound.margin, pd.Series(market.historical_margin(0.99))):
         early = sound.assign(margin=margin.shift(-1))
-        assert (prominent(early), prominent(early, margin_lag=1)) == (["look_ahead"], [])
+        assert (prominent(early), prominent(early, margin_lag=1, confidence=99)) == (["look_ahead"], [])
 
 
 def test_sound_files_raise_no_warning():
     for seed in range(40):
         market = Market.simulate(500, seed)
         margins = {"margin_true": market.true_margin(0.99), "margin_hs": market.historical_margin(0.99)}
-        assert prominent(pd.DataFrame({"pnl": market.pnl, **margins})) == []
+        assert prominent(pd.DataFrame({"pnl": market.pnl, **margins}), confidence=99) == []
 
 
 def test_files_that_each_hold_pnl_and_margin_are_accounts():

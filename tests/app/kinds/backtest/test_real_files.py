@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import problem_of, read, shared
+from tests.support import read, shared
 
 
 def counts(*names, **options):
@@ -59,4 +59,5 @@ def test_two_horizons_in_one_file_with_positive_losses():
     assert found == [(1, 137), (0, 134)]
     assert "flags_disagree" not in prominent(intake)
     assert "flags_disagree" in prominent(counts(name, **options)[2])
-    assert "account_column=horizon_days" in problem_of("backtest", shared(f"data/{name}"))["remedy"]
+    found, series, _ = counts(name, loss_positive=True)
+    assert (found, [one.horizon for one in series]) == ([(1, 137), (0, 134)], [2, 5])

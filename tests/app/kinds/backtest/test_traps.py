@@ -145,7 +145,7 @@ def test_two_possible_meanings_are_refused(files, words):
         ([TABLE[["date", "pnl"]].assign(margin_date=frame(320).date[20:].values, margin=TABLE.margin)], "second_date"),
         ([TABLE.rename(columns={"margin": "VaR_5"})], "confidence_unclear"),
         ([TABLE.rename(columns={"margin": "VaR 10d 99%"})], "horizon_conflict"),
-        ([TABLE.assign(horizon=10)], "horizon_conflict"),
+        ([TABLE.assign(horizon=10)], "overlap"),
         ([TABLE.rename(columns={"pnl": "PnL (EUR)", "margin": "Margin ($)"})], "currency"),
         ([TABLE.assign(currency=["EUR", "JPY"] * 150)], "currency"),
         ([PRICES.assign(margin=2000, close=PRICES.close.where(TABLE.index != 9, 0))], "zero_price"),
@@ -153,4 +153,5 @@ def test_two_possible_meanings_are_refused(files, words):
     ],
 )
 def test_what_may_mislead_is_warned_of_prominently(files, code):
-    assert [warning.code for warning in read("backtest", *files)[1].warnings() if warning.prominent] == [code]
+    found = [warning.code for warning in read("backtest", *files)[1].warnings() if warning.prominent]
+    assert [one for one in found if one != "confidence_assumed"] == [code]

@@ -6,7 +6,7 @@ from app.kinds import KINDS
 from app.kinds.simulated import trading_days
 from app.runs.rendering import stored_view
 from benchmarks.price_paths import garch_returns, prices_of
-from tests.support import ROOT, problem_of, read, result_of, run_kind, shared
+from tests.support import problem_of, read, result_of, run_kind, shared
 
 FRAME = pd.DataFrame({"date": trading_days(701), "close": prices_of(garch_returns(700, 8)[0]).round(2)})
 QUICK = {"simulations": 199, "shocks": "normal"}
@@ -52,8 +52,10 @@ def test_a_share_of_the_price_becomes_money(column, unit):
     assert market.margin == pytest.approx(1.5 * FRAME["close"])
 
 
-def test_a_header_that_suggests_a_share_needs_its_unit():
-    assert problem_of("coverage", FRAME.assign(margin_pct=3))["option"] == "margin_unit"
+def test_a_header_that_suggests_a_share_needs_its_unit_unless_the_prices_show_it():
+    assert problem_of("coverage", FRAME.assign(margin_pct=0.5))["option"] == "margin_unit"
+    for share in (3, 0.03):
+        assert read("coverage", FRAME.assign(margin_pct=share))[0].margin == pytest.approx(0.03 * FRAME["close"])
     assert read("coverage", FRAME.assign(margin_pct=3), margin_unit="money")[0].margin[0] == 3
     assert read("coverage", FRAME.assign(**{"IM 99%": 3}))[0].margin[0] == 3
 
@@ -75,7 +77,7 @@ def test_the_header_gives_the_confidence_unless_the_option_does():
     ],
 )
 def test_doubtful_margins_are_pointed_out(column, code):
-    assert [warning.code for warning in read("coverage", FRAME.assign(**column))[1].warned] == [code]
+    assert [warning.code for warning in read("coverage", FRAME.assign(**column), confidence=99)[1].warned] == [code]
 
 
 @pytest.mark.parametrize(("lag", "codes"), [(1, ["margin_timing"]), (0, [])])
@@ -105,8 +107,3 @@ def test_the_exports_agree_with_the_result():
     assert tables["days"]["liquidity_left"].mean() == pytest.approx(left["liquidity"]["average"])
     assert tables["below_target"].query("side == 'long'")["days"].sum() == left["days_below_target"] > 0
     assert tables["backtests"]["exceedances"][:4].tolist() == run.result["backtests"]["normal"]["left"]
-
-
-def test_the_manual_names_every_option():
-    manual = (ROOT / "docs/coverage.md").read_text()
-    assert [name for name in KINDS["coverage"].options.model_fields if f"`{name}`" not in manual] == []

@@ -98,7 +98,7 @@ def test_paths_may_come_in_any_order_with_the_outcome_stated_once():
 @pytest.mark.parametrize(
     ("frame", "words"),
     [
-        (points(2).assign(realised=np.nan), "no outcome yet: rows 2 and 3"),
+        (points(2).assign(realised=np.nan), "It is empty"),
         (points(2).assign(horizon=["5", "soon"]), "cannot be read: row 3"),
         (points(2).assign(horizon=[5, -5]), "cannot be read: row 3"),
         (points(2).assign(horizon=["5", "1,000"]), "cannot be read: row 3"),

@@ -32,7 +32,7 @@ def test_each_quote_file_gives_one_factor_and_names_what_it_leaves():
     quotes = WIDE.set_axis(["Date", "Close", "Adj Close"], axis=1).assign(Volume=np.arange(600) * 7)
     history, intake = read(KIND, quotes, quotes)
     assert history.prices.shape == (600, 2)
-    assert "“Adj Close” and “Volume”" in intake.warnings()[0].message
+    assert all(name in "".join(one.message for one in intake.warnings()) for name in ("“Adj Close”", "“Volume”"))
 
 
 def test_options_take_tenors_and_percentages():

@@ -3,12 +3,11 @@ import pandas as pd
 import pytest
 
 from app.core.problems import ProblemError
-from app.kinds import KINDS
 from app.kinds.simulated import trading_days
 from app.runs.rendering import render_report
 from app.storage.documents import now
 from benchmarks.price_paths import prices_of, wandering_returns
-from tests.support import ROOT, problem_of, read, result_of, run_kind
+from tests.support import problem_of, read, result_of, run_kind
 
 RETURNS, VOLATILITY = wandering_returns(3000, 1)
 FRAME = pd.DataFrame({"date": trading_days(3001), "close": prices_of(RETURNS)})
@@ -68,8 +67,3 @@ def test_each_series_has_its_own_part_and_its_name_stays_text():
 @pytest.mark.parametrize("options", [{"models": "none"}, {"models": "ewma,egarch"}, {"decays": "1.5"}, {"horizon": 0}])
 def test_a_bad_option_is_named(options):
     assert problem_of("worst-loss", FRAME, **options)["option"] in options
-
-
-def test_the_manual_names_every_option():
-    manual = (ROOT / "docs/worst-loss.md").read_text()
-    assert [name for name in KINDS["worst-loss"].options.model_fields if f"`{name}`" not in manual] == []
