@@ -17,10 +17,11 @@ services:
   web:
     <<: *marginproof
     command: ["marginproof", "serve", "--host", "0.0.0.0", "--port", "8000"]
+    mem_limit: ${WEB_MEMORY:-4g}
     ports:
       - "127.0.0.1:8000:8000"
     healthcheck:
-      test: ["CMD", "python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz', timeout=8)"]
+      test: ["CMD", "python", "-P", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=8)"]
       interval: 30s
       timeout: 10s
       start_period: 30s
@@ -28,15 +29,17 @@ services:
   worker:
     <<: *marginproof
     command: ["marginproof", "worker"]
+    mem_limit: ${WORKER_MEMORY:-8g}
     stop_grace_period: 2m
     healthcheck:
-      test: ["CMD", "python", "-m", "worker", "ping"]
+      test: ["CMD", "python", "-P", "-m", "worker", "ping"]
       interval: 60s
       timeout: 20s
       start_period: 30s
 
   postgres:
     image: postgres:17
+    mem_limit: ${POSTGRES_MEMORY:-2g}
     restart: unless-stopped
     environment:
       POSTGRES_USER: marginproof
@@ -50,6 +53,7 @@ services:
 
   redis:
     image: redis:7
+    mem_limit: 256m
     restart: unless-stopped
     command: ["redis-server", "--requirepass", "${REDIS_PASSWORD:?set REDIS_PASSWORD}"]
     environment:

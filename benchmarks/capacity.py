@@ -6,28 +6,17 @@ from collections.abc import Callable
 from contextlib import closing
 from statistics import median
 
-import numpy as np
 import pandas as pd
 import psycopg
 from playwright.sync_api import sync_playwright
 from sqlalchemy import Table
 
-from app.kinds.simulated import trading_days
 from app.storage import schema
 from benchmarks.harness import peak_megabytes, print_table, report_targets
+from tests.samples import house
 from tests.servers import PostgreSQL, Server, chromium, eventually
 
 OPENING = "Its report, loaded whole in a new browser, s"
-
-
-def house(accounts: int, days: int) -> pd.DataFrame:
-    random = np.random.default_rng(10)
-    volatility = 1000 * np.exp(0.01 * random.normal(size=(days, accounts)).cumsum(axis=0))
-    pnl = volatility * np.sqrt(0.5) * (random.normal(size=(days, 1)) + random.normal(size=(days, accounts)))
-    index = pd.MultiIndex.from_product(
-        [trading_days(days), [f"M{n}" for n in range(accounts)]], names=["date", "account"]
-    )
-    return pd.DataFrame({"pnl": pnl.ravel(), "margin": 2.326 * volatility.ravel()}, index).round(2).reset_index()
 
 
 def timed(work: Callable[[], object]) -> float:

@@ -32,6 +32,13 @@ def redis():
         yield server
 
 
+@pytest.fixture
+def small_disk():
+    if not servers.can_mount():
+        pytest.skip("only root may mount a small file system")
+    return servers.small_disk
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
 def settings(request, tmp_path):
     """Settings for a new, empty database of each sort."""

@@ -24,4 +24,14 @@ def frame(days=300, seed=0, confidence_z=2.0):
     )
 
 
+def house(accounts, days):
+    """Sound 99% margins of accounts that move together."""
+    random = np.random.default_rng(10)
+    volatility = 1000 * np.exp(0.01 * random.normal(size=(days, accounts)).cumsum(axis=0))
+    pnl = volatility * np.sqrt(0.5) * (random.normal(size=(days, 1)) + random.normal(size=(days, accounts)))
+    dates = pd.bdate_range(end="2025-12-31", periods=days).strftime("%Y-%m-%d")
+    index = pd.MultiIndex.from_product([dates, [f"M{n}" for n in range(accounts)]], names=["date", "account"])
+    return pd.DataFrame({"pnl": pnl.ravel(), "margin": 2.326 * volatility.ravel()}, index).round(2).reset_index()
+
+
 CLEAN = frame().to_csv(index=False).encode()

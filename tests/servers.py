@@ -9,7 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import httpx
@@ -42,6 +43,10 @@ def clean_environment(**settings):
 
 def chromium():
     return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def system_program(name):
+    return shutil.which(name) or shutil.which(name, path="/usr/sbin")
 
 
 def postgresql_programs():
@@ -89,20 +94,108 @@ class PostgreSQL:
         shutil.rmtree(self.folder)
 
 
-class Redis:
-    def __init__(self):
-        self.port = free_port()
-        self.url = f"redis://127.0.0.1:{self.port}/0"
-        self.start()
+class Listener:
+    """A program that is ready once its `port` is open."""
 
-    def start(self):
-        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
-        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    def listen(self, command, **how):
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True, **how
+        )
         eventually(lambda: socket.create_connection(("127.0.0.1", self.port)).close() or True)
 
     def close(self):
-        self.process.kill()
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+
+
+class Redis(Listener):
+    def __init__(self, certificate=None):
+        """With a `certificate`, a file that also holds its key, it speaks only TLS."""
+        self.port, self.certificate = free_port(), certificate
+        self.url = f"redis{'s' * bool(certificate)}://127.0.0.1:{self.port}/0"
+        self.start()
+
+    def start(self):
+        ports = ["--port", str(self.port)]
+        if self.certificate:
+            ports = ["--port", "0", "--tls-port", str(self.port), "--tls-auth-clients", "no"]
+            ports += ["--tls-cert-file", self.certificate, "--tls-key-file", self.certificate]
+        self.listen(["redis-server", "--bind", "127.0.0.1", *ports, "--save", ""])
+
+
+class PgBouncer(Listener):
+    """In transaction mode, before one database."""
+
+    def __init__(self, postgresql):
+        self.port, name = free_port(), postgresql.new_database().rpartition("/")[2]
+        self.url, settings = f"postgresql://test@127.0.0.1:{self.port}/{name}", postgresql.folder / f"{name}.ini"
+        settings.write_text(
+            f"[databases]\n{name} = host=127.0.0.1 port={postgresql.port} user=test\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 4\n"
+        )
+        self.listen([system_program("pgbouncer"), settings], user=postgresql.user)
+
+
+class RabbitMQ(Listener):
+    """It gives up on a consumer that holds a message for a second."""
+
+    PROGRAM = Path("/usr/lib/rabbitmq/bin/rabbitmq-server")  # The one on the path insists on the system's own node.
+
+    def __init__(self, folder):
+        self.port, self.names = free_port(), Listener()
+        self.url, self.names.port = f"amqp://guest:guest@127.0.0.1:{self.port}//", free_port()
+        self.names.listen(["epmd", "-address", "127.0.0.1", "-port", str(self.names.port)])
+        (folder / "rabbitmq.conf").write_text(
+            f"listeners.tcp.1 = 127.0.0.1:{self.port}\ndistribution.listener.interface = 127.0.0.1\n"
+            "consumer_timeout = 1000\nchannel_tick_interval = 200\ndisk_free_limit.absolute = 1MB\n"
+        )
+        own = dict.fromkeys(("MNESIA_BASE", "LOG_BASE"), folder) | {
+            "CONFIG_FILE": folder / "rabbitmq.conf",
+            "CONF_ENV_FILE": folder / "none",
+            "ENABLED_PLUGINS_FILE": folder / "plugins",
+            "NODENAME": f"test{self.port}@localhost",
+            "DIST_PORT": free_port(),
+        }
+        environment = {f"RABBITMQ_{name}": str(value) for name, value in own.items()}
+        self.listen(
+            [self.PROGRAM], env=os.environ | environment | {"HOME": str(folder), "ERL_EPMD_PORT": str(self.names.port)}
+        )
+
+    def close(self):
+        super().close()
+        self.names.close()
+
+
+@contextmanager
+def small_disk(folder, size):
+    """A file system of so many bytes, which only root may make."""
+    folder.mkdir(exist_ok=True)
+    subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", folder], check=True, capture_output=True)
+    try:
+        yield folder
+    finally:
+        subprocess.run(["umount", "--lazy", folder], check=True)
+
+
+@cache
+def can_mount():
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        suppress(subprocess.CalledProcessError),
+        small_disk(Path(folder), 4096),
+    ):
+        return True
+    return False
+
+
+def fill(folder):
+    """The file that now takes all the free space."""
+    with suppress(OSError), (folder / "filler").open("wb", buffering=0) as file:
+        while True:
+            file.write(bytes(65536))
+    return folder / "filler"
 
 
 class Process:

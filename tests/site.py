@@ -2,10 +2,10 @@
 
 from fastapi.testclient import TestClient
 
-from app.storage import credentials, leases
+from app.storage import credentials
 from app.web.application import create_application
 from tests.samples import CLEAN
-from worker.execution import execute_run
+from worker.execution import execute_next
 
 
 class Site:
@@ -35,12 +35,8 @@ class Site:
         )
 
     def work(self):
-        while True:
-            with self.database.read() as connection:
-                run_id = leases.oldest_queued(connection)
-            if not run_id:
-                return
-            execute_run(self.database, self.settings, run_id)
+        while execute_next(self.database, self.settings):
+            pass
 
     def finished(self, content=CLEAN, client=None, **options):
         accepted = self.upload(content, client, **options)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -75,3 +76,10 @@ def assert_seldom_fails(scenario, samples):
     """Of a sound scenario of the calibration benchmark."""
     failed = sum(scenario(index).verdict.outcome == "fail" for index in range(samples))
     assert failed <= stats.binom.ppf(0.999, samples, 0.05)
+
+
+def written(write, content):
+    """The bytes that an exporter writes."""
+    with tempfile.TemporaryDirectory() as folder:
+        write(content, path := Path(folder, "export"))
+        return path.read_bytes()

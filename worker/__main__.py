@@ -6,12 +6,15 @@ import sys
 from app.core import logs
 from app.core.settings import Settings
 from app.runs.broker import Broker
+from app.storage.database import Database
 
 if __name__ == "__main__":
     logs.configure()
     settings = Settings()
     if sys.argv[1:] == ["ping"]:
-        sys.exit(not Broker(settings).has_worker(f"marginproof-*@{socket.gethostname()}"))
+        sys.exit(
+            not Broker(settings, Database(settings, read_only=True)).has_worker(f"marginproof-*@{socket.gethostname()}")
+        )
     if settings.broker_url:
         from worker.celery_worker import serve
     else:

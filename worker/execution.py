@@ -1,28 +1,33 @@
 """Executing one run, whoever asks for it."""
 
-import os
-import threading
+import gc
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
-import psutil
 from sqlalchemy import Connection
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from app.core import logs
+from app.core.limits import LONG_WORK
 from app.core.problems import ProblemError
 from app.core.settings import Settings
 from app.kinds import KINDS
 from app.monitors.evaluations import evaluate, take_snapshot
+from app.runs.accounts import abridged
 from app.runs.analysis import analyse
-from app.storage import leases, monitors, runs
-from app.storage.database import Database
+from app.storage import faults, leases, monitors, runs, turns
+from app.storage.database import CLAIM_LOCK, Database
 from app.storage.documents import RunOutput
 from app.storage.leases import Lease
 from marginproof.core.progress import Progress
+from worker.heartbeat import Heartbeat, LeaseLostError
 
-BEAT_SECONDS = 0.3
+Result = TypeVar("Result")
+
 OUR_FAULT = ProblemError(
     "marginproof met an error of its own while analysing these files.",
     "Give the operator this run's id; the worker's log says where it happened.",
@@ -30,35 +35,58 @@ OUR_FAULT = ProblemError(
 )
 
 
-class LeaseLostError(Exception):
-    """The run was deleted, or given to another worker."""
+class PutOffError(Exception):
+    """The run has turned out to be long, and enough long ones are under way."""
 
 
-def execute_run(database: Database, settings: Settings, run_id: str) -> None:
-    """Does nothing unless the run is queued, so it is safe to ask twice."""
-    with database.write() as connection:
-        lease = leases.claim(connection, run_id, settings.lease_seconds)
-    if not lease:
-        return
-    label = logs.run_label(run_id, lease.workspace)
+def execute_next(database: Database, settings: Settings) -> bool:
+    """Whether any run's turn had come."""
+    with database.read() as connection:  # An idle worker asks often, and need not take the lock for that.
+        if not turns.next_queued(connection):
+            return False
+    with database.write(CLAIM_LOCK) as connection:
+        run_id = turns.next_queued(connection)
+        lease = leases.claim(connection, run_id, settings.lease_seconds) if run_id else None
+    if lease:
+        _execute(database, settings, lease)
+    return bool(run_id)
+
+
+def _execute(database: Database, settings: Settings, lease: Lease) -> None:
+    label = logs.run_label(lease.run_id, lease.workspace)
     logs.event("run started", run_id=label, kind=lease.kind)
     try:
-        with Heartbeat(database, settings, lease) as heartbeat:
+        with Heartbeat(database, settings, lease) as heartbeat, _seldom_collecting():
             output, store = _analyse(database, settings, lease, heartbeat.report)
             if not _persistently(database, settings, store):
                 raise LeaseLostError
         logs.event("run ended", run_id=label, status="failed" if output.error else "succeeded")
     except LeaseLostError:
         logs.event("run abandoned", run_id=label)
-    except OperationalError:
-        logs.failure("database unreachable; the run will be tried again", run_id=label)
-    except Exception:
-        logs.failure("run crashed", run_id=label)
-        _persistently(database, settings, lambda connection: leases.fail(connection, lease, OUR_FAULT.problem))
+    except PutOffError:
+        logs.event("run put off", run_id=label)
+    except Exception as error:
+        if faults.explained(error):
+            logs.failure("database unusable; the run will be tried again", run_id=label)
+            _persistently(database, settings, lambda connection: leases.release(connection, lease))
+        else:
+            logs.failure("run crashed", run_id=label)
+            _persistently(database, settings, lambda connection: leases.fail(connection, lease, OUR_FAULT.problem))
     except BaseException:
         with suppress(SQLAlchemyError), database.write() as connection:
             leases.release(connection, lease)
         raise
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A large house makes millions of lasting objects, which the collector would walk again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _analyse(
@@ -70,14 +98,18 @@ def _analyse(
         files = [snapshot.file] if snapshot else runs.files_of(connection, lease.run_id)
     if not files:
         raise LeaseLostError
-    kind = KINDS[lease.kind]
-    output = analyse(kind, files, kind.options.parse(lease.options), settings.limits, progress)
+    kind, admit = KINDS[lease.kind], partial(_admit, database, lease)
+    output = analyse(kind, files, kind.options.parse(lease.options), settings.limits, progress, admit)
+    if snapshot:
+        output = replace(output, warnings=[*output.warnings, *map(vars, snapshot.warnings)])
     evaluation = evaluate(output, lease.run_id, snapshot.revision) if snapshot and output.result else None
+    output = abridged(kind, output)
+    packed = leases.pack(output)
 
     def store(connection: Connection) -> bool:
         if lease.monitor_id:  # The monitor before the run, in the order that every other writer locks them.
             monitors.find(connection, lease.workspace, lease.monitor_id, lock=True)
-        held = leases.finish(connection, lease, output)
+        held = leases.finish(connection, lease, output, packed)
         if held and evaluation and lease.monitor_id:
             monitors.add_evaluation(connection, lease.monitor_id, *evaluation)
         return held
@@ -85,7 +117,19 @@ def _analyse(
     return output, store
 
 
-def _persistently(database: Database, settings: Settings, change: Callable[[Connection], bool]) -> bool:
+def _admit(database: Database, lease: Lease, work: float) -> None:
+    if work <= LONG_WORK or lease.work > LONG_WORK:
+        return
+    with database.write(CLAIM_LOCK) as connection:
+        has_room = turns.has_room_for_long(connection)
+        leases.record_work(connection, lease, work)
+        if not has_room:
+            leases.release(connection, lease)
+    if not has_room:
+        raise PutOffError
+
+
+def _persistently(database: Database, settings: Settings, change: Callable[[Connection], Result]) -> Result:
     """Wait out a restart of the database, rather than lose finished work."""
     deadline = time.monotonic() + settings.lease_seconds
     while True:
@@ -96,50 +140,3 @@ def _persistently(database: Database, settings: Settings, change: Callable[[Conn
             if time.monotonic() > deadline:
                 raise
             time.sleep(0.5)
-
-
-class Heartbeat:
-    """A thread that renews the lease with the progress so far, and holds the job to its time and memory."""
-
-    def __init__(self, database: Database, settings: Settings, lease: Lease) -> None:
-        self._database, self._settings, self._lease = database, settings, lease
-        self._deadline = time.monotonic() + settings.job_seconds
-        self._progress = 0.0
-        self._lost = False
-        self._done = threading.Event()
-        self._thread = threading.Thread(target=self._beat, daemon=True)
-
-    def __enter__(self) -> "Heartbeat":
-        self._thread.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._done.set()
-        self._thread.join()
-
-    def report(self, progress: float) -> None:
-        if self._lost:
-            raise LeaseLostError
-        self._progress = max(self._progress, round(min(progress, 1.0), 3))
-
-    def _beat(self) -> None:
-        while not self._done.wait(BEAT_SECONDS):
-            excess = self._excess()
-            with suppress(SQLAlchemyError), self._database.write() as connection:
-                if excess:
-                    leases.fail(connection, self._lease, excess.problem)
-                elif not leases.renew(connection, self._lease, self._settings.lease_seconds, self._progress):
-                    self._lost = True
-            if excess:
-                logs.event("run stopped at a limit", run_id=logs.run_label(self._lease.run_id, self._lease.workspace))
-                os._exit(1)  # Nothing gentler stops compiled code. The pool starts a new process.
-
-    def _excess(self) -> ProblemError | None:
-        remedy = "Send less data or ask for fewer simulations, or have MARGINPROOF_{} raised."
-        if time.monotonic() > self._deadline:
-            cause = f"The run took more than {self._settings.job_seconds:g} seconds, which is the limit."
-            return ProblemError(cause, remedy.format("JOB_SECONDS"))
-        if psutil.Process().memory_info().rss > self._settings.job_memory_bytes:
-            cause = f"The run needed more than {self._settings.job_memory_bytes:,} bytes of memory, which is the limit."
-            return ProblemError(cause, remedy.format("JOB_MEMORY_BYTES"))
-        return None

@@ -5,16 +5,17 @@ import os
 import signal
 import sys
 import time
+from contextlib import closing
 from multiprocessing.process import BaseProcess
 
 from sqlalchemy.exc import SQLAlchemyError
 
 from app.core import logs
-from app.core.settings import Settings
-from app.runs.processes import PARENT_VARIABLE, stop_with_parent
-from app.storage import leases
+from app.core.settings import PARENT_VARIABLE, Settings
+from app.runs.processes import stop_with_parent
 from app.storage.database import Database
-from worker.execution import execute_run
+from worker.execution import execute_next
+from worker.heartbeat import Presence
 
 POLL_SECONDS = 0.1
 
@@ -54,14 +55,11 @@ def _work(settings: Settings, supervisor: int) -> None:
     stop_with_parent(supervisor)
     logs.configure()
     database = Database(settings)
-    while True:
-        try:
-            with database.read() as connection:
-                run_id = leases.oldest_queued(connection)
-            if run_id:
-                execute_run(database, settings, run_id)
-            else:
-                time.sleep(POLL_SECONDS)
-        except SQLAlchemyError:
-            logs.failure("database unreachable")
-            time.sleep(2)
+    with closing(Presence(database, settings)):
+        while True:
+            try:
+                if not execute_next(database, settings):
+                    time.sleep(POLL_SECONDS)
+            except SQLAlchemyError:
+                logs.failure("database unusable")
+                time.sleep(2)

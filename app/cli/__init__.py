@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 from pydantic import ValidationError
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import SQLAlchemyError
 
 import marginproof
 from app.cli import administration, run, servers
 from app.core.problems import ProblemError
+from app.core.settings import mistyped_variables
+from app.storage import faults
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 cli.command()(servers.serve)
@@ -29,6 +31,8 @@ def _show_version(asked: bool) -> None:
 @cli.callback()
 def _root(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True)] = False) -> None:
     """Tells whether a margin model holds."""
+    for sentence in mistyped_variables():
+        typer.echo(f"Warning: {sentence}", err=True)
 
 
 def main() -> None:
@@ -39,8 +43,12 @@ def main() -> None:
     except ValidationError as error:
         first = error.errors()[0]
         _stop(f"MARGINPROOF_{str(first['loc'][0]).upper()}: {first['msg']}. See docs/deployment.md.", 2)
-    except OperationalError as error:
-        _stop(f"The database cannot be reached; check MARGINPROOF_DATABASE_URL or --data-dir. {error.orig}", 1)
+    except SQLAlchemyError as error:
+        if not (fault := faults.explained(error)):
+            raise
+        unreachable = fault.problem.code == "database_unavailable"
+        remedy = "Check MARGINPROOF_DATABASE_URL or --data-dir." if unreachable else fault.problem.remedy
+        _stop(f"{fault.problem.cause} {remedy} ({getattr(error, 'orig', error)})", 1)
     except OSError as error:
         _stop(str(error), 2)
 

@@ -1,17 +1,20 @@
 """`marginproof keys`, `audit`, `backup` and `restore`."""
 
 import re
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from app.cli.servers import DataDir, migrated
+from app.cli.servers import DataDir, migrated, settings_with
 from app.core.access import PUBLIC, Caller
 from app.core.problems import ProblemError
 from app.storage import audit as trail
 from app.storage import backup as backups
 from app.storage import credentials
+from app.storage.database import Database
+from marginproof.core.wording import counted
 
 OPERATOR = "command line"
 
@@ -66,13 +69,33 @@ def audit(
             typer.echo(entry.model_dump_json())
 
 
-def backup(file: Path, data_dir: DataDir = None) -> None:
-    """Copy the whole database to a new file. The service may keep running."""
-    backups.back_up(migrated(data_dir)[1], file)
-    typer.echo(f"Backed up to {file}.")
+def backup(
+    file: Path,
+    verify: Annotated[bool, typer.Option("--verify", help="Check an existing backup, and make none.")] = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Copy the whole database to a new file, and check the copy. The service may keep running."""
+    if verify:
+        typer.echo(f"{file} is sound: {_contents(backups.verify(file))}.")
+        return
+    with closing(Database(settings_with(data_dir), read_only=True)) as source:
+        counts = backups.back_up(source, file)
+    typer.echo(f"Backed up {source.name} to {file}: {_contents(counts)}.")
 
 
 def restore(file: Path, data_dir: DataDir = None) -> None:
     """Load a backup into an empty database, SQLite or PostgreSQL."""
-    backups.restore(migrated(data_dir)[1], file)
-    typer.echo(f"Restored from {file}.")
+    with closing(migrated(data_dir)[1]) as database:
+        counts = backups.restore(database, file)
+    typer.echo(f"Restored from {file} to {database.name}: {_contents(counts)}.")
+
+
+def _contents(counts: backups.Counts) -> str:
+    nouns = {
+        "runs": "run",
+        "uploads": "upload",
+        "monitors": "monitor",
+        "monitor_rows": "monitor row",
+        "api_keys": "key",
+    }
+    return ", ".join(counted(counts[table], noun) for table, noun in nouns.items() if table in counts)

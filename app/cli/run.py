@@ -55,11 +55,11 @@ def _run(
     if html:
         html.write_text(render_report(run, output.series.__getitem__, standalone=True), encoding="utf-8")
     if xlsx:
-        xlsx.write_bytes(exports.as_xlsx(kind.tables(stored)))
+        exports.write_xlsx(kind.tables(stored), xlsx)
     if csv:
         csv.mkdir(parents=True, exist_ok=True)
         for name, sheet in kind.tables(stored).items():
-            (csv / f"{name}.csv").write_bytes(exports.as_csv(sheet))
+            exports.write_csv(sheet, csv / f"{name}.csv")
 
 
 def _upload(path: Path, limits: Limits) -> Upload:

@@ -17,10 +17,15 @@ from app.storage.database import Database
 DataDir = Annotated[Path | None, typer.Option(help="Where the SQLite database lives. [default: marginproof-data]")]
 
 
+def settings_with(data_dir: Path | None) -> Settings:
+    return Settings(data_dir=data_dir) if data_dir else Settings()
+
+
 def migrated(data_dir: Path | None) -> tuple[Settings, Database]:
-    settings = Settings(data_dir=data_dir) if data_dir else Settings()
+    settings = settings_with(data_dir)
     database = Database(settings)
-    database.migrate()
+    if database.migrate():  # A command that is run from the wrong folder would otherwise seem to find nothing.
+        typer.echo(f"Created a new database at {database.name}.", err=True)
     database.close()
     return settings, database
 
@@ -31,24 +36,16 @@ def serve(
     data_dir: DataDir = None,
 ) -> None:
     """Migrate the database, then serve the pages and the API."""
-    import uvicorn  # The web stack takes a second to load, which the other commands need not pay.
-
-    from app.web.application import create_application
+    from app.web.server import Server  # The web stack takes a second to load, which other commands need not pay.
 
     logs.configure()
     listener = _listen(host, port, loopback_only=Settings().access == "local")
     settings, _ = migrated(data_dir)
-    config = uvicorn.Config(
-        create_application(settings),
-        log_config=None,
-        access_log=False,
-        timeout_graceful_shutdown=2,
-        server_header=False,
-    )
+    server = Server(settings)
     shown = f"[{host}]" if ":" in host else host
     print(f"marginproof is at http://{shown}:{listener.getsockname()[1]} (Ctrl-C stops it)", flush=True)
     try:
-        uvicorn.Server(config).run([listener])
+        server.run([listener])
     except KeyboardInterrupt:
         raise typer.Exit from None
 

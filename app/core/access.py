@@ -11,6 +11,12 @@ class Caller:
     actor: str  # As the audit trail names it: a key's id, or the access mode.
     read_only: bool = False
     csrf_token: str | None = None  # Set when a browser's cookie, which any site can cause it to send, was the proof.
+    network: str | None = None  # On a public site, a digest of the address.
+
+    @property
+    def owner(self) -> str:
+        """Who takes turns at the workers, and has a queue and a quota."""
+        return f"@{self.network}" if self.network else self.workspace
 
     @property
     def may_list(self) -> bool:

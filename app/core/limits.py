@@ -4,6 +4,7 @@ from app.core.problems import ProblemError
 
 MEGABYTE = 1_000_000
 MAX_FILES = 50
+LONG_WORK = 1e9  # About ten seconds of one core.
 
 
 @dataclass(frozen=True)
@@ -32,15 +33,21 @@ class Limits:
 
     def check_work(self, work: float) -> None:
         if work > self.max_work:
-            cause = (
-                f"The run asks for {work:.2g} units of work (draws × rows × sweeps); the limit is {self.max_work:.2g}."
-            )
+            cause = f"The run asks for {work:.2g} units of work; the limit is {self.max_work:.2g}."
             remedy = "Ask for fewer simulations or settings, send fewer rows, or have MARGINPROOF_MAX_WORK raised."
-            raise ProblemError(cause, remedy)
+            raise ProblemError(cause, remedy, code="too_much_work")
 
     def check_lines(self, lines: int) -> None:
         """Before parsing, when title rows and the header cannot yet be told from data."""
         self.check_shape(lines - 1000, 0)
+
+
+def past_job_limit(seconds: float | None = None, memory_bytes: int | None = None) -> ProblemError:
+    """For work that was stopped at one of the two."""
+    excess = f"took more than {seconds:g} seconds" if seconds else f"needed more than {memory_bytes:,} bytes of memory"
+    setting = "MARGINPROOF_JOB_SECONDS" if seconds else "MARGINPROOF_JOB_MEMORY_BYTES"
+    remedy = f"Send less data or ask for fewer simulations, or have {setting} raised."
+    return ProblemError(f"The job {excess}, which is the limit.", remedy, code="job_limit")
 
 
 def _refusal(cause: str, setting: str) -> ProblemError:

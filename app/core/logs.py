@@ -26,7 +26,14 @@ class JsonFormatter(logging.Formatter):
             # An exception's message may quote the data, so only its type and place are kept.
             frames = traceback.extract_tb(record.exc_info[2])
             entry |= {"error": record.exc_info[0].__name__, "at": [f"{f.filename}:{f.lineno}" for f in frames[-12:]]}
+            entry["database_code"] = database_code(record.exc_info[1])
         return json.dumps({key: value for key, value in entry.items() if value is not None}, default=str)
+
+
+def database_code(error: BaseException | None) -> str | None:
+    """PostgreSQL's SQLSTATE, or the name of SQLite's result code."""
+    error = getattr(error, "orig", error)
+    return getattr(error, "sqlstate", None) or getattr(error, "sqlite_errorname", None)
 
 
 def configure() -> None:
@@ -38,6 +45,11 @@ def configure() -> None:
 
 def event(name: str, **fields: Any) -> None:
     logger.info(name, extra={"fields": fields})
+
+
+def advice(sentence: str) -> None:
+    """For the operator, on something that works but is probably not what was meant."""
+    logger.warning(sentence)
 
 
 def failure(name: str, **fields: Any) -> None:

@@ -4,13 +4,26 @@ from collections.abc import Iterable
 from functools import partial
 from http import HTTPStatus
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from marginproof.core.wording import printable, quoted
 
 MAX_FIXES = 6
+CODES_BY_STATUS = {
+    400: "bad_request",
+    401: "unauthenticated",
+    403: "forbidden",
+    404: "not_found",
+    405: "method_not_allowed",
+    409: "conflict",
+    413: "too_large",
+    415: "unsupported_media_type",
+    429: "rate_limited",
+    500: "internal_error",
+    503: "database_unavailable",
+}
 
 
 class Problem(BaseModel):
@@ -19,6 +32,7 @@ class Problem(BaseModel):
     type: str = "about:blank"
     title: str
     status: int
+    code: str = Field("", description="For programs: it stays the same when the wording changes.")
     detail: str = Field(description="The place, cause and remedy in one text.")
     cause: str
     remedy: str
@@ -27,6 +41,12 @@ class Problem(BaseModel):
     column: str | None = None
     option: str | None = Field(None, description="The option at fault, or the one that settles the matter.")
     fixes: list[dict[str, str]] = Field([], description="Each is a set of options that settles the matter one way.")
+
+    @model_validator(mode="after")
+    def _with_code(self) -> Self:
+        invalid = "invalid_option" if self.option and not self.file else "invalid_data"
+        self.code = self.code or CODES_BY_STATUS.get(self.status, invalid)
+        return self
 
 
 class ProblemError(Exception):
@@ -49,7 +69,11 @@ class ProblemError(Exception):
 
     @property
     def place(self) -> dict[str, Any]:
-        return self.problem.model_dump(include={"status", "file", "row", "column", "option", "fixes"})
+        return self.problem.model_dump(include={"status", "code", "file", "row", "column", "option", "fixes"})
+
+
+OUR_FAULT = ProblemError("marginproof met an error of its own.", "Give the operator the X-Request-ID.", status=500)
+STOPPING = ProblemError("The server is stopping.", "Send the request again shortly.", status=503, code="stopping")
 
 
 def each_of(option: str, values: Iterable[object]) -> list[dict[str, str]]:

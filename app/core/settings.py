@@ -1,5 +1,6 @@
 """Configuration, from MARGINPROOF_* environment variables."""
 
+import difflib
 import os
 from pathlib import Path
 from typing import Any, Literal
@@ -10,15 +11,18 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.core.limits import MEGABYTE, Limits
 
+PARENT_VARIABLE = "MARGINPROOF_PARENT_PID"
+
 Access = Literal["local", "keys", "public"]
 
 # The more open the service, the less it gives each caller. Any of these may be set outright.
 DEFAULTS_BY_ACCESS: dict[str, dict[str, Any]] = {
-    "keys": {"request_rate": "6000/minute", "upload_rate": "600/minute"},
+    "keys": {"request_rate": "6000/minute", "upload_rate": "600/minute", "max_stored_bytes": 100 * 10**9},
     "public": {
         "request_rate": "600/minute",
         "upload_rate": "30/minute",
         "max_queued_runs": 200,
+        "max_stored_bytes": 10**9,
         "max_work": 1e10,
         "job_seconds": 600,
         "retention_days": 7,
@@ -41,6 +45,7 @@ class Settings(BaseSettings):
     request_rate: str | None = None
     upload_rate: str | None = None
     max_queued_runs: int = Field(10_000, ge=1)
+    max_stored_bytes: int | None = Field(None, gt=0)
     max_work: float = Field(2e11, gt=0)
     job_seconds: float = Field(3600, gt=0)
     job_memory_bytes: int = Field(8000 * MEGABYTE, gt=0)
@@ -65,3 +70,14 @@ class Settings(BaseSettings):
     @property
     def limits(self) -> Limits:
         return Limits(self.max_upload_bytes, self.max_unpacked_bytes, self.max_rows, self.max_columns, self.max_work)
+
+
+def mistyped_variables() -> list[str]:
+    """A sentence for each MARGINPROOF_* variable that is no setting."""
+    known = [f"MARGINPROOF_{name.upper()}" for name in Settings.model_fields]
+    sentences = []
+    for name in os.environ:
+        if name.upper().startswith("MARGINPROOF_") and name.upper() not in (*known, PARENT_VARIABLE):
+            (nearest,) = difflib.get_close_matches(name.upper(), known, 1, 0)
+            sentences.append(f"{name} is not a setting, and has no effect. The nearest is {nearest}.")
+    return sentences

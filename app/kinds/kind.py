@@ -9,11 +9,11 @@ from pydantic import BaseModel
 
 from app.core.documents import Json
 from app.core.options import Options
+from app.kinds.work import Size
 from app.reading.intake import Intake
 from app.reading.roles import Role
 from app.reading.upload import Upload
 from app.reports.stored import Sheet, Stored
-from marginproof.core.arguments import Default
 from marginproof.core.progress import Progress
 from marginproof.core.warnings import DataWarning
 
@@ -23,7 +23,7 @@ class Prepared:
     """Validated input."""
 
     data: Any
-    observations: int
+    size: Size
     description: str  # One sentence for the preview, on what would be analysed.
     inferred: Json = field(default_factory=dict)  # Options left open that the files settled.
 
@@ -62,12 +62,14 @@ class Kind:
     report: Callable[[Stored], Json]  # The template's variables.
     tables: Callable[[Stored], Mapping[str, Sheet]]
     examples: tuple[Example, ...]  # The head of the first one's first file is the template to download.
-    # Draws × rows × sweeps, from the options and the number of observations.
-    work: Callable[[Any, int], float] = lambda options, rows: (options.simulations or Default.simulations) * rows
+    work: Callable[[Any, Size], float] = lambda options, size: 1.0
 
     @property
     def roles(self) -> tuple[Role, ...]:
         return self.options.roles
+
+    def least_work(self, options: Options, lines: int) -> float:
+        return self.work(options, Size.of([lines]))
 
     def template(self) -> bytes:
         return as_csv(next(iter(self.examples[0].files().values())).head(10))

@@ -1,12 +1,13 @@
 """What the monitor routes take and give."""
 
+import datetime as dt
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, computed_field, model_validator
 
 from app.core.options import Text, option
-from app.core.problems import Problem
+from app.core.problems import Problem, ProblemError
 from app.kinds.backtest.options import BacktestOptions
 from marginproof.analyses.backtest import Alarm
 from marginproof.core.results import Outcome
@@ -34,6 +35,30 @@ class Appended(BaseModel):
     restated: int
     revision: int = Field(description="The status is up to date when its `latest.revision` reaches this.")
     warnings: list[DataWarning]
+
+
+class Withdrawal(BaseModel, extra="forbid", coerce_numbers_to_str=True):
+    """The rows of an account, of a date or a period, or of both."""
+
+    account: Text | None = Field(None, max_length=500)
+    date: dt.date | None = None
+    until: dt.date | None = Field(None, description="The last date of a period that begins on `date`.")
+    reason: Text | None = Field(None, max_length=500, description="Why they are withdrawn.")
+
+    @property
+    def between(self) -> tuple[str, str] | None:
+        return (self.date.isoformat(), (self.until or self.date).isoformat()) if self.date else None
+
+    @model_validator(mode="after")
+    def _names_some_rows(self) -> Self:
+        if not self.date and (self.until or not self.account):
+            raise ProblemError("It is not said which rows to withdraw.", "Give a date or an account.", option="date")
+        return self
+
+
+class Withdrawn(BaseModel):
+    withdrawn: int
+    revision: int
 
 
 class LatestVerdict(BaseModel):
@@ -90,3 +115,8 @@ class Restatement(BaseModel):
     account: str
     old: dict[str, float | None]
     new: dict[str, float | None]
+
+    @computed_field(description="If so, the row was removed, and its new figures are null.")  # type: ignore[prop-decorator]
+    @property
+    def withdrawn(self) -> bool:
+        return self.new["pnl"] is None

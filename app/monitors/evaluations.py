@@ -6,23 +6,22 @@ from dataclasses import dataclass
 
 import msgspec
 import numpy as np
-import pyarrow as pa
 import pyarrow.parquet
 
 from app.core.documents import Json
-from app.kinds.backtest.analysis import BacktestDocument
 from app.kinds.backtest.options import BacktestOptions
 from app.monitors.documents import Evaluation, LatestVerdict, Light
+from app.monitors.rows import as_table, future_dates
 from app.reading.upload import Upload
 from app.reports.plot import outline
-from app.storage import monitors
+from app.storage import monitor_rows, monitors
 from app.storage.database import Database
 from app.storage.documents import RunOutput, now
 from app.storage.leases import Lease
 from app.storage.schema import FIGURES
 from marginproof.analyses.backtest import AccountHistory, house_alarm
+from marginproof.core.warnings import DataWarning
 
-SCHEMA = pa.schema([("date", pa.string()), ("account", pa.string()), *((name, pa.float64()) for name in FIGURES)])
 CHART_POINTS = 400
 
 
@@ -30,34 +29,34 @@ CHART_POINTS = 400
 class Snapshot:
     revision: int
     file: Upload
+    warnings: list[DataWarning]
 
 
 def take_snapshot(database: Database, lease: Lease) -> Snapshot | None:
-    """None if the monitor has been deleted."""
+    """None if the monitor has been deleted or emptied."""
     assert lease.monitor_id
     # Waiting for the lock lets in any append that saw this run as still queued, and so queued no other.
     with database.write() as connection:
         monitors.find(connection, lease.workspace, lease.monitor_id, lock=True)
     with database.snapshot() as connection:
         monitor = monitors.find(connection, lease.workspace, lease.monitor_id)
-        if not monitor:
+        if not monitor or not monitor["row_count"]:
             return None
-        parts = monitors.all_rows(connection, lease.monitor_id).partitions()
-        table = pa.concat_tables(pa.table(list(zip(*rows, strict=True)), schema=SCHEMA) for rows in parts)
+        table = as_table(monitor_rows.stream(connection, monitor))
     unused = [name for name in FIGURES if table[name].null_count == len(table)]
     table = table.drop_columns(unused + ([] if table["account"][0].as_py() else ["account"]))
     content = io.BytesIO()
     pyarrow.parquet.write_table(table, content)
-    return Snapshot(monitor["revision"], Upload(monitor["name"], content.getvalue()))
+    return Snapshot(monitor["revision"], Upload(monitor["name"], content.getvalue()), future_dates(table))
 
 
 def evaluate(output: RunOutput, run_id: str, revision: int) -> tuple[Json, Json]:
     """The evaluation, and the path of the evidence for the dashboard's charts."""
     assert output.result
-    result = BacktestDocument.model_validate_json(output.result)
-    every = result.series
-    zones = Counter((one.traffic_light.last_250 or one.traffic_light.full).zone for one in every)
-    accounts = [_history(one.account, output.series[str(position)]) for position, one in enumerate(every)]
+    result = msgspec.json.decode(output.result)
+    every, lights = result["series"], [one["traffic_light"] for one in result["series"]]
+    zones = Counter((light["last_250"] or light["full"])["zone"] for light in lights)
+    accounts = [_history(one["account"], output.series[str(position)]) for position, one in enumerate(every)]
     alarm, path = house_alarm(accounts, BacktestOptions.parse(output.options).parameters())
     evaluation = Evaluation(
         revision=revision,
@@ -65,9 +64,9 @@ def evaluate(output: RunOutput, run_id: str, revision: int) -> tuple[Json, Json]
         run_id=run_id,
         last_date=str(path.dates[-1]),
         accounts=len(every),
-        observations=sum(one.observations for one in every),
-        exceedances=sum(one.exceedances for one in every),
-        verdict=LatestVerdict(outcome=result.verdict.outcome, summary=result.verdict.summary),
+        observations=sum(one["observations"] for one in every),
+        exceedances=sum(one["exceedances"] for one in every),
+        verdict=LatestVerdict(**result["verdict"]),
         traffic_light=Light(zone=next(zone for zone in ("red", "yellow", "green") if zone in zones), accounts=zones),
         alarm=alarm,
         warnings=[warning for warning in output.warnings if warning["prominent"]],

@@ -1,8 +1,12 @@
 """Reading appended rows. They are stored as written; signs, lags and horizons apply when the whole is analysed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from app.core.documents import Json
 from app.core.limits import Limits
@@ -17,13 +21,18 @@ from app.reading.intake import Intake, names_of
 from app.reading.ordering import Rows, ordered_rows
 from app.reading.roles import ACCOUNT, DATE, MARGIN, PRICE
 from app.reading.upload import Upload
+from app.storage.documents import now
 from app.storage.schema import FIGURES
 from marginproof.core.warnings import DataWarning
+from marginproof.core.wording import counted
+
+SCHEMA = pa.schema([("date", pa.string()), ("account", pa.string()), *((name, pa.float64()) for name in FIGURES)])
 
 
 def read_rows(
     uploads: Sequence[Upload], options: BacktestOptions, limits: Limits
-) -> tuple[list[Json], list[DataWarning]]:
+) -> tuple[pa.Table, list[DataWarning]]:
+    """A table of SCHEMA, sorted by date and account."""
     intake = Intake(uploads, ROLES, options, limits)
     intake.read()
     if len(intake.tables) > 1:
@@ -43,10 +52,44 @@ def read_rows(
             remedy = "Send margins at the monitor's level, or create a monitor for this one."
             raise ProblemError(warning.message.partition(" It was tested")[0], remedy, file=date.file)
     groups = ordered_rows(intake, intake.tables[0], ACCOUNT)
-    return [row for pairing in pairings for row in _rows(intake, options, pairing, groups)], intake.warnings()
+    tables = [_rows(intake, options, pairing, groups) for pairing in pairings]
+    firsts = [table.slice(0, 1).to_pylist()[0] for table in tables]
+    for first in firsts[1:]:
+        check_like(first, firsts[0])
+    table = pa.concat_tables(tables).sort_by([("date", "ascending"), ("account", "ascending")])
+    return table, [*intake.warnings(), *future_dates(table)]
 
 
-def _rows(intake: Intake, options: BacktestOptions, pairing: Pairing, groups: dict[str | None, Rows]) -> Iterator[Json]:
+def as_table(stream: Any) -> pa.Table:
+    """From stored rows."""
+    parts = (pa.table(list(zip(*rows, strict=True)), schema=SCHEMA) for rows in stream.partitions())
+    return pa.concat_tables([SCHEMA.empty_table(), *parts])
+
+
+def future_dates(table: pa.Table) -> list[DataWarning]:
+    """Tomorrow is allowed, since somewhere it has begun."""
+    dates = table["date"].filter(pc.greater(table["date"], str(now().date() + timedelta(days=1))))
+    if not len(dates):
+        return []
+    message = (
+        f"The future is the date of {counted(len(dates), 'row')}, up to {dates[-1]}, and the latest year ends there. "
+        "If that is a slip, withdraw them and send them again."
+    )
+    return [DataWarning("future_dates", message, prominent=True)]
+
+
+def check_like(row: Json, stored: Mapping[Any, Any]) -> None:
+    if bool(stored["account"]) != bool(row["account"]):
+        earlier = "name an account" if stored["account"] else "name no account"
+        raise ProblemError(f"The monitor's earlier rows {earlier}.", "Send these the same way.", column="account")
+    # A column that only some rows have cannot be tested, and its finding would vanish from the verdict.
+    for name in FIGURES:
+        if (row[name] is None) != (stored[name] is None):
+            cause = f"The monitor's other rows have {'no' if stored[name] is None else 'a'} {name}."
+            raise ProblemError(cause, "Send the same columns every time.", column=name)
+
+
+def _rows(intake: Intake, options: BacktestOptions, pairing: Pairing, groups: dict[str | None, Rows]) -> pa.Table:
     role = intake.role_of[pairing.value]
     if role is PRICE:
         raise pairing.value.problem("A monitor takes P&L, and not prices.", "Send each day's change in value.")
@@ -60,10 +103,13 @@ def _rows(intake: Intake, options: BacktestOptions, pairing: Pairing, groups: di
     figures = {name: intake.pits(c) if name == PIT.name else intake.numbers(c) for name, c in columns.items()}
     if role is LOSS and not options.loss_positive:
         figures["pnl"] = 0.0 - figures["pnl"]
-    for label, rows in pairing.groups_in(groups).items():
-        for at, day in zip(rows.at, np.datetime_as_string(np.asarray(rows.dates), "D").tolist(), strict=True):
-            key = {"date": day, "account": pairing.name_for(label) or ""}
-            yield dict.fromkeys(FIGURES) | key | {name: float(values[at]) for name, values in figures.items()}
+    named = pairing.groups_in(groups)
+    at = np.concatenate([rows.at for rows in named.values()])
+    days = np.concatenate([np.asarray(rows.dates) for rows in named.values()]).astype("M8[D]")
+    accounts = pa.array([pairing.name_for(label) or "" for label in named])
+    whose = np.repeat(np.arange(len(named)), [len(rows.at) for rows in named.values()])
+    amounts = [figures[name][at] if name in figures else pa.nulls(at.size, pa.float64()) for name in FIGURES]
+    return pa.table([pa.array(days).cast(pa.string()), accounts.take(whose), *amounts], schema=SCHEMA)
 
 
 def _refuse_blanks(column: Column) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from app.core.formulas import undefused
 from app.core.limits import Limits
 from app.core.options import Options
 from app.core.problems import ProblemError, each_of
@@ -213,7 +214,7 @@ class Intake:
         if column in self._labels:
             return self._labels[column]
         encoded = pc.dictionary_encode(column.text)
-        names = pd.Series([printable(name) or None for name in encoded.dictionary.to_pylist()], dtype=object)
+        names = pd.Series([undefused(printable(name)) or None for name in encoded.dictionary.to_pylist()], dtype=object)
         codes, distinct = pd.factorize(names)
         self.read_as[column] = counted(len(distinct), "label")
         return self._labels.setdefault(column, pd.Categorical.from_codes(codes[encoded.indices.to_numpy()], distinct))

@@ -1,32 +1,30 @@
 """Tables as CSV and XLSX, in which users' text can never become a formula."""
 
 import csv
-import io
 from collections.abc import Mapping
 from itertools import chain, count, islice
+from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
+from app.core.formulas import FORMULA
 from app.reports.stored import Sheet
 
 ROWS_PER_SHEET = 1_000_000
 
 
-def as_csv(sheet: Sheet) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_defused, row) for row in chain([sheet.header], sheet.rows))
-    return text.getvalue().encode()
+def write_csv(sheet: Sheet, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(map(_defused, row) for row in chain([sheet.header], sheet.rows))
 
 
 def _defused(cell: Any) -> Any:
-    """CSV has no types, so a spreadsheet needs an apostrophe to keep "=1+1" as text."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell
 
 
-def as_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
-    output = io.BytesIO()
-    with xlsxwriter.Workbook(output, {"constant_memory": True, "nan_inf_to_errors": True}) as book:
+def write_xlsx(sheets: Mapping[str, Sheet], path: Path) -> None:
+    with xlsxwriter.Workbook(path, {"constant_memory": True, "nan_inf_to_errors": True}) as book:
         bold = book.add_format({"bold": True})
         for name, sheet in sheets.items():
             rows = iter(sheet.rows)
@@ -42,4 +40,3 @@ def as_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
                 page.write_row(0, 0, sheet.header, bold)
                 for number, row in enumerate(chain(first, islice(rows, ROWS_PER_SHEET - 1)), start=1):
                     page.write_row(number, 0, row)
-    return output.getvalue()

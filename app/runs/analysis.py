@@ -1,12 +1,13 @@
 """From bytes and options to a result. The workers and the command line both come through here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from app.core.limits import Limits
 from app.core.options import Options
 from app.core.problems import ProblemError
 from app.kinds.kind import Kind, Prepared
+from app.kinds.work import PER_CELL
 from app.reading.intake import Intake
 from app.reading.unused import warn_of_passed_over
 from app.reading.upload import Upload
@@ -16,6 +17,23 @@ from marginproof import InputError
 from marginproof.core.progress import Progress
 from marginproof.core.warnings import unless_implausible
 
+TITLE_LINES = 20
+
+
+def least_work(kind: Kind, options: Options, files: Sequence[Upload]) -> float:
+    """From a count of lines, which is cheap, and refuses at once most of what a worker would refuse after reading."""
+
+    def min_rows(file: Upload) -> int:
+        is_plain_text = file.content[:200].isascii() and b"{" not in file.content[:200]
+        return max(file.content.count(b"\n") - TITLE_LINES, 1) if is_plain_text else 1
+
+    return kind.least_work(options, max(map(min_rows, files)))
+
+
+def work_of(kind: Kind, intake: Intake, prepared: Prepared) -> float:
+    cells = sum(column.rows.size for table in intake.tables_as_saved for column in table.columns)
+    return PER_CELL * cells + kind.work(intake.options.model_copy(update=prepared.inferred), prepared.size)
+
 
 def prepare(kind: Kind, intake: Intake) -> Prepared:
     intake.read()
@@ -24,16 +42,25 @@ def prepare(kind: Kind, intake: Intake) -> Prepared:
     except InputError as error:
         raise _as_problem(error, intake) from error
     warn_of_passed_over(intake)
-    intake.limits.check_work(kind.work(intake.options, prepared.observations))
+    intake.limits.check_work(work_of(kind, intake, prepared))
     return prepared
 
 
-def analyse(kind: Kind, uploads: Sequence[Upload], options: Options, limits: Limits, progress: Progress) -> RunOutput:
+def analyse(
+    kind: Kind,
+    uploads: Sequence[Upload],
+    options: Options,
+    limits: Limits,
+    progress: Progress,
+    admit: Callable[[float], None] = lambda work: None,
+) -> RunOutput:
+    """`admit` is told the work ahead once the files are read, and may raise to put the run off."""
     intake = Intake(uploads, kind.roles, options, limits)
     ending: dict[str, Any]
     try:
         prepared = prepare(kind, intake)
         options = options.model_copy(update=prepared.inferred)
+        admit(work_of(kind, intake, prepared))
         progress(0.05)
         analysis = kind.analyse(prepared.data, options, lambda share: progress(0.05 + 0.93 * share))
         intake.add_warnings(analysis.warnings)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel, Field
 
-from app.core.limits import Limits
 from app.core.options import Options
 from app.core.problems import Problem, ProblemError
 from app.kinds import KINDS
@@ -12,6 +11,7 @@ from app.reading.intake import Intake
 from app.reading.record import InputRecord
 from app.reading.upload import Upload
 from app.runs.analysis import prepare
+from app.runs.service import Service
 from marginproof.core.warnings import DataWarning
 from marginproof.core.wording import printable
 
@@ -26,8 +26,8 @@ class Preview(BaseModel):
     error: Problem | None = Field(description="What would make a run fail. The table is shown all the same.")
 
 
-def preview(uploads: Sequence[Upload], kind: str, options: Options, limits: Limits) -> Preview:
-    intake = Intake(uploads, KINDS[kind].roles, options, limits)
+def preview(service: Service, uploads: Sequence[Upload], kind: str, options: Options) -> Preview:
+    intake = Intake(uploads, KINDS[kind].roles, options, service.settings.limits)
     description = problem = None
     try:
         description = prepare(KINDS[kind], intake).description

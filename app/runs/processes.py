@@ -8,11 +8,10 @@ import threading
 import time
 from contextlib import suppress
 
-from app.core.settings import Settings
+from app.core.settings import PARENT_VARIABLE, Settings
 
 # -P keeps a folder named "worker" in the user's directory from standing in for ours.
 WORKER_COMMAND = [sys.executable, "-P", "-m", "worker"]
-PARENT_VARIABLE = "MARGINPROOF_PARENT_PID"
 
 
 def stop_with_parent(parent: int) -> None:

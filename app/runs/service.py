@@ -3,9 +3,11 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection, RowMapping
-from sqlalchemy.exc import IntegrityError, OperationalError
+from sqlalchemy.exc import OperationalError
 
 from app.core import logs
 from app.core.access import Caller
@@ -14,12 +16,16 @@ from app.core.problems import ProblemError
 from app.core.settings import Settings
 from app.kinds.kind import Kind
 from app.reading.upload import Upload
+from app.runs.analysis import least_work
 from app.runs.broker import Broker
-from app.runs.isolation import IsolatedReader
+from app.runs.isolation import Isolation, Weight
 from app.runs.processes import EmbeddedWorker
-from app.storage import audit, leases, retention, runs
+from app.storage import audit, leases, quotas, retention, runs, schema, turns
 from app.storage.database import Database
+from app.storage.idempotency import Once, create_once
 from marginproof.core.wording import quoted
+
+Result = TypeVar("Result")
 
 RECOVERY_SECONDS = 4
 
@@ -32,39 +38,45 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings)
-        self.broker = Broker(settings) if settings.broker_url else None
+        self.broker = Broker(settings, self.database) if settings.broker_url else None
         self.embedded_worker = EmbeddedWorker(settings) if settings.workers and not self.broker else None
-        self.read_safely = IsolatedReader(settings)
-        self._last_outage = -math.inf
+        self._isolation = Isolation(settings)
+        self._last_outage = self._last_wake = -math.inf
+
+    def isolated(self, weight: Weight, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Calls `function(service, *arguments)`: unless it is light, in another process, whose service wakes nobody."""
+        if weight is Weight.LIGHT:
+            return function(self, *arguments)
+        settings = self.settings.model_copy(update={"workers": 0, "broker_url": None})
+        return self._isolation.run(weight, _with_service, settings, function, *arguments)
 
     def submit(
         self, caller: Caller, kind: Kind, options: Options, files: Sequence[Upload], idempotency_key: str | None = None
     ) -> str:
         """Store a run and its files, then wake a worker. Returns the run's id."""
-        workspace, chosen = caller.workspace, options.model_dump(mode="json")
-        try:
-            with self.database.write() as connection:
-                self.check_queue(connection, workspace)
-                run_id = runs.create(connection, workspace, kind.name, chosen, files, idempotency_key)
-                audit.record(connection, caller, "run.upload", run_id)
-        except (IntegrityError, ProblemError) as error:
-            with self.database.read() as connection:
-                earlier = runs.find_by_key(connection, workspace, idempotency_key) if idempotency_key else None
-            if not earlier:
-                raise
-            if earlier["request_hash"] != runs.request_hash(kind.name, chosen, files):
-                cause = "This Idempotency-Key was already used with other files or options."
-                raise ProblemError(cause, "Use a new key for a new request.") from error
-            return earlier["id"]
-        logs.event("run accepted", run_id=logs.run_label(run_id, workspace), kind=kind.name)
-        if self.broker:
-            self.broker.wake([run_id])
+        workspace, owner, chosen = caller.workspace, caller.owner, options.model_dump(mode="json")
+        work = least_work(kind, options, files)
+        self.settings.limits.check_work(work)
+        once = Once.of(idempotency_key, kind.name, chosen, [file.sha256 for file in files])
+
+        def store(connection: Connection) -> str:
+            quotas.check_queue(connection, self.settings, workspace, owner)
+            quotas.check_storage(connection, self.settings, owner, sum(len(file.content) for file in files))
+            run_id = runs.create(connection, workspace, kind.name, chosen, files, owner=owner, work=work, once=once)
+            audit.record(connection, caller, "run.upload", run_id)
+            return run_id
+
+        run_id, is_new = create_once(self.database, schema.runs, workspace, once, store)
+        if is_new:
+            logs.event("run accepted", run_id=logs.run_label(run_id, workspace), kind=kind.name)
+            self.wake()
         return run_id
 
-    def check_queue(self, connection: Connection, workspace: str) -> None:
-        if runs.count_unfinished(connection, workspace) >= self.settings.max_queued_runs:
-            cause = f"{self.settings.max_queued_runs:,} runs are already waiting, which is the limit."
-            raise ProblemError(cause, "Try again when some have finished.", status=429)
+    def wake(self) -> None:
+        """Local workers need no waking, since they watch the database."""
+        if self.broker:
+            self._last_wake = time.monotonic()
+            self.broker.wake()
 
     def run(self, workspace: str, run_id: str) -> RowMapping:
         with self.database.read() as connection:
@@ -83,7 +95,8 @@ class Service:
     def succeeded_run(self, workspace: str, run_id: str) -> RowMapping:
         run = self.run(workspace, run_id)
         if run["status"] != "succeeded":
-            raise ProblemError(f"The run has no result: it is {run['status']}.", "Look at the run itself.", status=409)
+            cause = f"The run has no result: it is {run['status']}."
+            raise ProblemError(cause, "Look at the run itself.", status=409, code="no_result")
         return run
 
     def series_of(self, run_id: str) -> Callable[[str], bytes]:
@@ -101,31 +114,41 @@ class Service:
     def delete(self, caller: Caller, run_id: str) -> None:
         if self.state(caller.workspace, run_id)["monitor_id"]:
             raise ProblemError("This run is a monitor's report.", "Delete the monitor instead.", status=409)
-        with self.database.write() as connection:
+
+        def remove(connection: Connection) -> None:
             if not runs.remove(connection, caller.workspace, run_id):
                 raise no_such_run()
             audit.record(connection, caller, "run.delete", run_id)
 
+        self.database.make_room(remove)
+
     def sweep(self) -> None:
         if self.embedded_worker:
             self.embedded_worker.ensure_running()
+        self.database.keep_reserve()
         try:
             with self.database.write() as connection:
                 # No lease can be renewed while the database is down. Workers get a moment to catch up afterwards.
                 if time.monotonic() - self._last_outage < RECOVERY_SECONDS:
                     return
-                due = leases.sweep(connection, self.settings.resend_seconds)
+                taken_back = leases.sweep(connection)
+                turns.forget_silent(connection, self.settings.lease_seconds)
         except OperationalError:
             self._last_outage = time.monotonic()
             raise
-        if self.broker and due:
-            self.broker.wake(due)
-        with self.database.write() as connection:
-            retention.expire(connection, self.settings)
+        if taken_back or time.monotonic() - self._last_wake > self.settings.resend_seconds:
+            self.wake()
+        self.database.make_room(lambda connection: retention.expire(connection, self.settings))
 
     def close(self) -> None:
+        self._isolation.close()
         if self.embedded_worker:
             self.embedded_worker.stop()
         if self.broker:
             self.broker.close()
         self.database.close()
+
+
+def _with_service(settings: Settings, function: Callable[..., Result], *arguments: Any) -> Result:
+    with closing(Service(settings)) as service:
+        return function(service, *arguments)

@@ -5,7 +5,7 @@ const message = panel.querySelector("[role=status]");
 async function follow() {
   for (;;) {
     try {
-      const response = await fetch(`${panel.dataset.run}?wait=0.5`);
+      const response = await fetch(`${panel.dataset.run}?wait=0.5&view=summary`);
       if (response.status < 500 && response.status !== 429) {
         const run = await response.json();
         if (run.status !== "queued" && run.status !== "running") return location.reload();

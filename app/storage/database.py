@@ -1,42 +1,61 @@
 import math
+import shutil
 import sqlite3
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
 
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
-from sqlalchemy.exc import ArgumentError, InvalidatePoolError
+from sqlalchemy.exc import ArgumentError, InvalidatePoolError, OperationalError
 
-from app.core import paths
+from app.core.limits import MEGABYTE
 from app.core.problems import ProblemError
 from app.core.settings import Settings
+from app.storage import faults, migrating
 
-MIGRATION_LOCK = 0x6D617267  # Any number will do, if every process uses the same.
+Result = TypeVar("Result")
+
+MIGRATION_LOCK, CLAIM_LOCK = 0x6D617267, 0x6D617268  # Any numbers will do, if every process uses the same.
 SQLITE_WAIT_SECONDS = 30
 TRUSTED_SECONDS = 0.1  # After its last use; too short for PostgreSQL to have restarted.
+RESERVE_BYTES = 2 * MEGABYTE
+REMEMBERED_FULL_SECONDS = 5
 
 
 class Database:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, *, read_only: bool = False) -> None:
+        """Opened `read_only`, it is neither created nor changed."""
         url = _url(settings)
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgresql_engine(url)
+        self.file = Path(url.database or "").resolve() if self.is_sqlite else None
+        self.name = str(self.file or url.set(query={}).render_as_string().replace("+psycopg", "", 1))
+        if not settings.database_url and not read_only:
+            settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.engine = _sqlite_engine(self.file, read_only) if self.file else _postgresql_engine(url)
         self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
+        self._reserve = self.file and self.file.with_suffix(".reserve")
+        self._last_full = -math.inf
 
     def read(self) -> Connection:
         return self._reader.connect()
 
     @contextmanager
-    def write(self) -> Iterator[Connection]:
-        with self.engine.begin() as connection:
-            if self.is_sqlite:
-                # A transaction that takes the write lock late fails at once instead of waiting for it.
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+    def write(self, lock: int | None = None) -> Iterator[Connection]:
+        """Writers that name the same `lock` take turns, as on SQLite all do."""
+        try:
+            with self.engine.begin() as connection:
+                if self.is_sqlite:
+                    # A transaction that takes the write lock late fails at once instead of waiting for it.
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                elif lock:
+                    connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": lock})
+                yield connection
+        except OperationalError as error:
+            if faults.is_full(error):
+                self._last_full = time.monotonic()
+            raise
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
@@ -45,26 +64,46 @@ class Database:
             connection.exec_driver_sql("BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
+    def make_room(self, deletion: Callable[[Connection], Result]) -> Result:
+        """A write that must work on a full disk, though SQLite needs space to log it."""
+        try:
+            with self.write() as connection:
+                return deletion(connection)
+        except OperationalError as error:
+            if not (self._reserve and faults.is_full(error)):
+                raise
+        self._reserve.unlink(missing_ok=True)
+        with self.write() as connection:
+            # Overwriting the freed pages would log as much as is deleted. The setting goes with this connection.
+            connection.exec_driver_sql("PRAGMA secure_delete = FAST")
+            connection.detach()
+            return deletion(connection)
+
+    def keep_reserve(self) -> None:
+        """Set aside the space that `make_room` gives up."""
+        if self._reserve and not self._reserve.exists() and self._free_bytes() > 2 * RESERVE_BYTES:
+            with suppress(OSError):
+                self._reserve.write_bytes(bytes(RESERVE_BYTES))
+
+    @property
+    def is_full(self) -> bool:
+        """A small write can succeed on a full disk, in space that the database already holds."""
+        return time.monotonic() - self._last_full < REMEMBERED_FULL_SECONDS or self._free_bytes() < RESERVE_BYTES
+
+    def _free_bytes(self) -> float:
+        return shutil.disk_usage(self.file.parent).free if self.file else math.inf
+
     def close(self) -> None:
         self.engine.dispose()
 
-    def migrate(self, revision: str = "head") -> None:
-        """Safe to call from several processes at once."""
-        config = Config()
-        config.set_main_option("script_location", str(paths.MIGRATIONS).replace("%", "%%"))
-        with self.write() as connection:
-            if not self.is_sqlite:
-                connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": MIGRATION_LOCK})
-            config.attributes["connection"] = connection
-            try:
-                command.upgrade(config, revision)
-            except CommandError as error:
-                raise ProblemError("The database was written by a newer marginproof.", "Upgrade this one.") from error
+    def migrate(self, revision: str = "head") -> bool:
+        """Whether the database was new. Safe to call from several processes at once."""
+        with self.write(MIGRATION_LOCK) as connection:
+            return migrating.upgrade(connection, revision)
 
 
 def _url(settings: Settings) -> URL:
     if not settings.database_url:
-        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         return URL.create("sqlite", database=str(settings.data_dir.resolve() / "marginproof.sqlite3"))
     unusable = ProblemError(
         "MARGINPROOF_DATABASE_URL is not usable.", "Write it as postgresql://USER:PASSWORD@HOST/NAME."
@@ -81,8 +120,9 @@ def _url(settings: Settings) -> URL:
 
 
 def _postgresql_engine(url: URL) -> Engine:
-    timeouts = {"connect_timeout": 5, "tcp_user_timeout": 15_000}
-    engine = create_engine(url, pool_size=10, max_overflow=10, hide_parameters=True, connect_args=timeouts)
+    # No prepared statements: behind a pooler, the next transaction may reach another server process.
+    arguments = {"connect_timeout": 5, "tcp_user_timeout": 15_000, "prepare_threshold": None, "client_encoding": "utf8"}
+    engine = create_engine(url, pool_size=10, max_overflow=10, hide_parameters=True, connect_args=arguments)
 
     @event.listens_for(engine, "checkin")
     def note_use(_: Any, record: Any) -> None:
@@ -100,18 +140,20 @@ def _postgresql_engine(url: URL) -> Engine:
     return engine
 
 
-def _sqlite_engine(url: URL) -> Engine:
-    engine = create_engine(
-        url, hide_parameters=True, connect_args={"timeout": SQLITE_WAIT_SECONDS, "isolation_level": None}
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _: Any) -> None:
-        _switch_to_wal(connection)
-        for pragma in ("foreign_keys = ON", "secure_delete = ON"):
+def _sqlite_engine(file: Path, read_only: bool) -> Engine:
+    def connect() -> sqlite3.Connection:
+        address = f"{file.as_uri()}?mode={'ro' if read_only else 'rwc'}"
+        connection = sqlite3.connect(
+            address, SQLITE_WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+        )
+        if not read_only:
+            _switch_to_wal(connection)
+        # The log shrinks again after a large write.
+        for pragma in ("foreign_keys = ON", "secure_delete = ON", f"journal_size_limit = {16 * MEGABYTE}"):
             connection.execute(f"PRAGMA {pragma}")
+        return connection
 
-    return engine
+    return create_engine(URL.create("sqlite", database=str(file)), creator=connect, hide_parameters=True)
 
 
 def _switch_to_wal(connection: sqlite3.Connection) -> None:

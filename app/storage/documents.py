@@ -17,6 +17,7 @@ from marginproof.core.warnings import DataWarning
 
 Status = Literal["queued", "running", "succeeded", "failed"]
 UNFINISHED = ("queued", "running")
+HIDDEN = "~"  # Begins the name of a series that is the service's own.
 
 
 class RunBase(BaseModel):
@@ -59,7 +60,8 @@ def now() -> datetime:
 def run_json(run: Mapping[Any, Any]) -> bytes:
     """The stored result is spliced in as it is, since parsing a large one would slow every poll."""
     document = {name: run[name] for name in Run.model_fields}
-    return msgspec.json.encode(document | {"result": msgspec.Raw(run["result"] or "null")})
+    error = run["error"] and Problem(**run["error"]).model_dump()  # Earlier releases stored no code.
+    return msgspec.json.encode(document | {"result": msgspec.Raw(run["result"] or "null"), "error": error})
 
 
 @dataclass(frozen=True)
@@ -73,3 +75,4 @@ class RunOutput:
     result: str | None = None
     verdict: Json | None = None
     series: dict[str, bytes] = field(default_factory=dict)
+    abridged: bool = False  # If so, `result` is only the summary, and the whole is among the series.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, insert, select, update
+from sqlalchemy import ColumnElement, Connection, insert, update
 
 import marginproof
 from app.core.problems import Problem, ProblemError
@@ -14,12 +14,12 @@ from app.storage.schema import runs, series
 from marginproof.core.wording import printable
 
 MAX_ATTEMPTS = 3
-MAX_RESENT = 200
 _NO_LEASE = {"lease_token": None, "lease_expires_at": None}
 _GAVE_UP = ProblemError(
     f"The run stopped its worker {MAX_ATTEMPTS} times, perhaps for want of memory.",
     "Try a smaller file or fewer simulations, or ask the operator to look at the worker's log.",
     status=500,
+    code="worker_lost",
 )
 
 
@@ -31,11 +31,8 @@ class Lease:
     kind: str
     options: dict[str, Any]
     monitor_id: str | None
+    work: float
     started_at: datetime
-
-
-def oldest_queued(connection: Connection) -> str | None:
-    return connection.scalar(select(runs.c.id).filter_by(status="queued").order_by(runs.c.created_at).limit(1))
 
 
 def claim(connection: Connection, run_id: str, seconds: float) -> Lease | None:
@@ -51,7 +48,7 @@ def claim(connection: Connection, run_id: str, seconds: float) -> Lease | None:
             lease_token=token,
             lease_expires_at=moment + timedelta(seconds=seconds),
         )
-        .returning(runs.c.workspace, runs.c.kind, runs.c.options, runs.c.monitor_id)
+        .returning(runs.c.workspace, runs.c.kind, runs.c.options, runs.c.monitor_id, runs.c.work)
     ).first()
     return Lease(run_id, token, started_at=moment, **claimed._mapping) if claimed else None
 
@@ -61,29 +58,37 @@ def renew(connection: Connection, lease: Lease, seconds: float, progress: float)
     return _change(connection, _held(lease), lease_expires_at=expiry, progress=progress) > 0
 
 
+def record_work(connection: Connection, lease: Lease, work: float) -> None:
+    _change(connection, _held(lease), work=work)
+
+
 def release(connection: Connection, lease: Lease) -> None:
     """Hand the run back on an orderly stop, which does not count as an attempt."""
     _change(connection, _held(lease), status="queued", progress=0.0, attempts=runs.c.attempts - 1, **_NO_LEASE)
 
 
-def finish(connection: Connection, lease: Lease, output: RunOutput) -> bool:
-    packed = [
-        {"run_id": lease.run_id, "name": name, "zlib_json": zlib.compress(content, 1)}
-        for name, content in output.series.items()
-    ]
+def pack(output: RunOutput) -> dict[str, bytes]:
+    """Its series as `finish` takes them. It is slow, so it comes before the transaction."""
+    return {name: zlib.compress(content, 1) for name, content in output.series.items()}
+
+
+def finish(connection: Connection, lease: Lease, output: RunOutput, packed: dict[str, bytes]) -> bool:
     verdict = output.verdict
     ending = _ending(output.error, lease) | {
         "options": output.options,
         "input": output.input,
         "warnings": output.warnings,
         "result": output.result,
+        "abridged": output.abridged,
+        "bytes": runs.c.bytes + len(output.result or "") + sum(map(len, packed.values())),
         "version": marginproof.__version__,
     }
     if verdict:
         ending |= {"outcome": verdict["outcome"], "summary": printable(verdict["summary"], 2000)}
     held = _change(connection, _held(lease), **ending) > 0
     if held and packed:
-        connection.execute(insert(series), packed)
+        rows = [{"run_id": lease.run_id, "name": name, "zlib_json": content} for name, content in packed.items()]
+        connection.execute(insert(series), rows)
     return held
 
 
@@ -91,18 +96,11 @@ def fail(connection: Connection, lease: Lease, problem: Problem) -> bool:
     return _change(connection, _held(lease), **_ending(problem.model_dump(), lease)) > 0
 
 
-def sweep(connection: Connection, resend_seconds: float) -> list[str]:
-    """Take back runs whose lease has lapsed. Returns the queued runs for which a worker should be woken again."""
-    moment = now()
-    overdue = moment - timedelta(seconds=resend_seconds)
-    lapsed = (runs.c.status == "running") & (runs.c.lease_expires_at < moment)
+def sweep(connection: Connection) -> int:
+    """Take back runs whose lease has lapsed. Returns how many are queued again."""
+    lapsed = (runs.c.status == "running") & (runs.c.lease_expires_at < now())
     _change(connection, lapsed & (runs.c.attempts >= MAX_ATTEMPTS), **_ending(_GAVE_UP.problem.model_dump()))
-    _change(connection, lapsed, status="queued", progress=0.0, sent_at=overdue, **_NO_LEASE)
-    waiting = select(runs.c.id).where(runs.c.status == "queued", runs.c.sent_at <= overdue)
-    due = waiting.order_by(runs.c.created_at).limit(MAX_RESENT).with_for_update(skip_locked=True)
-    run_ids = list(connection.scalars(due))
-    connection.execute(update(runs).where(runs.c.id.in_(run_ids)).values(sent_at=moment))
-    return run_ids
+    return _change(connection, lapsed, status="queued", progress=0.0, **_NO_LEASE)
 
 
 def _held(lease: Lease) -> ColumnElement[bool]:

@@ -1,16 +1,17 @@
-"""Monitors, their rows and their history. Writers take turns by locking the monitor's own row."""
+"""Monitors and their history. Writers take turns by locking the monitor's own row."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Column, Connection, RowMapping, ScalarSelect, bindparam, delete, func, insert, select, update
+from sqlalchemy import Column, Connection, RowMapping, ScalarSelect, delete, func, insert, select, update
 
+from app.core.access import Caller
 from app.core.documents import Json
 from app.storage.documents import UNFINISHED, new_id, now
-from app.storage.schema import FIGURES, evaluations, monitor_rows, monitors, restatements, runs, shares
+from app.storage.idempotency import Once
+from app.storage.schema import evaluations, monitors, runs, shares
 from marginproof.core.wording import printable
-
-DATES_PER_QUERY = 500
 
 
 def _latest(column: Column[Any], order: Column[Any]) -> ScalarSelect[Any]:
@@ -26,10 +27,11 @@ _WITH_LATEST = select(
 )
 
 
-def create(connection: Connection, workspace: str, name: str, options: Json) -> str:
+def create(connection: Connection, caller: Caller, name: str, options: Json, once: Once | None) -> str:
     monitor_id, times = new_id(), dict.fromkeys(("created_at", "updated_at"), now())
-    values = {"workspace": workspace, "name": name, "options": options, "revision": 0, "row_count": 0}
-    connection.execute(insert(monitors).values(id=monitor_id, **values, **times))
+    values = {"workspace": caller.workspace, "owner": caller.owner, "name": name, "options": options}
+    values |= vars(once) if once else {}
+    connection.execute(insert(monitors).values(id=monitor_id, revision=0, row_count=0, **values, **times))
     return monitor_id
 
 
@@ -48,46 +50,20 @@ def remove(connection: Connection, monitor_id: str) -> None:
     connection.execute(delete(runs).filter_by(monitor_id=monitor_id))
 
 
-def rows_on(connection: Connection, monitor_id: str, dates: list[str]) -> dict[tuple[str, str], Json]:
-    """The stored figures, by date and account."""
-    found = {}
-    for start in range(0, len(dates), DATES_PER_QUERY):
-        wanted = monitor_rows.c.date.in_(dates[start : start + DATES_PER_QUERY])
-        for row in connection.execute(select(monitor_rows).filter_by(monitor_id=monitor_id).where(wanted)).mappings():
-            found[row["date"], row["account"]] = {name: row[name] for name in FIGURES}
-    return found
+def set_lease(connection: Connection, monitor_id: str, token: str | None, expires_at: datetime | None) -> None:
+    connection.execute(update(monitors).filter_by(id=monitor_id).values(lease_token=token, lease_expires_at=expires_at))
 
 
-def any_row(connection: Connection, monitor_id: str) -> RowMapping | None:
-    return connection.execute(select(monitor_rows).filter_by(monitor_id=monitor_id).limit(1)).mappings().first()
-
-
-def all_rows(connection: Connection, monitor_id: str) -> Any:
-    """A stream of (date, account, figures…), oldest first."""
-    query = select(*list(monitor_rows.columns)[1:]).filter_by(monitor_id=monitor_id)
-    return connection.execute(
-        query.order_by(monitor_rows.c.date, monitor_rows.c.account), execution_options={"yield_per": 50_000}
+def publish(connection: Connection, monitor_id: str, revision: int, row_count: int) -> None:
+    """Make the rows of this revision the ones that are seen."""
+    connection.execute(
+        update(monitors).filter_by(id=monitor_id).values(updated_at=now(), revision=revision, row_count=row_count)
     )
 
 
-def change_rows(connection: Connection, monitor_id: str, added: list[Json], restated: list[Json]) -> None:
-    """Each of `restated` is a row of the restatements table."""
-    if added:
-        connection.execute(insert(monitor_rows), [row | {"monitor_id": monitor_id} for row in added])
-    if restated:
-        stamp = {"monitor_id": monitor_id, "at": now()}
-        connection.execute(insert(restatements), [change | stamp | {"id": new_id()} for change in restated])
-        one = update(monitor_rows).filter_by(monitor_id=monitor_id, date=bindparam("day"), account=bindparam("whose"))
-        connection.execute(
-            one, [change["new"] | {"day": change["date"], "whose": change["account"]} for change in restated]
-        )
-    counts = {"revision": monitors.c.revision + 1, "row_count": monitors.c.row_count + len(added)}
-    connection.execute(update(monitors).filter_by(id=monitor_id).values(updated_at=now(), **counts))
-
-
-def list_restatements(connection: Connection, monitor_id: str, limit: int, offset: int = 0) -> Sequence[RowMapping]:
-    query = select(restatements).filter_by(monitor_id=monitor_id).order_by(restatements.c.at.desc(), restatements.c.id)
-    return connection.execute(query.limit(limit).offset(offset)).mappings().all()
+def drop_pending_runs(connection: Connection, monitor_id: str) -> None:
+    """For a monitor that has no rows left to evaluate."""
+    connection.execute(delete(runs).filter_by(monitor_id=monitor_id).where(runs.c.status != "succeeded"))
 
 
 def history(connection: Connection, monitor_id: str, limit: int, offset: int = 0) -> list[Json]:

@@ -1,28 +1,25 @@
 """Creating, finding and deleting runs. Every lookup stays within one workspace."""
 
-import hashlib
-import json
 import zlib
 from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, RowMapping, bindparam, delete, func, insert, select, tuple_
+from sqlalchemy import Connection, RowMapping, bindparam, delete, insert, select, tuple_
 
 import marginproof
 from app.reading.record import FileRecord, InputRecord
 from app.reading.upload import Upload
-from app.storage.documents import UNFINISHED, Run, RunSummary, new_id, now
+from app.storage.documents import HIDDEN, UNFINISHED, Run, RunSummary, new_id, now
+from app.storage.idempotency import Once
 from app.storage.schema import runs, series, uploads
 from marginproof.core.wording import printable
 
 _ONE = (runs.c.id == bindparam("id")) & (runs.c.workspace == bindparam("workspace"))
-_WHOLE = select(*(runs.c[name] for name in (*Run.model_fields, "revision", "monitor_id"))).where(_ONE)
+_WHOLE = select(*(runs.c[name] for name in (*Run.model_fields, "revision", "monitor_id", "bytes", "abridged"))).where(
+    _ONE
+)
 _STATE = select(runs.c.id, runs.c.kind, runs.c.status, runs.c.revision, runs.c.monitor_id).where(_ONE)
-
-
-def request_hash(kind: str, options: dict[str, Any], files: Sequence[Upload]) -> str:
-    return hashlib.sha256(json.dumps([kind, options, [file.sha256 for file in files]]).encode()).hexdigest()
 
 
 def create(
@@ -31,7 +28,10 @@ def create(
     kind: str,
     options: dict[str, Any],
     files: Sequence[Upload],
-    idempotency_key: str | None = None,
+    *,
+    owner: str,
+    work: float,
+    once: Once | None = None,
     monitor_id: str | None = None,
 ) -> str:
     run_id, moment = new_id(), now()
@@ -39,6 +39,9 @@ def create(
         insert(runs).values(
             id=run_id,
             workspace=workspace,
+            owner=owner,
+            work=work,
+            bytes=sum(len(file.content) for file in files),
             kind=kind,
             status="queued",
             progress=0.0,
@@ -48,8 +51,7 @@ def create(
             sent_at=moment,
             attempts=0,
             monitor_id=monitor_id,
-            idempotency_key=idempotency_key,
-            request_hash=idempotency_key and request_hash(kind, options, files),
+            **(vars(once) if once else {}),
             files=[file.name for file in files],
             options=options,
             input=InputRecord(files=[FileRecord.of(file) for file in files]).model_dump(),
@@ -72,11 +74,6 @@ def state(connection: Connection, workspace: str, run_id: str) -> RowMapping | N
     return connection.execute(_STATE, {"id": printable(run_id), "workspace": workspace}).mappings().first()
 
 
-def find_by_key(connection: Connection, workspace: str, idempotency_key: str) -> RowMapping | None:
-    query = select(runs.c.id, runs.c.request_hash).filter_by(workspace=workspace, idempotency_key=idempotency_key)
-    return connection.execute(query).mappings().first()
-
-
 def newest(
     connection: Connection,
     workspace: str,
@@ -97,11 +94,6 @@ def newest(
     return [RunSummary(**row) for row in connection.execute(query).mappings()]
 
 
-def count_unfinished(connection: Connection, workspace: str) -> int:
-    query = select(func.count()).where(runs.c.status.in_(UNFINISHED), runs.c.workspace == workspace)
-    return connection.execute(query).scalar_one()
-
-
 def still_unfinished(connection: Connection, run_ids: Collection[str]) -> set[str]:
     return set(connection.scalars(select(runs.c.id).where(runs.c.id.in_(run_ids), runs.c.status.in_(UNFINISHED))))
 
@@ -118,9 +110,13 @@ def files_of(connection: Connection, run_id: str) -> list[Upload]:
 
 def series_names(connection: Connection, run_id: str) -> list[str]:
     names = connection.scalars(select(series.c.name).filter_by(run_id=run_id))
-    return sorted(names, key=lambda name: (len(name), name))
+    return sorted((name for name in names if not name.startswith(HIDDEN)), key=lambda name: (len(name), name))
+
+
+def packed_series(connection: Connection, run_id: str, name: str) -> bytes | None:
+    return connection.scalar(select(series.c.zlib_json).filter_by(run_id=run_id, name=printable(name)))
 
 
 def series_json(connection: Connection, run_id: str, name: str) -> bytes | None:
-    packed = connection.scalar(select(series.c.zlib_json).filter_by(run_id=run_id, name=printable(name)))
+    packed = packed_series(connection, run_id, name)
     return None if packed is None else zlib.decompress(packed)

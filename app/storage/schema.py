@@ -1,10 +1,14 @@
-"""The tables. Only the migrations create them; a test checks that the two agree."""
+"""The tables. Only the migrations create them; a test checks that the two agree.
+
+None is ever dropped, nor any column, so that a backup can read an earlier release's database through these.
+"""
 
 from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import (
     JSON,
+    BigInteger,
     Boolean,
     Column,
     DateTime,
@@ -17,6 +21,7 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
+    false,
 )
 
 
@@ -65,6 +70,12 @@ runs = Table(
     Column("error", JSON(none_as_null=True)),
     Column("result", Text),
     Column("monitor_id", Text),
+    Column("owner", Text, nullable=False, server_default=""),  # Whose turn it takes, and whose quota it uses.
+    Column("work", Float, nullable=False, server_default="0"),
+    Column("bytes", BigInteger, nullable=False, server_default="0"),
+    Column("abridged", Boolean, nullable=False, server_default=false()),  # If so, `result` is only its summary.
+    Index("runs_by_turn", "status", "owner", "created_at", "work"),
+    Index("runs_by_owner", "owner", "started_at", "bytes"),
     Index("runs_by_monitor", "monitor_id", "created_at"),
     Index("runs_by_age", "workspace", "created_at", "id"),
     Index("runs_by_status", "status", "created_at"),
@@ -142,6 +153,13 @@ monitors = Table(
     Column("created_at", Moment, nullable=False),
     Column("updated_at", Moment, nullable=False),
     Column("evidence", JSON(none_as_null=True)),
+    Column("owner", Text, nullable=False, server_default=""),
+    Column("idempotency_key", Text),
+    Column("request_hash", Text),
+    Column("lease_token", Text),  # Held by a change that takes several transactions.
+    Column("lease_expires_at", Moment),
+    Index("monitors_by_owner", "owner", "row_count"),
+    Index("monitors_by_idempotency_key", "workspace", "idempotency_key", unique=True),
 )
 
 FIGURES = ("pnl", "margin", "super_margin", "es", "pit")
@@ -157,7 +175,10 @@ monitor_rows = Table(
     _of_monitor(primary_key=True),
     Column("date", Text, primary_key=True),
     Column("account", Text, primary_key=True),  # Empty where the monitor has one unnamed account.
+    Column("added_in", Integer, primary_key=True, autoincrement=False),  # Revisions of the monitor.
+    Column("retired_in", Integer),
     *(Column(name, Float) for name in FIGURES),
+    sqlite_with_rowid=False,
 )
 
 restatements = Table(
@@ -172,6 +193,7 @@ restatements = Table(
     Column("account", Text, nullable=False),
     Column("old", JSON, nullable=False),
     Column("new", JSON, nullable=False),
+    Column("revision", Integer, nullable=False, server_default="0"),
 )
 
 evaluations = Table(
@@ -180,4 +202,11 @@ evaluations = Table(
     _of_monitor(primary_key=True),
     Column("revision", Integer, primary_key=True),
     Column("document", JSON, nullable=False),
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("seen_at", Moment, nullable=False),
 )

@@ -1,44 +1,34 @@
 """Starting an analysis, and previewing how its files would be read. Each kind gets its own typed routes."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Header, Request, Response
+from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.kinds import KINDS
 from app.kinds.kind import Kind
 from app.runs import previews
+from app.runs.analysis import least_work
+from app.runs.isolation import weight_of
 from app.runs.previews import Preview
-from app.storage.credentials import hashed
-from app.web.dependencies import TheService, Writer, kind_named
+from app.web.dependencies import IdempotencyKey, TheService, Writer, kind_named
 from app.web.openapi import PROBLEMS, run_model, submission_body
 from app.web.runs import run_response
 from app.web.submissions import read_submission
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
 
-UNGUESSABLE_LENGTH = 32
-
-IdempotencyKey = Annotated[
-    str | None, Header(max_length=255, description="Repeating a request with the same key returns the first run.")
-]
-
 
 def _add_routes(kind: Kind) -> None:
-    async def start(
-        request: Request, caller: Writer, service: TheService, idempotency_key: IdempotencyKey = None
-    ) -> Response:
+    async def start(request: Request, caller: Writer, service: TheService, key: IdempotencyKey) -> Response:
         sent = await read_submission(request, kind, service.settings.limits)
-        # Strangers share the public workspace, where a key that another could guess would hand over the run.
-        guessable = not caller.may_list and len(idempotency_key or "") < UNGUESSABLE_LENGTH
-        key = hashed(idempotency_key) if idempotency_key and not guessable else None
         run_id = await run_in_threadpool(service.submit, caller, kind, sent.options, sent.files, key)
-        run = await run_in_threadpool(service.run, caller.workspace, run_id)
-        return run_response(run, 202, {"Location": f"/api/v1/runs/{run_id}"})
+        headers = {"Location": f"/api/v1/runs/{run_id}"}
+        return await run_in_threadpool(run_response, service, caller.workspace, run_id, "full", 202, headers)
 
     async def preview(request: Request, _: Writer, service: TheService) -> Preview:
         sent = await read_submission(request, kind, service.settings.limits)
-        return await run_in_threadpool(service.read_safely, previews.preview, sent.files, kind.name, sent.options)
+        service.settings.limits.check_work(least_work(kind, sent.options, sent.files))
+        weight = weight_of(sent.files)
+        return await run_in_threadpool(service.isolated, weight, previews.preview, sent.files, kind.name, sent.options)
 
     body = submission_body(kind)
     router.post(

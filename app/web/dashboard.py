@@ -52,7 +52,7 @@ def dashboard(caller: Reader, service: TheService, offset: api.Offset = 0) -> st
 
 @router.post("")
 async def create(request: Request, caller: Writer, service: TheService) -> Response:
-    return see_other(f"/monitors/{(await api.create_monitor(request, Response(), caller, service)).id}")
+    return see_other(f"/monitors/{(await api.create_monitor(request, Response(), caller, service, None)).id}")
 
 
 @router.get("/{monitor_id}")
@@ -74,6 +74,18 @@ def monitor_page(monitor_id: str, caller: Reader, service: TheService) -> str:
 @router.post("/{monitor_id}/rows")
 async def append(monitor_id: str, request: Request, caller: Writer, service: TheService) -> Response:
     await api.append_rows(monitor_id, request, caller, service)
+    return see_other(f"/monitors/{monitor_id}")
+
+
+@router.post("/{monitor_id}/withdrawals")
+async def withdraw(monitor_id: str, request: Request, caller: Writer, service: TheService) -> Response:
+    await api.withdraw_rows(monitor_id, request, caller, service)
+    return see_other(f"/monitors/{monitor_id}")
+
+
+@router.post("/{monitor_id}/retry")
+def retry(monitor_id: str, caller: Writer, service: TheService) -> Response:
+    book.retry(service, caller, monitor_id)
     return see_other(f"/monitors/{monitor_id}")
 
 

@@ -3,11 +3,12 @@
 These are coroutines because FastAPI would give a plain function a thread of its own.
 """
 
+import ipaddress
 import secrets
 from typing import Annotated
 
 import limits
-from fastapi import Depends, Request
+from fastapi import Depends, Header, Request
 from fastapi.security import HTTPBearer
 from starlette.concurrency import run_in_threadpool
 
@@ -22,6 +23,7 @@ from app.web.submissions import form_of
 from marginproof.core.wording import listed, quoted
 
 SESSION_COOKIE = "marginproof_session"
+UNGUESSABLE_LENGTH = 32
 
 
 class Throttle:
@@ -38,7 +40,15 @@ class Throttle:
 
 
 def address_of(request: Request) -> str:
-    return request.client.host if request.client else ""
+    """For IPv6 its /64, since one machine commonly has all of that."""
+    host = request.client.host if request.client else ""
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return host
+    if isinstance(address, ipaddress.IPv4Address):
+        return host
+    return str(address.ipv4_mapped or ipaddress.IPv6Network((int(address), 64), strict=False))
 
 
 async def _service(request: Request) -> Service:
@@ -68,7 +78,11 @@ class _Reader(HTTPBearer):
     async def __call__(self, request: Request) -> Caller:  # type: ignore[override]
         service = request.app.state.service
         access = service.settings.access
-        caller = await run_in_threadpool(_identify, request, service) if access == "keys" else Caller(access, access)
+        if access == "keys":
+            caller = await run_in_threadpool(_identify, request, service)
+        else:
+            network = credentials.hashed(address_of(request))[:16] if access == PUBLIC else None
+            caller = Caller(access, access, network=network)
         request.app.state.throttle.count("requests", _throttled_as(request, caller))
         if not caller:
             raise ProblemError(
@@ -112,6 +126,20 @@ async def _lister(caller: Reader) -> Caller:
 
 Writer = Annotated[Caller, Depends(_writer)]
 Lister = Annotated[Caller, Depends(_lister)]
+
+
+async def _idempotency_key(
+    caller: Reader,
+    idempotency_key: Annotated[
+        str | None, Header(max_length=255, description="Repeating a request with the same key creates nothing new.")
+    ] = None,
+) -> str | None:
+    # Strangers share the public workspace, where a key that another could guess would hand over the data.
+    guessable = not caller.may_list and len(idempotency_key or "") < UNGUESSABLE_LENGTH
+    return credentials.hashed(idempotency_key) if idempotency_key and not guessable else None
+
+
+IdempotencyKey = Annotated[str | None, Depends(_idempotency_key)]
 
 
 def kind_named(name: str) -> Kind:

@@ -6,14 +6,14 @@ from urllib.parse import urlencode
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, RedirectResponse
-from sqlalchemy.exc import OperationalError
-from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+from sqlalchemy.exc import SQLAlchemyError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from app.core import logs
-from app.core.problems import Problem, ProblemError
+from app.core.problems import OUR_FAULT, Problem, ProblemError
 from app.reports.html import render
+from app.storage import faults
 
 PROBLEM_TYPE = "application/problem+json"
 HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}, 503: {"Retry-After": "5"}}
@@ -46,8 +46,9 @@ def _as_problem(error: Exception) -> ProblemError:
         return ProblemError(cause, "Check the request against /docs.", status=error.status_code)
     if isinstance(error, ClientDisconnect):
         return ProblemError("The upload was cut short.", "Send it again.", status=400)
-    logs.failure("database unreachable")
-    return ProblemError("The database cannot be reached.", "Try again shortly. Accepted runs are safe.", status=503)
+    fault = faults.explained(error)
+    logs.failure(fault.problem.cause if fault else "request crashed")
+    return fault or OUR_FAULT
 
 
 def install(application: FastAPI) -> None:
@@ -56,7 +57,7 @@ def install(application: FastAPI) -> None:
         RequestValidationError,
         HTTPException,
         ClientDisconnect,
-        OperationalError,
-        PoolTimeoutError,
+        SQLAlchemyError,
+        OSError,
     ):
         application.add_exception_handler(kind, _handle)

@@ -1,16 +1,18 @@
 """What every request passes through: checks on its origin and size, security headers, and a line in the log."""
 
+import asyncio
 import ipaddress
 import secrets
 import time
 from collections.abc import Callable
 from urllib.parse import urlsplit
 
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.core import logs
-from app.core.problems import ProblemError
+from app.core.problems import OUR_FAULT, STOPPING, ProblemError
 from app.core.settings import Settings
 from app.web.errors import problem_response
 
@@ -29,17 +31,21 @@ SECURITY_HEADERS = [
     (b"cross-origin-resource-policy", b"same-origin"),
     (b"cache-control", b"private, no-cache"),
 ]
-OUR_FAULT = ProblemError("marginproof met an error of its own.", "Give the operator the X-Request-ID.", status=500)
 
 
 class Guard:
     def __init__(self, app: ASGIApp, settings: Settings, observe: Callable[[str, str, int, float], None]) -> None:
         self._app, self._settings, self._observe = app, settings, observe
+        self._compressing = GZipMiddleware(app, minimum_size=1000, compresslevel=3)
+        self._told_of_proxy = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
+        method = scope["method"]
+        if method == "HEAD":
+            scope = {**scope, "method": "GET"}
         request, started, request_id = Request(scope), time.perf_counter(), secrets.token_hex(8)
         logs.request_id.set(request_id)
         status = received = 0
@@ -58,18 +64,27 @@ class Guard:
                 message["headers"] = [*message["headers"], *SECURITY_HEADERS, (b"x-request-id", request_id.encode())]
                 if scope["scheme"] == "https":
                     message["headers"].append((b"strict-transport-security", b"max-age=31536000"))
+            elif method == "HEAD":
+                message["body"] = b""
             await send(message)
 
         try:
             self._check(request)
-            await self._app(scope, counting_receive, stamping_send)
+            self._notice_proxy(request)
+            # Another site could learn a page's secrets from how well they compress beside text of its choosing.
+            is_foreign = request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
+            await (self._app if is_foreign else self._compressing)(scope, counting_receive, stamping_send)
+        except asyncio.CancelledError:
+            if status:
+                raise
+            await problem_response(request, STOPPING.problem)(scope, receive, stamping_send)
         except Exception as error:
             if not isinstance(error, ProblemError):
                 logs.failure("request crashed")
             problem = (error if isinstance(error, ProblemError) else OUR_FAULT).problem
             if not status:
                 await problem_response(request, problem)(scope, receive, stamping_send)
-        self._record(scope, status, time.perf_counter() - started)
+        self._record(scope, method, status, time.perf_counter() - started)
 
     def _check(self, request: Request) -> None:
         headers = request.headers
@@ -83,13 +98,23 @@ class Guard:
             if (length := headers.get("content-length", "")).isdecimal():
                 self._check_size(int(length))
 
+    def _notice_proxy(self, request: Request) -> None:
+        """Uvicorn takes the client's address from a listed proxy's header, and ignores that of any other."""
+        forwarded, peer = request.headers.get("x-forwarded-for"), request.client and request.client.host
+        if forwarded and peer and peer not in forwarded and not self._told_of_proxy:
+            self._told_of_proxy = True
+            logs.advice(
+                f"Requests come through a proxy at {peer} that is not in FORWARDED_ALLOW_IPS, so its users share one "
+                "address's limits, and are taken to be on plain HTTP. If the proxy is yours, list it there."
+            )
+
     def _check_size(self, body_bytes: int) -> None:
         self._settings.limits.check_upload(body_bytes - FORM_OVERHEAD_BYTES)
 
-    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+    def _record(self, scope: Scope, method: str, status: int, seconds: float) -> None:
         # The route's pattern, since the path itself may hold a link's secret.
         route = getattr(scope.get("route"), "path", "other")
-        method = scope["method"] if scope["method"] in (*SAFE_METHODS, "POST", "DELETE") else "other"
+        method = method if method in (*SAFE_METHODS, "POST", "DELETE") else "other"
         self._observe(method, route, status, seconds)
         if self._settings.access != "local" or method not in SAFE_METHODS:
             workspace, run_id = scope.get("workspace"), scope.get("path_params", {}).get("run_id")

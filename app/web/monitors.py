@@ -7,7 +7,7 @@ from sqlalchemy import RowMapping
 from starlette.concurrency import run_in_threadpool
 
 from app.core.access import Caller
-from app.monitors import book
+from app.monitors import book, changes
 from app.monitors.documents import (
     Appended,
     Appending,
@@ -17,16 +17,15 @@ from app.monitors.documents import (
     MonitorPage,
     Restatement,
     Status,
+    Withdrawal,
+    Withdrawn,
 )
-from app.reports import exports
-from app.reports.stored import Sheet
 from app.runs.service import Service
-from app.storage import credentials, monitors
+from app.storage import credentials, monitor_rows, monitors
 from app.storage.documents import UNFINISHED
-from app.storage.schema import FIGURES
-from app.web.dependencies import Lister, Reader, TheService, Writer
-from app.web.openapi import NOT_MODIFIED, PROBLEMS, file_response, upload_body
-from app.web.results import attachment
+from app.web.attachments import written_attachment
+from app.web.dependencies import IdempotencyKey, Lister, Reader, TheService, Writer
+from app.web.openapi import NOT_MODIFIED, PROBLEMS, fields_body, file_response, upload_body
 from app.web.runs import Wait, not_modified
 from app.web.submissions import fields_of, files_and_fields, validated
 
@@ -34,7 +33,6 @@ router = APIRouter(prefix="/api/v1/monitors", tags=["monitors"], responses=PROBL
 
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Offset = Annotated[int, Query(ge=0, le=10**9)]
-_OPTIONS = {"schema": MonitorOptions.model_json_schema(), "example": {"name": "Rates desk", "confidence": 0.99}}
 _ROWS = {"rows": [{"date": "2025-12-31", "account": "A", "pnl": -1200.5, "margin": 30000}]}
 
 
@@ -42,11 +40,13 @@ _ROWS = {"rows": [{"date": "2025-12-31", "account": "A", "pnl": -1200.5, "margin
     "",
     status_code=201,
     summary="Create a monitor, with any of a backtest's options",
-    openapi_extra={"requestBody": {"content": {"application/json": _OPTIONS}}},
+    openapi_extra=fields_body(MonitorOptions, {"name": "Rates desk", "confidence": 0.99}),
 )
-async def create_monitor(request: Request, response: Response, caller: Writer, service: TheService) -> Monitor:
+async def create_monitor(
+    request: Request, response: Response, caller: Writer, service: TheService, key: IdempotencyKey
+) -> Monitor:
     options = MonitorOptions.parse(await fields_of(request))
-    monitor_id = await run_in_threadpool(book.create, service, caller, options)
+    monitor_id = await run_in_threadpool(book.create, service, caller, options, key)
     response.headers["Location"] = f"/api/v1/monitors/{monitor_id}"
     return await run_in_threadpool(get_monitor, monitor_id, caller, service)
 
@@ -76,7 +76,24 @@ def delete_monitor(monitor_id: str, caller: Writer, service: TheService) -> None
 @router.post("/{monitor_id}/rows", summary="Append rows", openapi_extra=upload_body(Appending, _ROWS))
 async def append_rows(monitor_id: str, request: Request, caller: Writer, service: TheService) -> Appended:
     files, fields = await files_and_fields(request, service.settings.limits)
-    return await run_in_threadpool(book.append, service, caller, monitor_id, files, validated(Appending, fields))
+    how, monitor = validated(Appending, fields), await run_in_threadpool(_found, service, caller, monitor_id)
+    return await run_in_threadpool(changes.append, service, caller, monitor, files, how)
+
+
+@router.post(
+    "/{monitor_id}/withdrawals",
+    summary="Withdraw rows, which are then kept among the restatements",
+    openapi_extra=fields_body(Withdrawal, {"date": "2062-01-05", "reason": "A slip for 2026"}),
+)
+async def withdraw_rows(monitor_id: str, request: Request, caller: Writer, service: TheService) -> Withdrawn:
+    fields, monitor = await fields_of(request), await run_in_threadpool(_found, service, caller, monitor_id)
+    return await run_in_threadpool(changes.withdraw, service, caller, monitor, validated(Withdrawal, fields))
+
+
+@router.post("/{monitor_id}/retry", status_code=202, summary="Try a failed evaluation again")
+def retry_evaluation(monitor_id: str, caller: Writer, service: TheService) -> Status:
+    book.retry(service, caller, monitor_id)
+    return book.status(_found(service, caller, monitor_id))
 
 
 @router.get("/{monitor_id}/status", response_model=Status, responses=NOT_MODIFIED, summary="Poll a monitor")
@@ -101,18 +118,17 @@ def get_history(
         return [Evaluation(**evaluation) for evaluation in monitors.history(connection, monitor_id, limit, offset)]
 
 
-@router.get("/{monitor_id}/restatements", summary="Corrected rows with their old figures, newest first")
+@router.get("/{monitor_id}/restatements", summary="Corrected and withdrawn rows with their old figures, newest first")
 def get_restatements(
     monitor_id: str, caller: Reader, service: TheService, limit: Limit = 100, offset: Offset = 0
 ) -> list[Restatement]:
     with service.database.read() as connection:
-        book.found(connection, caller, monitor_id)
-        return [Restatement(**row) for row in monitors.list_restatements(connection, monitor_id, limit, offset)]
+        monitor = book.found(connection, caller, monitor_id)
+        return [Restatement(**row) for row in monitor_rows.list_restatements(connection, monitor, limit, offset)]
 
 
 @router.get("/{monitor_id}/rows.csv", summary="Export the stored rows", **file_response("text/csv"))
 def export_rows(monitor_id: str, caller: Reader, service: TheService) -> Response:
-    with service.database.snapshot() as connection:
-        book.found(connection, caller, monitor_id)
-        content = exports.as_csv(Sheet(("date", "account", *FIGURES), monitors.all_rows(connection, monitor_id)))
-    return attachment(content, f"monitor-{monitor_id[:8]}.csv", "text/csv")
+    monitor = _found(service, caller, monitor_id)
+    name, weight = f"monitor-{monitor['id'][:8]}.csv", changes.weight_of_rows(monitor)
+    return written_attachment(service, weight, name, "text/csv", changes.write_rows, caller, monitor["id"])

@@ -24,7 +24,7 @@ _PROBLEM = {
 }
 PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {"description": "A fault in the request, with its place, cause and remedy.", "content": _PROBLEM},
-    503: {"description": "The database cannot be reached.", "content": _PROBLEM},
+    503: {"description": "The database cannot be reached or written to.", "content": _PROBLEM},
 }
 NOT_MODIFIED: dict[int | str, dict[str, Any]] = {304: {"description": "Unchanged since the ETag in If-None-Match."}}
 
@@ -54,6 +54,12 @@ def submission_body(kind: Kind) -> dict[str, Any]:
     example = kind.examples[0]
     rows = json.loads(next(iter(example.files().values())).head(3).to_json(orient="records"))
     return upload_body(kind.options, {"rows": rows, **example.options})
+
+
+def fields_body(fields: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "requestBody": {"content": {"application/json": {"schema": fields.model_json_schema(), "example": example}}}
+    }
 
 
 def upload_body(options: type[Options | BaseModel], example: dict[str, Any]) -> dict[str, Any]:

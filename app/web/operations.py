@@ -10,10 +10,11 @@ from fastapi import APIRouter, Query, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
-from pydantic import AwareDatetime, BaseModel
+from pydantic import AwareDatetime, BaseModel, Field
 from sqlalchemy import func, select
 from sqlalchemy.exc import SQLAlchemyError
 
+from app.runs.readiness import faults_by_part
 from app.runs.service import Service
 from app.storage import audit
 from app.storage.documents import UNFINISHED, now
@@ -28,6 +29,7 @@ router = APIRouter(tags=["operations"])
 class Health(BaseModel):
     status: Literal["ok", "unavailable"]
     checks: dict[str, bool] = {}
+    reasons: dict[str, str] = Field({}, description="A sentence for each check that fails.")
 
 
 @router.get("/healthz", summary="Whether the process answers")
@@ -39,17 +41,11 @@ async def healthz() -> Health:
     "/readyz", responses=PROBLEMS | {503: {"model": Health}}, summary="Whether an upload would be stored and run now"
 )
 def readyz(_: Anyone, service: TheService, response: Response) -> Health:
-    checks = {"database": False}
-    with suppress(SQLAlchemyError), service.database.read() as connection:
-        connection.execute(select(runs.c.id).limit(1))
-        checks["database"] = True
-    if service.broker:
-        checks["broker"] = service.broker.is_reachable()
-        checks["worker"] = checks["broker"] and service.broker.has_worker()
-    elif service.embedded_worker:
-        checks["worker"] = service.embedded_worker.alive
-    response.status_code = 200 if all(checks.values()) else 503
-    return Health(status="ok" if all(checks.values()) else "unavailable", checks=checks)
+    parts = faults_by_part(service)
+    reasons = {part: fault for part, fault in parts.items() if fault}
+    response.status_code = 503 if reasons else 200
+    checks = {part: part not in reasons for part in parts}
+    return Health(status="unavailable" if reasons else "ok", checks=checks, reasons=reasons)
 
 
 @router.get("/metrics", summary="Prometheus metrics", **file_response("text/plain"))

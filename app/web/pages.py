@@ -1,21 +1,22 @@
 """The pages. They work without scripts, which add the preview, the live progress and the charts."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
 from app.core.options import describe_options
 from app.core.problems import ProblemError
 from app.kinds import KINDS
+from app.kinds.backtest.accounts import AccountQuery
 from app.reports.html import render
-from app.runs.rendering import render_report
+from app.runs import downloads
 from app.runs.service import Service
 from app.storage import runs
-from app.storage.documents import run_json
+from app.web.attachments import attachment, saved_as
 from app.web.dependencies import Anyone, Reader, TheService, Writer, kind_named
-from app.web.results import attachment
+from app.web.runs import run_response
 from app.web.submissions import read_submission
 from marginproof.core.wording import quoted
 
@@ -63,26 +64,33 @@ def template(kind: str, _: Anyone) -> Response:
     return attachment(chosen.template(), f"{chosen.name}-template-simulated.csv", "text/csv")
 
 
-def run_page(service: Service, workspace: str, run_id: str, part: str | None, **variables: Any) -> str:
+class ReportView(AccountQuery, frozen=True):
+    part: str | None = None
+
+
+TheView = Annotated[ReportView, Query()]
+
+
+def run_page(service: Service, workspace: str, run_id: str, view: ReportView, **variables: Any) -> str:
     run = service.run(workspace, run_id)
     if run["status"] == "succeeded":
-        return render_report(run, service.series_of(run_id), part=part, **variables)
+        return downloads.report(service, run, part=view.part, query=view.model_dump(exclude={"part"}), **variables)
     return render("failed.html" if run["error"] else "progress.html", run=run, kind=KINDS[run["kind"]], **variables)
 
 
 def report_file(service: Service, workspace: str, run_id: str, part: str | None) -> Response:
-    run = service.succeeded_run(workspace, run_id)
-    page = render_report(run, service.series_of(run_id), part=part, standalone=True)
+    page = downloads.report(service, service.succeeded_run(workspace, run_id), part=part, standalone=True)
     return attachment(page, f"marginproof-{run_id[:8]}.html", "text/html")
 
 
 def json_file(service: Service, workspace: str, run_id: str) -> Response:
-    return attachment(run_json(service.run(workspace, run_id)), f"marginproof-{run_id[:8]}.json", "application/json")
+    name = f"marginproof-{service.state(workspace, run_id)['id'][:8]}.json"
+    return run_response(service, workspace, run_id, headers=saved_as(name))
 
 
 @router.get("/runs/{run_id}")
-def report(run_id: str, caller: Reader, service: TheService, part: str | None = None) -> str:
-    return run_page(service, caller.workspace, run_id, part, viewer=caller)
+def report(run_id: str, view: TheView, caller: Reader, service: TheService) -> str:
+    return run_page(service, caller.workspace, run_id, view, viewer=caller)
 
 
 @router.get("/runs/{run_id}/report.html")

@@ -1,34 +1,38 @@
-"""A finished run's day-by-day series and tables."""
+"""A finished run's accounts, day-by-day series and tables."""
 
+import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Path, Query, Response
 
-from app.core.problems import ProblemError
-from app.kinds import KINDS
-from app.reports import exports
-from app.reports.stored import Sheet
-from app.runs.rendering import stored_view
+from app.core.documents import Json
+from app.kinds.backtest.accounts import AccountPage, AccountQuery
+from app.kinds.backtest.analysis import SeriesResult
+from app.reports.stored import encode
+from app.runs import accounts, downloads
 from app.runs.service import Service
 from app.storage import runs
+from app.web.attachments import written_attachment
 from app.web.dependencies import Reader, TheService
 from app.web.openapi import PROBLEMS, file_response
-from marginproof.core.wording import listed, quoted
 
 router = APIRouter(prefix="/api/v1/runs/{run_id}", tags=["results"], responses=PROBLEMS)
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def attachment(content: bytes | str, name: str, media_type: str) -> Response:
-    """`name` must be the service's own, never a user's."""
-    return Response(content, headers={"Content-Disposition": f'attachment; filename="{name}"'}, media_type=media_type)
+@router.get("/accounts", response_model=AccountPage, summary="Page, sort and search a backtest's accounts")
+def list_accounts(run_id: str, query: Annotated[AccountQuery, Query()], caller: Reader, service: TheService) -> Json:
+    return accounts.account_page(service.succeeded_run(caller.workspace, run_id), service.series_of(run_id), query)
 
 
-def _tables(service: Service, workspace: str, run_id: str) -> Mapping[str, Sheet]:
-    run = service.succeeded_run(workspace, run_id)
-    return KINDS[run["kind"]].tables(stored_view(run, service.series_of(run_id)))
+@router.get("/accounts/{position}", response_model=SeriesResult, summary="Get one account's result, with every test")
+def get_account(
+    run_id: str, position: Annotated[int, Path(ge=0, le=10**9)], caller: Reader, service: TheService
+) -> Response:
+    account = downloads.account(service, service.succeeded_run(caller.workspace, run_id), position)
+    return Response(encode(account), media_type="application/json")
 
 
 @router.get("/series", summary="List a run's day-by-day series")
@@ -46,20 +50,22 @@ def get_series(run_id: str, name: str, caller: Reader, service: TheService) -> R
 
 @router.get("/tables", summary="List a run's tables")
 def list_tables(run_id: str, caller: Reader, service: TheService) -> list[str]:
-    return list(_tables(service, caller.workspace, run_id))
+    return downloads.table_names(service, service.succeeded_run(caller.workspace, run_id))
 
 
 @router.get("/tables.xlsx", summary="Export every table as a workbook", **file_response(XLSX))
 def export_workbook(run_id: str, caller: Reader, service: TheService) -> Response:
-    workbook = exports.as_xlsx(_tables(service, caller.workspace, run_id))
-    return attachment(workbook, f"marginproof-{run_id[:8]}.xlsx", XLSX)
+    return _export(service, service.succeeded_run(caller.workspace, run_id), None)
 
 
 @router.get("/tables/{table}.csv", summary="Export one table as CSV", **file_response("text/csv"))
 def export_table(run_id: str, table: str, caller: Reader, service: TheService) -> Response:
-    tables = _tables(service, caller.workspace, run_id)
-    if table not in tables:
-        raise ProblemError(
-            f"The run has no table {quoted(table)}.", f"Choose among {listed(list(tables), 30)}.", status=404
-        )
-    return attachment(exports.as_csv(tables[table]), f"marginproof-{run_id[:8]}-{table}.csv", "text/csv")
+    return _export(service, service.succeeded_run(caller.workspace, run_id), table)
+
+
+def _export(service: Service, run: Mapping[Any, Any], table: str | None) -> Response:
+    ending, media_type = (
+        (".xlsx", XLSX) if table is None else (f"-{re.sub(r'[^a-z0-9_-]', '', table)[:60]}.csv", "text/csv")
+    )
+    name, weight = f"marginproof-{run['id'][:8]}{ending}", downloads.weight_of_tables(run)
+    return written_attachment(service, weight, name, media_type, downloads.write_tables, dict(run), table)

@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import StreamingResponse
 from starlette.concurrency import run_in_threadpool
 
+from app.runs import downloads
+from app.runs.accounts import summarised
+from app.runs.service import Service
 from app.storage import runs
 from app.storage.documents import UNFINISHED, RunPage, Status, run_json
 from app.web.dependencies import Lister, Reader, TheService, Writer
@@ -15,18 +19,30 @@ from marginproof.core.results import Outcome
 
 router = APIRouter(prefix="/api/v1/runs", tags=["runs"], responses=PROBLEMS)
 
+View = Literal["full", "summary"]
 Wait = Annotated[float, Query(ge=0, le=60, description="Seconds to hold the request until the analysis ends.")]
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 
 
-def run_response(run: Mapping[Any, Any], status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    return Response(run_json(run), status, {"ETag": etag(run), **(headers or {})}, "application/json")
+def run_response(
+    service: Service,
+    workspace: str,
+    run_id: str,
+    view: View = "full",
+    status: int = 200,
+    headers: dict[str, str] | None = None,
+) -> Response:
+    run = service.run(workspace, run_id)
+    headers = {"ETag": etag(run, view), **(headers or {})}
+    if view == "full" and run["abridged"]:
+        return StreamingResponse(downloads.abridged_json(service, run), status, headers, "application/json")
+    return Response(run_json(run if view == "full" else summarised(run)), status, headers, "application/json")
 
 
-def etag(record: Mapping[Any, Any]) -> str:
-    return f'"{record["id"][:8]}-{record["revision"]}"'
+def etag(record: Mapping[Any, Any], view: View) -> str:
+    return f'"{record["id"][:8]}-{record["revision"]}{"-summary" * (view == "summary")}"'
 
 
 def not_modified(request: Request, tag: str) -> Response | None:
@@ -40,6 +56,7 @@ async def get_run(
     request: Request,
     caller: Reader,
     wait: Wait = 0,
+    view: Annotated[View, Query(description="A summary leaves out a backtest's accounts.")] = "full",
 ) -> Response:
     service = request.app.state.service
     if wait or "if-none-match" in request.headers:
@@ -47,9 +64,9 @@ async def get_run(
         if wait and state["status"] in UNFINISHED:
             await request.app.state.waiter.until_ended(run_id, wait)
             state = await run_in_threadpool(service.state, caller.workspace, run_id)
-        if unchanged := not_modified(request, etag(state)):
+        if unchanged := not_modified(request, etag(state, view)):
             return unchanged
-    return run_response(await run_in_threadpool(service.run, caller.workspace, run_id))
+    return await run_in_threadpool(run_response, service, caller.workspace, run_id, view)
 
 
 @router.get("", summary="List runs, newest first")

@@ -16,7 +16,7 @@ from app.storage import audit, credentials
 from app.storage.documents import now
 from app.web.dependencies import Anyone, Reader, TheService, Writer
 from app.web.openapi import PROBLEMS
-from app.web.pages import json_file, report_file, run_page, see_other
+from app.web.pages import TheView, json_file, report_file, run_page, see_other
 from app.web.submissions import form_of, validated
 
 router = APIRouter(prefix="/api/v1/runs/{run_id}/shares", tags=["sharing"], responses=PROBLEMS)
@@ -104,8 +104,8 @@ SharedRun = Annotated[tuple[Service, str, str], Depends(_opened_by)]
 
 
 @pages.get("/shared/{token}")
-def shared_report(token: str, run: SharedRun, part: str | None = None) -> str:
-    return run_page(*run, part, shared_at=f"/shared/{token}")
+def shared_report(token: str, run: SharedRun, view: TheView) -> str:
+    return run_page(*run, view, shared_at=f"/shared/{token}")
 
 
 @pages.get("/shared/{token}/report.html")

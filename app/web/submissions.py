@@ -1,6 +1,7 @@
 """Files and options, from a multipart form or a JSON body."""
 
 import re
+from codecs import BOM_UTF8
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -16,11 +17,11 @@ from app.core.options import Options
 from app.core.problems import ProblemError
 from app.kinds.kind import Kind
 from app.reading.upload import Upload
+from app.storage.faults import NO_TEMPORARY_SPACE
 from marginproof.core.wording import printable
 
 Model = TypeVar("Model", bound=BaseModel)
 
-TITLE_LINES = 20
 LONGEST_OPTION_BYTES = 100_000
 HOW_TO_SEND = "Send multipart/form-data with a part named file (curl -F file=@pnl.csv), or JSON with rows."
 
@@ -33,15 +34,7 @@ class Submission:
 
 async def read_submission(request: Request, kind: Kind, limits: Limits) -> Submission:
     files, given = await files_and_fields(request, limits)
-    options = kind.options.parse(given)
-    # Counting lines is cheap, and refuses at once most of what the worker would refuse after reading.
-    limits.check_work(kind.work(options, max(map(_min_rows, files))))
-    return Submission(files, options)
-
-
-def _min_rows(file: Upload) -> int:
-    is_plain_text = file.content[:200].isascii() and b"{" not in file.content[:200]
-    return max(file.content.count(b"\n") - TITLE_LINES, 1) if is_plain_text else 1
+    return Submission(files, kind.options.parse(given))
 
 
 async def files_and_fields(request: Request, limits: Limits) -> tuple[list[Upload], dict[str, Any]]:
@@ -73,6 +66,8 @@ async def form_of(request: Request) -> FormData:
         return await request.form(max_files=MAX_FILES, max_fields=200, max_part_size=LONGEST_OPTION_BYTES)
     except FormParserError as error:  # Older releases of Starlette let it through.
         raise ProblemError("The form's multipart encoding is broken.", HOW_TO_SEND, status=400) from error
+    except OSError as error:  # A large file is spooled to disk.
+        raise NO_TEMPORARY_SPACE from error
 
 
 async def _body(request: Request) -> tuple[list[Upload], dict[str, Any]]:
@@ -81,7 +76,10 @@ async def _body(request: Request) -> tuple[list[Upload], dict[str, Any]]:
         raise ProblemError("Options do not go in the address.", "Send it as a form field or in the JSON.", option=name)
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type == "application/json":
-        return _from_json(await request.body())
+        body = bytearray()  # Request.body would hold a large one twice.
+        async for chunk in request.stream():
+            body += chunk
+        return _from_json(body)
     if media_type not in ("", "multipart/form-data", "application/x-www-form-urlencoded"):
         raise ProblemError("The body is neither a form nor JSON.", HOW_TO_SEND, status=415)
     form = await form_of(request)
@@ -108,10 +106,10 @@ async def _from_form(form: FormData) -> tuple[list[Upload], dict[str, Any]]:
     return files, fields
 
 
-def _from_json(body: bytes) -> tuple[list[Upload], dict[str, Any]]:
+def _from_json(body: bytearray) -> tuple[list[Upload], dict[str, Any]]:
     try:
         # The rows are only skimmed here, and parsed later by a worker.
-        parts = msgspec.json.decode(body.removeprefix(b"\xef\xbb\xbf"), type=dict[str, msgspec.Raw])
+        parts = msgspec.json.decode(memoryview(body)[3 * body.startswith(BOM_UTF8) :], type=dict[str, msgspec.Raw])
         rows = parts.pop("rows", None)
         if sum(map(len, parts.values())) > LONGEST_OPTION_BYTES:
             raise ProblemError("The body holds bulky data outside rows.", "Put the table in rows.", option="rows")

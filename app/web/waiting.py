@@ -3,6 +3,7 @@
 import asyncio
 from collections import defaultdict
 from contextlib import suppress
+from itertools import chain
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -17,8 +18,11 @@ class Waiter:
         self._database = database
         self._waiting: dict[str, set[asyncio.Event]] = defaultdict(set)
         self._watcher: asyncio.Task[None] | None = None
+        self._stopping = False
 
     async def until_ended(self, run_id: str, seconds: float) -> None:
+        if self._stopping:
+            return
         ended = asyncio.Event()
         self._waiting[run_id].add(ended)
         if not self._watcher or self._watcher.done():
@@ -30,6 +34,11 @@ class Waiter:
             self._waiting[run_id].discard(ended)
             if not self._waiting[run_id]:
                 del self._waiting[run_id]
+
+    def release_all(self) -> None:
+        self._stopping = True
+        for ended in chain.from_iterable(self._waiting.values()):
+            ended.set()
 
     async def _watch(self) -> None:
         while self._waiting:

@@ -1,5 +1,6 @@
 """Terms that several analyses share."""
 
+from functools import lru_cache
 from typing import Literal
 
 Side = Literal["posted", "received"]
@@ -8,6 +9,7 @@ SIDES: tuple[Side, ...] = ("posted", "received")
 TOO_OFTEN = 3
 
 
+@lru_cache(maxsize=256)
 def tail_probability(confidence: float) -> float:
     """1 − confidence, without the binary error that would make 10% of 1,000 days come to less than 100."""
     return round(1 - float(confidence), 12)

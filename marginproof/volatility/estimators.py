@@ -19,9 +19,9 @@ def variance_recursion(returns: Floats, window: int, omega: float, alpha: float,
     """The variance before each return and after the last, starting from the first window's mean square."""
     from scipy.signal import lfilter  # It is slow to import.
 
-    first = np.mean(returns[:window] ** 2)
-    later = lfilter([1.0], [1.0, -beta], omega + alpha * returns**2, zi=[beta * first])[0]
-    return np.append(first, later)
+    first = np.mean(returns[..., :window] ** 2, axis=-1, keepdims=True)
+    later = lfilter([1.0], [1.0, -beta], omega + alpha * returns**2, zi=beta * first)[0]
+    return np.concatenate([first, later], axis=-1)
 
 
 def ewma_variance(returns: Floats, window: int, decay: float) -> Floats:

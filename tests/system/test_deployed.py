@@ -29,7 +29,7 @@ def test_the_compose_file_is_valid_and_has_no_default_secret():
     check = [COMMAND.with_name("check-jsonschema"), "--builtin-schema", "vendor.compose-spec", "docker-compose.yml"]
     subprocess.run(check, cwd=ROOT, check=True)
     assert set(re.findall(r"\$\{\w*PASSWORD(..)", (ROOT / "docker-compose.yml").read_text())) == {":?"}
-    assert all("healthcheck" in service for service in COMPOSE.values())
+    assert all({"healthcheck", "mem_limit"} <= set(service) for service in COMPOSE.values())
     dockerfile = (ROOT / "Dockerfile").read_text()
     assert json.loads(re.search(r"^CMD (.*)", dockerfile, re.M)[1]) == COMPOSE["web"]["command"]
     assert re.search(r"^USER [1-9]", dockerfile, re.M)
@@ -54,12 +54,11 @@ def test_the_reference_series_through_the_commands_that_compose_names(tmp_path, 
         key = web.administer("keys", "create", "--workspace", "team")
         web.client.headers["Authorization"] = f"Bearer {key}"
         run_ids = [web.submit(as_csv(table), confidence=case["confidence"]) for case, table in cases]
-        assert not healthy("web")
+        assert healthy("web")
         assert not healthy("worker")
         with Process(tmp_path, *COMPOSE["worker"]["command"][1:], **settings) as worker:
             for (case, _), run_id in zip(cases, run_ids, strict=True):
                 assert_matches(case, web.run(run_id)["result"]["series"][0])
-            assert healthy("web")
             assert healthy("worker")
             link = web.client.post(f"/api/v1/runs/{run_ids[0]}/shares").json()["url"]
             assert web.client.get(link).is_success

@@ -4,11 +4,13 @@ import json
 import signal
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from tests.samples import CLEAN, frame
-from tests.servers import COMMAND, Server, clean_environment, eventually
+from tests.servers import COMMAND, Process, Server, clean_environment, eventually
 from tests.support import ROOT
 
 SLOW = frame(4000, confidence_z=1.3).to_csv(index=False).encode()
@@ -106,3 +108,38 @@ def test_the_wheel_serves_a_report_from_outside_the_checkout(tmp_path):
         with Server(tmp_path) as server:
             run = server.run(server.submit(CLEAN))
             assert run["result"]["verdict"]["summary"] in server.client.get(f"/runs/{run['id']}/report.html").text
+
+
+def test_nothing_is_imported_from_the_working_folder(tmp_path, redis, monkeypatch):
+    monkeypatch.delenv("PYTHONSAFEPATH")
+    for name in (
+        "app",
+        "worker",
+        "marginproof",
+        "celeryconfig",
+        "celery",
+        "django",
+        "numpy",
+        "json",
+        "multiprocessing",
+    ):
+        (tmp_path / f"{name}.py").write_text(f"open('executed', 'a').write('{name} ')")
+    with Server(tmp_path, broker_url=redis.url) as server, Process(tmp_path, "worker", broker_url=redis.url):
+        assert server.client.post("/api/v1/previews/backtest", files={"file": SLOW}).json()["description"]
+        assert server.run(server.submit(CLEAN, simulations=99))["status"] == "succeeded"
+    assert not (tmp_path / "executed").exists()
+
+
+def test_another_projects_package_that_hides_ours_is_named(tmp_path, monkeypatch):
+    (tmp_path / "worker.py").touch()
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    done = command(tmp_path, "serve")
+    assert (done.returncode, f"worker, at {tmp_path}" in done.stderr) == (1, True)
+
+
+def test_a_stop_answers_long_polls(tmp_path):
+    with Server(tmp_path, workers=0) as server, ThreadPoolExecutor() as pool:
+        poll = pool.submit(server.run, server.submit(CLEAN))
+        time.sleep(0.5)
+        server.process.terminate()
+        assert poll.result(10)["status"] == "queued"

@@ -11,7 +11,7 @@ from app.storage import leases
 from tests.samples import CLEAN
 from tests.servers import eventually
 from tests.support import run_kind
-from worker.execution import LeaseLostError
+from worker.heartbeat import LeaseLostError
 
 
 def claim(site, run_id, seconds):
@@ -37,13 +37,12 @@ def test_a_lapsed_lease_can_store_nothing(site):
     run_id = site.upload().json()["id"]
     stale = claim(site, run_id, -1)
     with site.database.write() as connection:
-        assert leases.sweep(connection, 60) == [run_id]
-        assert leases.sweep(connection, 60) == []
+        assert [leases.sweep(connection) for _ in range(2)] == [1, 0]
     site.work()
     done = run_of(site, run_id)
     with site.database.write() as connection:
         assert not leases.renew(connection, stale, 60, 0.5)
-        assert not leases.finish(connection, stale, run_kind("backtest", CLEAN, simulations=99, seed=5))
+        assert not leases.finish(connection, stale, run_kind("backtest", CLEAN, simulations=99, seed=5), {})
     assert (done["status"], run_of(site, run_id)) == ("succeeded", done)
 
 

@@ -16,7 +16,8 @@ from app.kinds.backtest.series import DailySeries, Side, series_names
 from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
 from marginproof import AccountsResult, BacktestResult, Comparison, TestResult, Verdict
-from marginproof.analyses.backtest import combine_backtests
+from marginproof.analyses.backtest import combine_backtests, stressed_days
+from marginproof.core.arrays import Flags
 from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.warnings import unless_implausible
 
@@ -62,18 +63,19 @@ class RivalModels(Comparison):
 
 class BacktestDocument(BaseModel):
     verdict: Verdict
-    series: list[SeriesResult]
+    series: list[SeriesResult] = Field([], description="Left out with view=summary, like `comparisons`.")
     global_: GlobalResult | None = Field(alias="global")
     further_globals: list[GlobalResult] = Field(description="With several models or sides, those after the first.")
-    comparisons: list[RivalModels]
+    comparisons: list[RivalModels] = []
 
 
 def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progress) -> Analysis:
     labelled: dict[DailySeries, SeriesResult] = {}
     houses: list[GlobalResult] = []
     results: list[BacktestResult | AccountsResult] = []
-    stored = {str(position): _days(one) for position, one in enumerate(series)}
     groups = _grouped(series, lambda one: (one.terms, one.is_total))
+    stressed = {one: days for group in groups for one, days in zip(group, stressed_days(group), strict=True)}
+    stored = {str(position): _days(one, stressed[one]) for position, one in enumerate(series)}
     testing, comparing = stages(progress, [97, 3])
     for group, report in zip(groups, stages(testing, [len(group) for group in groups]), strict=True):
         first = group[0]
@@ -161,8 +163,8 @@ def _labelled(result: BacktestResult, series: DailySeries, adjusted_p_value: flo
     first, last = (None, None) if series.dates is None else date_labels(series.dates[[0, -1]])
     identity = _parts(series, "account", "model", "side", "basis", "flags_only", "super_confidence")
     verdict = unless_implausible(result.verdict, series.warning_codes, result.tally.sentence)
-    result = replace(_without_amounts(result) if series.flags_only else result, verdict=verdict)
-    return SeriesResult(**vars(result), **identity, first_date=first, last_date=last, adjusted_p_value=adjusted_p_value)
+    figures: Json = vars(_without_amounts(result) if series.flags_only else result) | {"verdict": verdict}
+    return SeriesResult(**figures, **identity, first_date=first, last_date=last, adjusted_p_value=adjusted_p_value)
 
 
 def _parts(series: DailySeries, *names: str) -> Json:
@@ -179,8 +181,8 @@ def _without_amounts(result: BacktestResult) -> BacktestResult:
     )
 
 
-def _days(series: DailySeries) -> Json:
-    marks = {"exceedance": series.hits.astype(np.int8), "stressed": series.stressed_days.astype(np.int8)}
+def _days(series: DailySeries, stressed: Flags) -> Json:
+    marks = {"exceedance": series.hits.astype(np.int8), "stressed": stressed.astype(np.int8)}
     amounts = {"pnl": series.pnl, "margin": series.margin}
     if series.flags_only:
         amounts = dict.fromkeys(amounts, np.full(series.pnl.size, np.nan))

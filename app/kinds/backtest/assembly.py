@@ -13,6 +13,7 @@ from app.kinds.backtest.scenarios import Scenarios
 from app.kinds.backtest.series import DailySeries
 from app.kinds.backtest.splits import Split, Splits
 from app.reading.alignment import Source
+from app.reading.cells import Column
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
 from app.reading.roles import MARGIN, PRICE
@@ -40,9 +41,10 @@ def every_series(
             own = own.model_copy(update=OF_FLAGS) if any(model.from_flags for model in pairing.models) else own
             key = split, own.build_pnl, own.multiplier
             margins = by_split.setdefault(key, Margins(intake, own, pairings, scenarios, splits, split))
+            names = {model.margin: _name(margins, model, pairing) for model in pairing.models}
             for label, rows in pairing.groups_in(margins.rows(table)).items():
                 days, account = Source(table, rows), pairing.name_for(label)
-                found = list(_of_account(margins, pairing, days, label))
+                found = list(_of_account(margins, pairing, days, label, names))
                 tested = {one.margin_column for one in found}
                 missed = [
                     m.name for m in pairing.models if m.margin not in tested and margins.sides(m, pairing.value, days)
@@ -55,7 +57,9 @@ def every_series(
     return series
 
 
-def _of_account(margins: Margins, pairing: Pairing, days: Source, label: str | None) -> Iterator[DailySeries]:
+def _of_account(
+    margins: Margins, pairing: Pairing, days: Source, label: str | None, names: dict[Column, str]
+) -> Iterator[DailySeries]:
     intake, options, value = margins.intake, margins.options, pairing.value
     priced, wanted = intake.role_of[value] is PRICE, [margins.sides(model, value, days) for model in pairing.models]
     sides = pnl_by_side(intake, options, value, days, label or value.name, set().union(*wanted) or {"long"})
@@ -74,7 +78,7 @@ def _of_account(margins: Margins, pairing: Pairing, days: Source, label: str | N
         keep = slice(None) if place.size == usable.size else place
         series = DailySeries(
             account=pairing.name_for(label),
-            model=_name(margins, model, pairing),
+            model=names[model.margin],
             side=side,
             basis=pairing.basis,
             horizon=options.horizon,

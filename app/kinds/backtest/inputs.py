@@ -20,6 +20,7 @@ from app.kinds.backtest.unused import warn_of_unused
 from app.kinds.backtest.value_columns import infer_from_content
 from app.kinds.backtest.warnings import warn_of_series
 from app.kinds.kind import Prepared
+from app.kinds.work import Size
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
 from marginproof.core.arguments import Default
@@ -49,7 +50,7 @@ def prepare(intake: Intake, given: BacktestOptions) -> Prepared:
     series = warn_of_series(intake, with_totals_marked(intake, series))
     warn_of_unused(intake, options, series)
     inferred = {name: value for name, value in options if value != getattr(given, name)} | _levels(options, series)
-    return Prepared(series, sum(one.pnl.size for one in series), _describe(series), inferred)
+    return Prepared(series, Size.of(one.pnl.size for one in series), _describe(series), inferred)
 
 
 def _check_something_is_left(intake: Intake, series: list[DailySeries]) -> None:

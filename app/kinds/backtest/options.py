@@ -91,6 +91,9 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     super_confidence: Annotated[float | None, Confidence] = argument(
         "Super confidence", "The super margin's level: 99.8%, unless the header says otherwise.", default=None
     )
+    tests: Literal["all", "verdict"] = argument(
+        "Tests", "With verdict, only those that decide it; an account's others are run when it is opened."
+    )
     simulations: int = argument("Simulations", "Draws behind each simulated p-value.")
     benchmark: Text | None = option(None, "Benchmark", "The margin that rivals are tested against; else the first.")
     dq_lags: int = argument("DQ lags", "Past exceedances in the DQ test.")

@@ -2,61 +2,65 @@
 
 from app.core.documents import Json
 from app.kinds.backtest import charts
+from app.kinds.backtest.accounts import AccountQuery, account_rows, fails_only_alone, houses_of, is_summary, page_of
 from app.kinds.backtest.days import Days
+from app.kinds.backtest.full_battery import in_full
 from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.series import series_names
 from app.reports.findings import finding_titles, rests_on_old_evidence
-from app.reports.selection import shown, worst_first
+from app.reports.selection import shown
 from app.reports.stored import Stored
 from marginproof.analyses.backtest import GLOBAL_TESTS, described_tests
 
 MAX_LISTED = 300
 MAX_COMPARISONS = 6
+MAX_ROWS_IN_A_FILE = 1000
 RIVALS_SHARE = ("account", "side", "basis", "horizon", "confidence")
-
-
-def names_of(run: Stored) -> list[str]:
-    return series_names(run.result["series"])
-
-
-def houses_of(run: Stored) -> list[Json]:
-    return [run.result["global"], *run.result["further_globals"]] if run.result["global"] else []
+OVERVIEW_SERIES = "~overview"
 
 
 def report(run: Stored) -> Json:
-    every, names = run.result["series"], names_of(run)
-    overview = len(every) > 1 and run.part is None
+    every = run.result.get("series", [])
+    several = len(every) != 1 and run.part is None
+    query = AccountQuery(limit=MAX_ROWS_IN_A_FILE) if run.standalone else AccountQuery(**run.query)
+    digest = None
+    if several:
+        digest = run.series(OVERVIEW_SERIES) if is_summary(run.result) else overview(run, account_rows(run))
+    if digest and query != AccountQuery():
+        digest["page"] = page_of(account_rows(run), query)
+    houses, names = houses_of(run.result), series_names(every)
     return {
-        "names": names,
-        "house_names": series_names(houses_of(run)),
-        "ranking": worst_first(every),
-        "houses": [_house(run, index, house) for index, house in enumerate(houses_of(run))] if overview else [],
-        "comparisons": _comparisons(run),
+        "overview": digest,
+        "query": query,
+        "house_names": series_names(houses),
+        "houses": houses if digest else [],
+        "comparisons": digest["comparisons"] if digest else _comparisons(run),
         "global_meanings": GLOBAL_TESTS,
         "details": [_detail(run, position, names[position]) for position in _shown(run)],
-        "overview": overview,
         "questions": described_tests(),
-        "finding_titles": finding_titles(every),
-        "fails_only_alone": [fails_only_alone(run, series) for series in every],
+        "finding_titles": digest["finding_titles"] if digest else finding_titles(every),
         "superseded": lambda verdict: rests_on_old_evidence(verdict, every),
     }
 
 
-def fails_only_alone(run: Stored, series: Json) -> bool:
-    """Whether it fails on its own, but not once the number of series is allowed for."""
-    unnamed = (series["adjusted_p_value"] or 0) > run.options["significance"]
-    return series["verdict"]["outcome"] == "fail" and (unnamed or run.result["verdict"]["outcome"] != "fail")
+def overview(run: Stored, rows: list[Json]) -> Json:
+    """What the first page of several series shows. A large run stores it, so that the page need not read them all."""
+    every = run.result["series"]
+    return {
+        "count": len(every),
+        "page": page_of(rows, AccountQuery()),
+        "heat_maps": [accounts_by_date(run.series(f"accounts-{at}")) for at in range(len(houses_of(run.result)))],
+        "comparisons": _comparisons(run),
+        "finding_titles": finding_titles(every),
+        "flags_only": bool(every[0].get("flags_only")),
+    }
 
 
 def _shown(run: Stored) -> list[int]:
     """The page of several series is an overview alone; the downloaded file cannot link, so it holds the worst too."""
-    every = run.result["series"]
-    return [] if len(every) > 1 and run.part is None and not run.standalone else sorted(shown(run, every))
-
-
-def _house(run: Stored, index: int, house: Json) -> Json:
-    return house | {"position": index, "heat_map": accounts_by_date(run.series(f"accounts-{index}"))}
+    every = run.result.get("series", [])
+    return [] if len(every) != 1 and run.part is None and not run.standalone else sorted(shown(run, every))
 
 
 def _comparisons(run: Stored) -> list[Json]:
@@ -73,7 +77,7 @@ def _comparisons(run: Stored) -> list[Json]:
 
 
 def _detail(run: Stored, position: int, name: str) -> Json:
-    series, days = run.result["series"][position], Days.load(run, position)
+    series, days = in_full(run, position), Days.load(run, position)
     parameters = BacktestOptions(**run.options).parameters(
         series["confidence"], series["super_confidence"], series["horizon"]
     )
@@ -83,6 +87,7 @@ def _detail(run: Stored, position: int, name: str) -> Json:
         "position": position,
         "name": name,
         "series": series,
+        "fails_only_alone": fails_only_alone(run, series),
         "exceedances": [exceedances[index] for index in sorted(largest)],
         "pnl_chart": None if series.get("flags_only") else charts.pnl_against_margin(days),
         "count_chart": charts.cumulative_count(days, series, parameters),

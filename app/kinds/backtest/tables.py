@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from app.core.documents import Json
+from app.kinds.backtest.accounts import fails_only_alone, houses_of
 from app.kinds.backtest.days import Days
 from app.kinds.backtest.house import HouseDay
-from app.kinds.backtest.report import fails_only_alone, houses_of
 from app.reports.plot import spells
 from app.reports.stored import Sheet, Stored
 from app.reports.tables import TEST_FIELDS, Parts, paths_in, pick
@@ -51,7 +51,7 @@ def tables(run: Stored) -> dict[str, Sheet]:
     if marks_stress:
         sheets["stressed_days"] = series.stack(SPELL, lambda at, _: _stressed_spells(Days.load(run, at)))
     if run.result["global"]:
-        houses = Parts(run, houses_of(run), key[1:])
+        houses = Parts(run, houses_of(run.result), key[1:])
         sheets = {"series": sheets["series"], "global_tests": houses.tests(test_fields)} | sheets
         for worst_days in ("most_accounts_uncovered", "most_money_uncovered"):
             sheets[worst_days] = houses.listed(worst_days, list(HouseDay.model_fields))

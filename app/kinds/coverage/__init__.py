@@ -1,4 +1,4 @@
-from app.kinds.coverage.analysis import CoverageDocument, analyse, work
+from app.kinds.coverage.analysis import CoverageDocument, analyse
 from app.kinds.coverage.examples import EXAMPLES
 from app.kinds.coverage.inputs import prepare
 from app.kinds.coverage.options import CoverageOptions
@@ -14,7 +14,6 @@ KIND = Kind(
     options=CoverageOptions,
     result=CoverageDocument,
     prepare=prepare,
-    work=work,
     analyse=analyse,
     report=report,
     tables=tables,

@@ -7,6 +7,7 @@ import numpy as np
 from app.kinds.coverage.margin_terms import confidence_of, in_money, stated_level, warn_of_horizon
 from app.kinds.coverage.options import MARGIN, OPEN_INTEREST, CoverageOptions
 from app.kinds.kind import Prepared
+from app.kinds.work import Size
 from app.reading.cells import Column
 from app.reading.intake import Intake
 from app.reading.levels import note_assumed_level
@@ -49,7 +50,7 @@ def prepare(intake: Intake, options: CoverageOptions) -> Prepared:
     margins = "no actual margin" if margin is None else f"a margin on {np.count_nonzero(~np.isnan(margin)):,} days"
     description = f"{counted(prices.kept.size, 'price')} {prices.period}, giving {forecasts}, with {margins}."
     inferred = {"returns": prices.returns, "confidence": confidence_of(intake, options, margin_column)}
-    return Prepared(Market(prices, margin, interest), prices.kept.size, description, inferred)
+    return Prepared(Market(prices, margin, interest), Size.of([prices.kept.size]), description, inferred)
 
 
 def _margin_column(intake: Intake) -> Column | None:

@@ -13,7 +13,6 @@ KIND = Kind(
     options=DimOptions,
     result=DimDocument,
     prepare=prepare,
-    work=lambda options, observations: observations + 1000 * options.simulations,
     analyse=analyse,
     report=report,
     tables=tables,

@@ -21,6 +21,7 @@ from app.kinds.dim.options import (
 from app.kinds.dim.outcomes import Outcomes, outcomes_of, usable
 from app.kinds.dim.wide import lengthen
 from app.kinds.kind import Prepared
+from app.kinds.work import Size
 from app.reading.initial_margin.columns import PATH, PORTFOLIO
 from app.reading.intake import Intake
 from app.reading.long_tables import Records
@@ -80,7 +81,7 @@ def prepare(intake: Intake, options: DimOptions) -> Prepared:
     description = (
         f"A cube of {size}, for {counted(len(books), 'portfolio')}{', with realised values' if others else ''}."
     )
-    return Prepared(books, len(records.frame), description)
+    return Prepared(books, Size.of(len(rows) for _, rows in records.groups("portfolio")), description)
 
 
 def _read(records: Records, headers: Sequence[str], options: DimOptions) -> list[str]:

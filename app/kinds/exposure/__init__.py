@@ -13,7 +13,6 @@ KIND = Kind(
     options=ExposureOptions,
     result=ExposureDocument,
     prepare=prepare,
-    work=lambda options, forecasts: 5 * options.simulations * forecasts,
     analyse=analyse,
     report=report,
     tables=tables,

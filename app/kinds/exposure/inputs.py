@@ -7,6 +7,7 @@ import pandas as pd
 
 from app.kinds.exposure.options import COUNTERPARTY, MPOR, ExposureOptions
 from app.kinds.kind import Prepared
+from app.kinds.work import Size
 from app.reading.forecasts.keys import day_counts
 from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
@@ -29,7 +30,8 @@ def prepare(intake: Intake, options: ExposureOptions) -> Prepared:
         intake.warn("mpor_column", "Where the file states a margin period of risk, it overrides the option mpor.")
     collateralised = [name for name, days in periods.items() if days]
     intake.add_warnings(collateral_warnings(forecasts.rows, forecasts.scenarios, collateralised))
-    return Prepared(Book(forecasts, periods), len(forecasts.rows), forecasts.describe("counterparty", "counterparties"))
+    size = Size.of(forecasts.lengths)
+    return Prepared(Book(forecasts, periods), size, forecasts.describe("counterparty", "counterparties"))
 
 
 def _stated_periods(intake: Intake) -> dict[str, int]:

@@ -8,6 +8,7 @@ import pandas as pd
 from app.core.problems import each_of
 from app.kinds.im_comparison.options import FORECAST, PNL, REAL_WORDS, REALISED_PNL, ComparisonOptions, Design
 from app.kinds.kind import Prepared
+from app.kinds.work import Size
 from app.reading.initial_margin.columns import HORIZON, PATH, PORTFOLIO, REALISED, SIDE
 from app.reading.initial_margin.paths import numbered_paths, spread_over_paths
 from app.reading.initial_margin.sides import read_sides
@@ -61,7 +62,7 @@ def prepare(intake: Intake, options: ComparisonOptions) -> Prepared:
     description = (
         f"{counted(portfolios, 'portfolio')}, {counted(origins, 'origin')} and {counted(horizons, 'horizon')}."
     )
-    return Prepared(every, sum(one.observed.size for one in every), description, {"design": design, "side": side})
+    return Prepared(every, Size.of(one.observed.size for one in every), description, {"design": design, "side": side})
 
 
 def _one_side(records: Records, options: ComparisonOptions) -> Side:

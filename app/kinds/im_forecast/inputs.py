@@ -9,6 +9,7 @@ import pandas as pd
 from app.core.problems import each_of
 from app.kinds.im_forecast.options import ForecastOptions
 from app.kinds.kind import Prepared
+from app.kinds.work import Size
 from app.reading.dates import Times
 from app.reading.initial_margin.columns import FORECAST, HORIZON, PATH, PORTFOLIO, REALISED, SCALING, SIDE
 from app.reading.initial_margin.paths import common_paths, spread_over_paths
@@ -69,10 +70,9 @@ def prepare(intake: Intake, options: ForecastOptions) -> Prepared:
     ]
     count = sum(one.realised.size for one in every)
     simulations = _simulations(intake, every, options)
-    intake.limits.check_work(simulations * count)
     noun = "forecast" if "path" in records else "point forecast"
     description = f"{counted(count, noun)}{' by path' if 'path' in records else ''}, in {len(every):,} series."
-    return Prepared(every, count, description, {"simulations": simulations})
+    return Prepared(every, Size.of(one.realised.size for one in every), description, {"simulations": simulations})
 
 
 def _read_sides(records: Records, options: ForecastOptions) -> Side | None:

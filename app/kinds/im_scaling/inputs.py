@@ -7,6 +7,7 @@ import pandas as pd
 
 from app.kinds.im_scaling.options import IM, VAR, ScalingOptions
 from app.kinds.kind import Prepared
+from app.kinds.work import Size
 from app.reading.dates import Times
 from app.reading.initial_margin.columns import PORTFOLIO
 from app.reading.intake import Intake
@@ -43,7 +44,7 @@ def prepare(intake: Intake, options: ScalingOptions) -> Prepared:
         for labels, rows in records.groups("portfolio")
     ]
     description = f"IM / VaR for {counted(len(histories), 'portfolio')}, from {counted(len(records.frame), 'row')}."
-    return Prepared(histories, len(records.frame), description)
+    return Prepared(histories, Size.of(len(rows) for _, rows in records.groups("portfolio")), description)
 
 
 def _read(intake: Intake, amounts: Sequence[Role], tables: Sequence[Table]) -> Records:

@@ -1,7 +1,7 @@
 from app.kinds.kind import Kind
 from app.kinds.risk_factor.analysis import RiskFactorDocument, analyse
 from app.kinds.risk_factor.examples import EXAMPLES
-from app.kinds.risk_factor.inputs import prepare, work
+from app.kinds.risk_factor.inputs import prepare
 from app.kinds.risk_factor.options import RiskFactorOptions
 from app.kinds.risk_factor.report import report
 from app.kinds.risk_factor.tables import tables
@@ -14,7 +14,6 @@ KIND = Kind(
     options=RiskFactorOptions,
     result=RiskFactorDocument,
     prepare=prepare,
-    work=work,
     analyse=analyse,
     report=report,
     tables=tables,

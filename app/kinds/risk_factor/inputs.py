@@ -9,6 +9,7 @@ from app.kinds.kind import Prepared
 from app.kinds.risk_factor.options import ASSET_CLASS, FACTOR, MODEL_OPTIONS, RiskFactorOptions
 from app.kinds.risk_factor.prices import read_prices
 from app.kinds.risk_factor.wide import lengthen
+from app.kinds.work import Size
 from app.reading.forecasts.columns import FORECAST, HORIZON, PIT, REALISED
 from app.reading.forecasts.reading import OwnForecasts, read_forecasts
 from app.reading.intake import Intake
@@ -47,7 +48,9 @@ def prepare(intake: Intake, options: RiskFactorOptions) -> Prepared:
         f", in {counted(pairs, 'pair')}." if pairs else "."
     )
     inferred = {"horizons": list(specification.weights), "calibration": specification.calibration}
-    return Prepared(history, round(days * per_day * (len(names) + PAIR_WORK * pairs)), description, inferred)
+    series = round((len(names) + PAIR_WORK * pairs) * len(specification.weights))
+    size = Size.of([round(days * per_day / len(specification.weights))] * series)
+    return Prepared(history, size, description, inferred)
 
 
 def work(options: RiskFactorOptions, observations: int) -> float:
@@ -64,11 +67,12 @@ def _own_forecasts(intake: Intake, options: RiskFactorOptions) -> Prepared:
         intake.warn("unused_options", f"These options apply only to prices, and had no effect: {listed(idle)}.")
     factors = forecasts.rows["series"].nunique()
     may_pair = options.pairs and (options.correlation or forecasts.scenarios is not None) and factors <= MAX_FACTORS
-    observations = round(FORECAST_WORK * len(forecasts.rows) * (1 + PAIR_WORK * (factors - 1) / 2 * bool(may_pair)))
+    with_pairs = 1 + PAIR_WORK * (factors - 1) / 2 * bool(may_pair)
+    size = Size.of(FORECAST_WORK * length for length in forecasts.lengths * round(with_pairs))
     names = set(forecasts.rows["series"])
     stated = {name: label for name, label in _stated_classes(intake).items() if name in names}
     own = OwnModel(forecasts, stated | options.classes())
-    return Prepared(own, observations, forecasts.describe("factor", "factors"))
+    return Prepared(own, size, forecasts.describe("factor", "factors"))
 
 
 def _stated_classes(intake: Intake) -> dict[str, str]:

@@ -9,7 +9,6 @@ KIND = Kind(
     options=options.WorstLossOptions,
     result=analysis.WorstLossDocument,
     prepare=inputs.prepare,
-    work=analysis.work,
     analyse=analysis.analyse,
     report=report.report,
     tables=tables.tables,

@@ -7,6 +7,7 @@ import numpy as np
 
 from app.core.problems import ProblemError
 from app.kinds.kind import Prepared
+from app.kinds.work import Size
 from app.kinds.worst_loss.options import VOLATILITY, WorstLossOptions
 from app.reading.cells import Column
 from app.reading.intake import Intake, names_of
@@ -53,13 +54,13 @@ def prepare(intake: Intake, options: WorstLossOptions) -> Prepared:
             intake.add_warnings(garch_warnings(name, prices.history.returns, *options.garch_parameters))
 
     longest = max(found, key=lambda prices: prices.kept.size)
-    size = f"{counted(longest.kept.size, 'price')} {longest.period}"
-    subject = size if len(found) == 1 else f"{len(found)} series, the longest of {size}"
+    extent = f"{counted(longest.kept.size, 'price')} {longest.period}"
+    subject = extent if len(found) == 1 else f"{len(found)} series, the longest of {extent}"
     models = counted(sum(len(settings.values_of(model)) for model in settings.models), "model")
     tested = " and ".join(["your own volatility"] * bool(own_columns) + [models] * bool(settings.models))
     inferred = {"returns": longest.returns, "models": list(settings.models), "window": settings.days_in_window or None}
-    observations = sum(prices.kept.size for prices in found)
-    return Prepared(Instruments(named, volatility), observations, f"{subject}, to test {tested}.", inferred)
+    size = Size.of(prices.kept.size for prices in found)
+    return Prepared(Instruments(named, volatility), size, f"{subject}, to test {tested}.", inferred)
 
 
 def _set_aside_volumes(intake: Intake) -> None:

@@ -33,6 +33,11 @@ class OwnForecasts:
     def keys(self) -> dict[str, np.ndarray]:
         return {name: self.rows[name].to_numpy() for name in ("origin", "horizon")}
 
+    @property
+    def lengths(self) -> list[int]:
+        """The forecasts of each series at each horizon."""
+        return self.rows.groupby(["series", "horizon"], observed=True).size().tolist()
+
     def describe(self, one: str, several: str) -> str:
         series, horizons = self.rows["series"].nunique(), sorted(self.rows["horizon"].unique())
         form = "as PITs" if self.scenarios is None else f"of up to {self.scenarios.shape[1]:,} scenarios"

@@ -14,7 +14,7 @@ from marginproof.core.printing import printed
 from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.results import TestResult, Verdict
 from marginproof.core.wording import listed
-from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, MarginSign, Parameters
+from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, MarginSign, Parameters, Tests, forecast_together
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.run import run_backtest
 from marginproof.stats.margin.several import MAX_DESCRIBED, Judged, combine_margins
@@ -60,6 +60,7 @@ def backtest_accounts(
     margin_sign: MarginSign | None = None,
     super_confidence: float = Parameters.super_confidence,
     significance: float = Default.significance,
+    tests: Tests = "all",
     dq_lags: int = Parameters.dq_lags,
     dq_regressors: Sequence[str] = Parameters.dq_regressors,
     ljung_box_lags: int = Parameters.ljung_box_lags,
@@ -102,16 +103,18 @@ def backtest_accounts(
 
 
 def run_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> AccountsResult:
-    each, across = stages(progress, [7, 3])
+    every_test = panel.parameters.tests == "all"
+    each, across = stages(progress, [7, 3 * every_test])
+    forecast_together([member.case for member in panel.members])
     results = {
         member.name: run_backtest(member.case, None if dates is None else dates[member.rows], report)
         for member, report in steps(panel.members, each)
     }
     verdicts, significance = [result.verdict for result in results.values()], panel.parameters.significance
-    clustering = [result.tests["clustering"] for result in results.values()]
-    adjusted = dict(zip(results, adjusted_p_values(verdicts, significance).tolist(), strict=True))
+    clustering = [result.tests["clustering"] for result in results.values() if every_test]
+    adjusted = dict(zip(results, adjusted_p_values(verdicts).tolist(), strict=True))
     return AccountsResult(
-        tests=global_tests(panel, across),
+        tests=global_tests(panel, across) if every_test else {},
         verdict=global_verdict(panel, verdicts, clustering),
         failing=tuple(name for name in sorted(adjusted, key=adjusted.__getitem__) if adjusted[name] <= significance),
         adjusted_p_values=adjusted,

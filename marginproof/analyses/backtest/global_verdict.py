@@ -18,8 +18,8 @@ from marginproof.core.wording import counted, listed, percent
 from marginproof.stats.exceedances.surplus import burst_days, burst_sizes, surplus_p_value
 from marginproof.stats.margin.coverage import detection
 from marginproof.stats.margin.stressed_coverage import NO_STRESS, stressed_bursts_p_value, stressed_days_sentence
-from marginproof.stats.margin.verdict import UNEVEN, meaning, with_fixed_shares
-from marginproof.stats.multiple_testing import failing_significance, holm
+from marginproof.stats.margin.verdict import UNEVEN, meaning, own_p_value, with_fixed_shares
+from marginproof.stats.multiple_testing import holm
 
 MEMBER_SHARE = 0.5
 COUNT_SHARE = 0.3
@@ -27,16 +27,16 @@ STRESS_SHARE = 0.2
 MAX_NAMES = 6
 
 
-def adjusted_p_values(verdicts: Sequence[Verdict], significance: float) -> Floats:
-    """A member is named as failing if this is at most `significance`."""
-    return np.minimum(holm(_own_p_values(verdicts, significance)) / MEMBER_SHARE, 1.0)
+def adjusted_p_values(verdicts: Sequence[Verdict]) -> Floats:
+    """A member is named as failing if this is at most the significance."""
+    return np.minimum(holm(np.array([own_p_value(verdict) for verdict in verdicts])) / MEMBER_SHARE, 1.0)
 
 
 def global_verdict(panel: Panel, verdicts: Sequence[Verdict], clustering: Sequence[TestResult] = ()) -> Verdict:
     """`verdicts` are the members' own. Their `clustering` tests can lead to a remark."""
     significance = panel.parameters.significance
     names = [member.name for member in panel.members]
-    adjusted = adjusted_p_values(verdicts, significance)
+    adjusted = adjusted_p_values(verdicts)
     named = [index for index in np.argsort(adjusted, kind="stable") if adjusted[index] <= significance]
 
     # Named members are set aside, so that one bad margin does not read as a fault of them all.
@@ -63,10 +63,6 @@ def global_verdict(panel: Panel, verdicts: Sequence[Verdict], clustering: Sequen
     return make_verdict(outcome, " ".join(sentences), checks, remarks)
 
 
-def _own_p_values(verdicts: Sequence[Verdict], significance: float) -> Floats:
-    return np.array([failing_significance(with_fixed_shares(one, significance), significance) for one in verdicts])
-
-
 def _too_many(panel: Panel, noun: str) -> Finding:
     parameters, tally = panel.parameters, panel.tally
     level = parameters.significance * COUNT_SHARE
@@ -91,7 +87,7 @@ def _stressed(panel: Panel) -> Finding:
 
 def _members_together(verdicts: Sequence[Verdict], significance: float) -> Finding:
     """Simes's test, which finds many members failing at once where no single p-value is small enough to name one."""
-    own = np.sort(_own_p_values(verdicts, significance))
+    own = np.sort([own_p_value(verdict) for verdict in verdicts])
     p_value = min(1.0, float((own * own.size / np.arange(1, own.size + 1)).min()) / MEMBER_SHARE)
     if p_value > significance:
         summary = "No account fails once their number is allowed for."

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from marginproof.core.arguments import Default, checked, from_arguments
 from marginproof.core.arrays import as_numbers, row_dates, series_beside
 from marginproof.core.progress import Progress
-from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, MarginSign, Parameters
+from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, MarginSign, Parameters, Tests
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.run import run_backtest
 
@@ -28,6 +28,7 @@ def backtest(
     es: ArrayLike | None = None,
     pit: ArrayLike | None = None,
     significance: float = Default.significance,
+    tests: Tests = "all",
     dq_lags: int = Parameters.dq_lags,
     dq_regressors: Sequence[str] = Parameters.dq_regressors,
     ljung_box_lags: int = Parameters.ljung_box_lags,
@@ -55,6 +56,7 @@ def backtest(
         pit: The probability that the model gave to a P&L at or below the realised one, for the PIT tests. In these
             three, NaN or an amount below the margin leaves that day out of their tests.
         significance: The verdict's error budget, and the level at which each test rejects.
+        tests: "verdict" runs only those on which the verdict rests, which is far quicker and gives the same outcome.
         dq_lags: Lagged exceedances in the dynamic quantile test.
         dq_regressors: Its further regressors, among "margin" and the day before's "pnl" and "squared_pnl".
         ljung_box_lags: Autocorrelations in the Ljung-Box test.

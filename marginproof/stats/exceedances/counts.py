@@ -34,12 +34,15 @@ class CountDistribution:
         tail = float(counted_p_values(statistic(count), statistic(self.counts), self.probabilities))
         return (1 + round(tail * self.draws)) / (self.draws + 1) if self.draws else tail
 
+    @lru_cache(maxsize=4096)  # noqa: B019  The accounts of a house share a few distributions, which are cached anyway.
     def at_least(self, count: int) -> float:
         return self.p_value(np.asarray, count) if self.draws else upper_tail(count, self.days, self.alpha)
 
+    @lru_cache(maxsize=4096)  # noqa: B019
     def at_most(self, count: int) -> float:
         return self.p_value(np.negative, count)
 
+    @lru_cache(maxsize=4096)  # noqa: B019
     def first_reaching(self, probability: float) -> int:
         """The least count whose cumulative probability is at least this."""
         return int(

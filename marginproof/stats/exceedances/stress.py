@@ -3,6 +3,8 @@
 Validity needs only that a day's weight is known when its margin is set. The forecast's quality decides the power.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +12,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from marginproof.core.arrays import Flags, Floats, Ints
+from marginproof.core.progress import batches
 from marginproof.volatility.estimators import ewma_variance
 
 DECAYS = (0.8, 0.94)
@@ -18,6 +21,7 @@ SHOCK_DEGREES = 5
 MAX_MOVE_IN_MARGINS = 10
 # Whole-number weights let the statistic's distribution be counted.
 STEPS_PER_UNIT = 8
+DAYS_AT_A_TIME = 30_000  # Few enough to stay in the processor's cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,7 @@ class Stress:
         log_ratio = np.log(np.maximum(self.chance / self.alpha, 1.0))
         return np.ceil((STEPS_PER_UNIT * log_ratio).round(6)).astype(np.int64)
 
-    @property
+    @cached_property
     def days(self) -> Flags:
         return self.weights > 0
 
@@ -49,18 +53,38 @@ def forecast_stress(pnl: Floats, margin: Floats, alpha: float, span: int = 1) ->
 
     Where each P&L spans `span` rows, only completed periods are used. Days without a margin tell nothing.
     """
-    margined = margin > 0
-    quantile = -stdtrit(SHOCK_DEGREES, alpha)
+    return forecast_stresses([(pnl, margin)], alpha, span)[0]
+
+
+def forecast_stresses(accounts: Sequence[tuple[Floats, Floats]], alpha: float, span: int = 1) -> list[Stress]:
+    """The same for each pair of P&L and margin. Those of one length are taken together, which is far quicker."""
+    by_length = defaultdict(list)
+    stresses: dict[int, Stress] = {}
+    for position, (pnl, _) in enumerate(accounts):
+        by_length[pnl.size].append(position)
+    for days, alike in by_length.items():
+        for batch in batches(len(alike), DAYS_AT_A_TIME // days):
+            positions = alike[batch.start : batch.stop]
+            pnl, margin = (np.array([accounts[at][part] for at in positions]) for part in (0, 1))
+            chances = _chances(pnl, margin, alpha, span)
+            stresses |= {at: Stress(chance, alpha) for at, chance in zip(positions, chances, strict=True)}
+    return [stresses[position] for position in range(len(accounts))]
+
+
+def _chances(pnl: Floats, margin: Floats, alpha: float, span: int) -> Floats:
+    """All three are accounts × days."""
+    (accounts, days), margined = pnl.shape, margin > 0
+    quantile, seen = -stdtrit(SHOCK_DEGREES, alpha), np.cumsum(margined, axis=1)
     with np.errstate(over="ignore"):
         moves = np.minimum(np.abs(pnl[margined] / margin[margined]), MAX_MOVE_IN_MARGINS)
     # Scaled to unit variance for a margin that is exactly right, which is where the averages start.
-    scaled = np.append(1.0, moves * quantile * np.sqrt((SHOCK_DEGREES - 2) / SHOCK_DEGREES))
-    completed = np.concatenate([np.zeros(span, dtype=np.int64), np.cumsum(margined)])[: pnl.size]
-    variances = np.array([ewma_variance(scaled, 1, decay)[1:][completed] for decay in DECAYS])
-
+    scaled = np.ones((accounts, days + 1))
+    scaled[:, 1:][np.arange(days) < seen[:, -1:]] = moves * quantile * np.sqrt((SHOCK_DEGREES - 2) / SHOCK_DEGREES)
+    completed = np.hstack([np.zeros((accounts, span), dtype=np.int64), seen])[:, :days]
+    variances = np.array([np.take_along_axis(ewma_variance(scaled, 1, decay), completed + 1, 1) for decay in DECAYS])
     # No use of the forecast looks below alpha.
     possible = margined & (variances.max(axis=0) > 1)
-    volatilities = np.sqrt(np.maximum(variances[:, possible], 1e-12))
-    chance = np.full(pnl.size, alpha)
+    volatilities = np.sqrt(np.maximum([variance[possible] for variance in variances], 1e-12))
+    chance = np.full(pnl.shape, alpha)
     chance[possible] = np.maximum(t5_cdf(-quantile / volatilities).mean(axis=0), alpha)
-    return Stress(chance, alpha)
+    return chance

@@ -4,6 +4,7 @@ Both distributions are counted from their generating functions, so that even a t
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,17 +23,22 @@ def weighted_hits_p_value(weights: Ints, hits: Flags, alpha: float) -> float:
 
     One hit alone is never evidence of a pattern, however heavy its day.
     """
-    if np.count_nonzero(weights[hits]) < 2:
+    if np.count_nonzero(at_hits := weights[hits]) < 2:
         return 1.0
-    observed = int(weights[hits].sum())
-    sizes, days = np.unique(weights[weights > 0], return_counts=True)
+    observed, days_by_size = int(at_hits.sum()), np.bincount(weights)
+    sizes = days_by_size[1:].nonzero()[0] + 1
+    days = days_by_size[sizes]
     mean, variance = alpha * float(days @ sizes), alpha * float(days @ sizes**2)
     length = _transform_length(observed, mean, variance, sizes[-1])
-    one_day = np.log(1 - alpha + alpha * np.exp(-2j * np.pi * np.arange(length) / length))
-    frequencies = np.outer(sizes, np.arange(length // 2 + 1)) % length
-    tail = _tail(np.exp(days @ one_day[frequencies]), length, observed)
+    frequencies = sizes[:, None] * np.arange(length // 2 + 1) % length
+    tail = _tail(np.exp(days @ _log_transform_of_a_day(alpha, length)[frequencies]), length, observed)
     one_heavy_hit = days[sizes >= observed].sum() * alpha * (1 - alpha) ** (days.sum() - 1)
-    return float(np.clip(tail - one_heavy_hit, MIN_P_VALUE, 1.0))
+    return min(max(float(tail - one_heavy_hit), MIN_P_VALUE), 1.0)
+
+
+@lru_cache(maxsize=64)
+def _log_transform_of_a_day(alpha: float, length: int) -> NDArray[np.complex128]:
+    return np.log(1 - alpha + alpha * np.exp(-2j * np.pi * np.arange(length) / length))
 
 
 def burst_sizes(amounts: Floats, span: int) -> Floats:

@@ -32,6 +32,8 @@ LOGIT_DRAWS = 1999
 
 
 def run_battery(case: Case, progress: Progress | None = None) -> dict[str, TestResult]:
+    if case.parameters.tests == "verdict":
+        return resolve(case, _binomial_test(case) | stressed_coverage_test(case), progress)
     entries = {key: entry for tests in FAMILIES for key, entry in tests(case).items()}
     return mark_too_few(case, resolve(case, entries, progress), described_tests())
 
@@ -55,15 +57,19 @@ def count_tests(case: Case) -> Entries:
     z, ratio = float(frequency.z_score(count, days, alpha)), float(frequency.kupiec(count, days, alpha))
     z_p = null.p_value(lambda n: np.abs(frequency.z_score(n, days, alpha)), count)
     kupiec_p = null.p_value(lambda n: frequency.kupiec(n, days, alpha), count)
-    too_many_p = null.at_least(count)
-    if case.parameters.overlap:
-        # Jumps make longer runs of hits than the null's shocks do, so the sample's own runs must agree.
-        too_many_p = max(too_many_p, surplus_p_value(case.hits.astype(float), case.expected, case.parameters.span))
-    return {
-        "binomial": settled(case, count, too_many_p, textbook=ndtr(-z), draws=null.draws),
+    return _binomial_test(case) | {
         "z": settled(case, z, z_p, textbook=2 * ndtr(-abs(z)), draws=null.draws),
         "kupiec": settled(case, ratio, kupiec_p, draws=null.draws, df=1),
     }
+
+
+def _binomial_test(case: Case) -> Entries:
+    null, z = case.count_distribution, float(frequency.z_score(case.count, case.days, case.parameters.alpha))
+    p_value = null.at_least(case.count)
+    if case.parameters.overlap:
+        # Jumps make longer runs of hits than the null's shocks do, so the sample's own runs must agree.
+        p_value = max(p_value, surplus_p_value(case.hits.astype(float), case.expected, case.parameters.span))
+    return {"binomial": settled(case, case.count, p_value, textbook=ndtr(-z), draws=null.draws)}
 
 
 @family(tuff=(Question.RATE, "Time until first failure", "Did the first exceedance come too early or too late?"))

@@ -15,10 +15,11 @@ from marginproof.stats.exceedances.counts import CountDistribution, count_distri
 from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.exceedances.nulls import BernoulliHits, ScatteredHits
 from marginproof.stats.exceedances.overlap import Overlap, OverlappingHits, ScatteredEpisodes
-from marginproof.stats.exceedances.stress import Stress, forecast_stress
+from marginproof.stats.exceedances.stress import Stress, forecast_stress, forecast_stresses
 from marginproof.stats.margin.tally import Tally
 
 MarginSign = Literal["positive", "negative"]
+Tests = Literal["all", "verdict"]
 MARGINS = ("margin", "super_margin", "es")
 DQ_REGRESSORS = ("margin", "pnl", "squared_pnl")
 RULES: dict[str, Rule] = {
@@ -40,6 +41,7 @@ class Parameters:
     overlapping: bool = True
     worst_loss: bool = False
     margin_sign: MarginSign | None = None
+    tests: Tests = "all"
     simulations: int = Default.simulations
     seed: int = Default.seed
     dq_lags: int = 4
@@ -137,7 +139,7 @@ class Case:
     def expected(self) -> float:
         return self.tally.expected
 
-    @property
+    @cached_property
     def tally(self) -> Tally:
         return Tally(exceedances=self.count, observations=self.days, confidence=float(self.parameters.confidence))
 
@@ -170,7 +172,7 @@ class Case:
             return ScatteredEpisodes(self.days, self.count, self.parameters.alpha, overlap)
         return ScatteredHits(self.days, self.count)
 
-    @property
+    @cached_property
     def count_distribution(self) -> CountDistribution:
         return self.parameters.count_distribution(self.days)
 
@@ -195,6 +197,14 @@ class Case:
             return self
         series = {key: values[usable] for key in ("pnl", "pit", *MARGINS) if (values := getattr(self, key)) is not None}
         return replace(self, **series)
+
+
+def forecast_together(cases: Sequence[Case]) -> None:
+    """Fill in the `stress` of cases that share their parameters."""
+    parameters = cases[0].parameters
+    stresses = forecast_stresses([(case.pnl, case.margin) for case in cases], parameters.alpha, parameters.span)
+    for case, stress in zip(cases, stresses, strict=True):
+        vars(case)["stress"] = stress
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -222,6 +232,8 @@ class MarginSeries:
         """Those of the opposite sign of P&L."""
         return exceeded(-self.pnl, self.margin)
 
-    @property
-    def stressed_days(self) -> Flags:
-        return forecast_stress(self.pnl, self.margin, tail_probability(self.confidence), self.span).days
+
+def stressed_days(alike: Sequence[MarginSeries]) -> list[Flags]:
+    """Of each of several series with one confidence and span."""
+    alpha, span = tail_probability(alike[0].confidence), alike[0].span
+    return [stress.days for stress in forecast_stresses([(one.pnl, one.margin) for one in alike], alpha, span)]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import betainc, betaincinv
@@ -44,6 +45,7 @@ def coverage(case: Case) -> Coverage:
     )
 
 
+@lru_cache(maxsize=4096)
 def detection(days: int, alpha: float, critical_count: int, dispersion: float) -> Detection:
     rate, power = None, 0.0
     if critical_count <= days:

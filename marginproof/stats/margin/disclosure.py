@@ -1,6 +1,7 @@
 """The figures that clearing houses disclose, and the measures of procyclicality."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,15 +35,20 @@ class Procyclicality:
     largest_rise_30_days: float | None
 
 
+@lru_cache(maxsize=256)
+def year_start(last: np.datetime64) -> np.datetime64:
+    """The first day of the 12 months that end with `last`."""
+    month = last.astype("M8[M]")
+    # The same day a year before, or the end of that month if it has no such day.
+    return min((month - 12).astype("M8[D]") + (last.astype("M8[D]") - month) + 1, (month - 11).astype("M8[D]"))
+
+
 def disclosure(case: Case, dates: NDArray[np.datetime64] | None) -> Disclosure:
     if dates is None:
         start, full_year = max(case.days - YEAR_ROWS, 0), case.days >= YEAR_ROWS
     else:
-        last = dates[-1].astype("M8[D]")
-        month = last.astype("M8[M]")
-        # The same day a year before, or the end of that month if it has no such day.
-        year_before = min((month - 12).astype("M8[D]") + (last - month), (month - 11).astype("M8[D]") - 1)
-        start, full_year = int(np.searchsorted(dates, year_before + 1)), bool(dates[0] <= year_before + 7)
+        first_day = year_start(dates[-1])
+        start, full_year = int(dates.searchsorted(first_day)), bool(dates[0] <= first_day + 6)
     uncovered = -(case.pnl + case.margin)[start:][case.hits[start:]]
     return Disclosure(
         full_year=full_year,
@@ -55,14 +61,15 @@ def disclosure(case: Case, dates: NDArray[np.datetime64] | None) -> Disclosure:
 
 
 def procyclicality(margin: Floats) -> Procyclicality:
-    positive = bool(margin.min() > 1e-100 * margin.max() and margin.min() > 0)
+    trough, peak = float(margin.min()), float(margin.max())
+    positive = trough > 1e-100 * peak and trough > 0
 
     def rise(rows: int) -> float | None:
         return max(float((margin[rows:] / margin[:-rows]).max()) - 1, 0.0) if positive and margin.size > rows else None
 
     return Procyclicality(
         average_margin=float(margin.mean()),
-        peak_to_trough=float(margin.max() / margin.min()) if positive else None,
+        peak_to_trough=peak / trough if positive else None,
         largest_rise_1_day=rise(1),
         largest_rise_5_days=rise(5),
         largest_rise_30_days=rise(30),

@@ -59,6 +59,8 @@ def settled(
 def resolve(case: Case, entries: Entries, progress: Progress | None = None) -> dict[str, TestResult]:
     results = {key: entry for key, entry in entries.items() if isinstance(entry, TestResult)}
     pending = {key: _with_value(case, entry) for key, entry in entries.items() if isinstance(entry, Simulated)}
+    if not pending:
+        return results
     nulls = list(dict.fromkeys(test.null for test in pending.values()))
     most = case.parameters.simulations
     draw_counts = [draws for draws in EARLY_DRAWS if draws < most and case.among_many] + [most]

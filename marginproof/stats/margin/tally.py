@@ -1,6 +1,7 @@
 """A count of exceedances against its target, as every summary words it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from marginproof.core.conventions import tail_probability
 from marginproof.core.wording import counted, percent, short_number
@@ -20,7 +21,7 @@ class Tally:
             confidence=tallies[0].confidence,
         )
 
-    @property
+    @cached_property
     def expected(self) -> float:
         return round(self.observations * tail_probability(self.confidence), 9)
 
@@ -28,7 +29,7 @@ class Tally:
     def met_target(self) -> bool:
         return self.exceedances <= self.expected
 
-    @property
+    @cached_property
     def against_expected(self) -> str:
         verb = "was" if self.expected == 1 else "were"
         return f"{counted(self.exceedances, 'exceedance')} where {short_number(self.expected)} {verb} expected"

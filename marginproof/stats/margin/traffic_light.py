@@ -1,6 +1,7 @@
 """The Basel Committee's traffic light (1996), for any length, confidence and horizon."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -40,6 +41,7 @@ def traffic_lights(hits: Flags, parameters: Parameters) -> TrafficLights:
     return TrafficLights(full=light(hits), last_250=light(hits[-BASEL_DAYS:]) if hits.size >= BASEL_DAYS else None)
 
 
+@lru_cache(maxsize=4096)
 def traffic_light(count: int, null: CountDistribution) -> TrafficLight:
     # In a very short sample even no exceedance has a cumulative probability above 95%; that stays green.
     yellow, red = (max(1, null.first_reaching(probability)) for probability in (0.95, 0.9999))

@@ -77,13 +77,23 @@ def causes(findings: Iterable[Finding]) -> str:
 
 def with_fixed_shares(verdict: Verdict, significance: float) -> Verdict:
     """For one series among several. What the count leaves unspent depends on the budget, so it cannot be passed on."""
-    severity = SEVERITY_SHARE * any(check.code == "too_severe" for check in (*verdict.findings, *verdict.cleared))
-    shares = {"too_many": COUNT_SHARE, "clustered": 1 - COUNT_SHARE - severity, "too_severe": severity}
+    shares = _fixed_shares(verdict)
 
     def fixed(checks: tuple[Finding, ...]) -> tuple[Finding, ...]:
         return tuple(replace(check, level=significance * shares[check.code]) for check in checks)
 
     return replace(verdict, findings=fixed(verdict.findings), cleared=fixed(verdict.cleared))
+
+
+def own_p_value(verdict: Verdict) -> float:
+    """The least error budget at which it would fail, with those shares."""
+    shares, checks = _fixed_shares(verdict), (*verdict.findings, *verdict.cleared)
+    return min([1.0, *(check.p_value / shares[check.code] for check in checks if check.p_value is not None)])
+
+
+def _fixed_shares(verdict: Verdict) -> dict[str, float]:
+    severity = SEVERITY_SHARE * any(check.code == "too_severe" for check in (*verdict.findings, *verdict.cleared))
+    return {"too_many": COUNT_SHARE, "clustered": 1 - COUNT_SHARE - severity, "too_severe": severity}
 
 
 def _checks(case: Case, tests: Mapping[str, TestResult]) -> list[Finding]:

@@ -12,7 +12,7 @@ from app.reading.upload import Upload
 from app.reports import exports
 from app.runs.rendering import render_report, stored_view
 from app.storage.documents import now
-from tests.support import problem_of, run_kind
+from tests.support import problem_of, run_kind, written
 
 MARKUP = "<img src=x onerror=alert(1)>"
 EXAMPLES = [pytest.param(k, example, id=f"{k.name}-{example.name}") for k in KINDS.values() for example in k.examples]
@@ -37,7 +37,7 @@ def test_an_example_gives_a_typed_result_a_report_and_exports(kind, example):
 
     stored = stored_view(run, output.series.__getitem__)
     assert as_text(kind, stored, []).startswith(result["verdict"]["outcome"].upper())
-    workbook = openpyxl.load_workbook(io.BytesIO(exports.as_xlsx(kind.tables(stored))))
+    workbook = openpyxl.load_workbook(io.BytesIO(written(exports.write_xlsx, kind.tables(stored))))
     assert len(workbook.sheetnames) == len(kind.tables(stored))
 
 

@@ -53,7 +53,7 @@ def assert_holds(new, old, where):
 
 def everything(database):
     with database.read() as connection:
-        return {table.name: sorted(map(str, connection.execute(select(table)))) for table in metadata.sorted_tables}
+        return {table.name: sorted(map(str, connection.execute(select(table)))) for table in backup.TABLES}
 
 
 @pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)

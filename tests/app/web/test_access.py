@@ -24,6 +24,8 @@ OF_THE_WORKSPACE = {
 }
 OF_ONE_OBJECT = {
     *(f"GET /api/v1/runs/{{run_id}}{rest}" for rest in ("", "/series", "/series/{name}", "/shares")),
+    *(f"GET /api/v1/runs/{{run_id}}/accounts{rest}" for rest in ("", "/{position}")),
+    *(f"POST {api}/monitors/{{monitor_id}}/{act}" for api in ("", "/api/v1") for act in ("withdrawals", "retry")),
     *(f"GET /api/v1/runs/{{run_id}}/tables{rest}" for rest in ("", ".xlsx", "/{table}.csv")),
     *(f"GET /runs/{{run_id}}{rest}" for rest in ("", "/report.html", "/report.json", "/shares")),
     *(f"POST /runs/{{run_id}}{rest}" for rest in ("/delete", "/shares", "/shares/{share_id}/revoke")),
@@ -59,7 +61,13 @@ def test_every_route_is_listed_above():
 def test_every_route_as_every_caller(team):
     monitor_id = team.client.post("/api/v1/monitors", json={"name": "our-secret"}).json()["id"]
     names = {"run_id": team.run_id, "monitor_id": monitor_id, "share_id": team.share["id"], "kind": "backtest"}
-    names |= {"name": "0", "table": "tests", "example": "sound", "token": team.share["url"].rsplit("/", 1)[1]}
+    names |= {
+        "name": "0",
+        "position": 0,
+        "table": "tests",
+        "example": "sound",
+        "token": team.share["url"].rsplit("/", 1)[1],
+    }
     revoked_id, revoked = team.new_key("ours")
     with team.database.write() as connection:
         credentials.revoke_key(connection, revoked_id)

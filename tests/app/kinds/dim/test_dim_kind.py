@@ -10,7 +10,7 @@ from app.kinds import KINDS
 from app.kinds.simulated import wandering
 from app.reports import exports
 from app.runs.rendering import stored_view
-from tests.support import problem_of, result_of, run_kind, shared
+from tests.support import problem_of, result_of, run_kind, shared, written
 
 DATES = pd.bdate_range("2024-01-01", periods=41)[::10].strftime("%Y-%m-%d")
 VALUES = np.vstack([np.zeros(60), np.random.default_rng(0).standard_normal((4, 60))]).cumsum(axis=0).round(6)
@@ -23,7 +23,7 @@ def cube(values=VALUES):
 
 def exported(output, name):
     assert output.error is None, output.error
-    return exports.as_csv(KINDS["dim"].tables(stored_view(vars(output), output.series.__getitem__))[name])
+    return written(exports.write_csv, KINDS["dim"].tables(stored_view(vars(output), output.series.__getitem__))[name])
 
 
 def table(output, name):
