@@ -149,13 +149,14 @@ class RabbitMQ(Listener):
         self.names.listen(["epmd", "-address", "127.0.0.1", "-port", str(self.names.port)])
         (folder / "rabbitmq.conf").write_text(
             f"listeners.tcp.1 = 127.0.0.1:{self.port}\ndistribution.listener.interface = 127.0.0.1\n"
-            "consumer_timeout = 1000\nchannel_tick_interval = 200\ndisk_free_limit.absolute = 1MB\n"
+            "consumer_timeout = 1000\ndisk_free_limit.absolute = 1MB\n"
         )
         own = dict.fromkeys(("MNESIA_BASE", "LOG_BASE"), folder) | {
             "CONFIG_FILE": folder / "rabbitmq.conf",
             "CONF_ENV_FILE": folder / "none",
             "ENABLED_PLUGINS_FILE": folder / "plugins",
             "NODENAME": f"test{self.port}@localhost",
+            "SERVER_ADDITIONAL_ERL_ARGS": "-rabbit channel_tick_interval 200",
             "DIST_PORT": free_port(),
         }
         environment = {f"RABBITMQ_{name}": str(value) for name, value in own.items()}

@@ -62,14 +62,11 @@ class Kind:
     report: Callable[[Stored], Json]  # The template's variables.
     tables: Callable[[Stored], Mapping[str, Sheet]]
     examples: tuple[Example, ...]  # The head of the first one's first file is the template to download.
-    work: Callable[[Any, Size], float] = lambda options, size: 1.0
+    work: Callable[[Any, Size], float]
 
     @property
     def roles(self) -> tuple[Role, ...]:
         return self.options.roles
-
-    def least_work(self, options: Options, lines: int) -> float:
-        return self.work(options, Size.of([lines]))
 
     def template(self) -> bytes:
         return as_csv(next(iter(self.examples[0].files().values())).head(10))

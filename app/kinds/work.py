@@ -3,7 +3,7 @@
 `python -m benchmarks.work` holds each kind's figures to the time taken.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,10 +36,23 @@ class Costs:
     distinct_draw: float = 0
 
     def __call__(self, options: Any, size: Size) -> float:
+        return self.of(size, options.simulations or Default.simulations)
+
+    def of(self, size: Size, draws: float) -> float:
         once = self.run + self.series * size.series + self.observation * size.observations
         each_draw = (
             self.series_draw * size.series
             + self.observation_draw * size.observations
             + self.distinct_draw * size.distinct_observations
         )
-        return once + each_draw * (options.simulations or Default.simulations)
+        return once + each_draw * draws
+
+
+def with_wrong_models(costs: Costs) -> Callable[[Any, Size], float]:
+    """For the kinds that also simulate a grid of wrong models, to measure their power."""
+
+    def work(options: Any, size: Size) -> float:
+        wrong_models = len(options.power_volatilities) * len(options.power_drifts)
+        return costs.of(size, options.simulations + wrong_models * min(options.simulations, 1000) / 3)
+
+    return work

@@ -1,5 +1,6 @@
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 
 
 @dataclass(frozen=True)
@@ -8,6 +9,6 @@ class Upload:
     content: bytes
     archive: "Upload | None" = None  # The one that it was taken from.
 
-    @property
+    @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()

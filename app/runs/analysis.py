@@ -7,7 +7,7 @@ from app.core.limits import Limits
 from app.core.options import Options
 from app.core.problems import ProblemError
 from app.kinds.kind import Kind, Prepared
-from app.kinds.work import PER_CELL
+from app.kinds.work import PER_CELL, Size
 from app.reading.intake import Intake
 from app.reading.unused import warn_of_passed_over
 from app.reading.upload import Upload
@@ -18,16 +18,20 @@ from marginproof.core.progress import Progress
 from marginproof.core.warnings import unless_implausible
 
 TITLE_LINES = 20
+MAX_LINES_AS_DAYS = 1000
 
 
 def least_work(kind: Kind, options: Options, files: Sequence[Upload]) -> float:
-    """From a count of lines, which is cheap, and refuses at once most of what a worker would refuse after reading."""
+    """From a count of lines, which is cheap, so that options far past the limit are refused at once."""
 
     def min_rows(file: Upload) -> int:
         is_plain_text = file.content[:200].isascii() and b"{" not in file.content[:200]
         return max(file.content.count(b"\n") - TITLE_LINES, 1) if is_plain_text else 1
 
-    return kind.least_work(options, max(map(min_rows, files)))
+    lines = max(map(min_rows, files))
+    # Beyond a few years' rows, a file may as well hold paths or accounts, whose lines cost far less.
+    with_days, without = (kind.work(options, Size.of([days])) for days in (min(lines, MAX_LINES_AS_DAYS), 0))
+    return PER_CELL * lines + with_days - without
 
 
 def work_of(kind: Kind, intake: Intake, prepared: Prepared) -> float:

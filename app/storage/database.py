@@ -1,6 +1,8 @@
 import math
+import os
 import shutil
 import sqlite3
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -66,18 +68,30 @@ class Database:
 
     def make_room(self, deletion: Callable[[Connection], Result]) -> Result:
         """A write that must work on a full disk, though SQLite needs space to log it."""
-        try:
+
+        def attempt() -> Result:
             with self.write() as connection:
+                if self.file and self.is_full:
+                    # Overwriting the freed pages would log as much as is deleted.
+                    connection.exec_driver_sql("PRAGMA secure_delete = FAST")
+                    connection.detach()  # So that the setting goes with the connection.
                 return deletion(connection)
+
+        try:
+            return attempt()
         except OperationalError as error:
-            if not (self._reserve and faults.is_full(error)):
+            if not (self.file and faults.is_full(error)):
                 raise
-        self._reserve.unlink(missing_ok=True)
-        with self.write() as connection:
-            # Overwriting the freed pages would log as much as is deleted. The setting goes with this connection.
-            connection.exec_driver_sql("PRAGMA secure_delete = FAST")
-            connection.detach()
-            return deletion(connection)
+        self._give_reserve_to_log()
+        return attempt()
+
+    def _give_reserve_to_log(self) -> None:
+        """Space that was merely freed would go to the next checkpoint."""
+        assert self._reserve
+        with suppress(OSError), Path(f"{self.file}-wal").open("r+b") as log:
+            self._reserve.unlink()
+            if sys.platform == "linux":
+                os.posix_fallocate(log.fileno(), log.seek(0, os.SEEK_END), RESERVE_BYTES)
 
     def keep_reserve(self) -> None:
         """Set aside the space that `make_room` gives up."""

@@ -4,6 +4,7 @@ So a change can be written in many short transactions, and is seen whole or not 
 """
 
 from collections.abc import Collection, Sequence
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, RowMapping, bindparam, delete, func, insert, select, update
@@ -16,6 +17,7 @@ Key = tuple[str, str]  # The date and the account.
 
 COLUMNS = ("date", "account", *FIGURES)
 _ROWS = select(*(monitor_rows.c[name] for name in COLUMNS))
+_in_order = itemgetter(*COLUMNS)
 _ORDER = (monitor_rows.c.date, monitor_rows.c.account)
 
 
@@ -72,10 +74,10 @@ def stage(connection: Connection, monitor: RowMapping, rows: list[Json], changes
         )
         keys = [{"day": change["date"], "whose": change["account"]} for change in changes]
         connection.execute(one.values(retired_in=revision), keys)
-    if rows:
-        connection.execute(
-            insert(monitor_rows), [row | {"monitor_id": monitor_id, "added_in": revision} for row in rows]
-        )
+    if rows:  # As tuples, since SQLAlchemy would spend longer on each row than the database does.
+        names, mark = ("monitor_id", "added_in", *COLUMNS), "?" if connection.dialect.name == "sqlite" else "%s"
+        statement = f"INSERT INTO monitor_rows ({', '.join(names)}) VALUES ({', '.join([mark] * len(names))})"
+        connection.exec_driver_sql(statement, [(monitor_id, revision, *_in_order(row)) for row in rows])
 
 
 def staged_dates(connection: Connection, monitor: RowMapping) -> list[str]:

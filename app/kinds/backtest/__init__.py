@@ -4,6 +4,7 @@ from app.kinds.backtest.inputs import prepare
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.backtest.report import report
 from app.kinds.backtest.tables import tables
+from app.kinds.backtest.work import work
 from app.kinds.kind import Kind
 
 KIND = Kind(
@@ -18,4 +19,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
+    work=work,
 )

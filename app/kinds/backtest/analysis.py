@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache, reduce
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -16,10 +16,12 @@ from app.kinds.backtest.series import DailySeries, Side, series_names
 from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
 from marginproof import AccountsResult, BacktestResult, Comparison, TestResult, Verdict
-from marginproof.analyses.backtest import combine_backtests, stressed_days
+from marginproof.analyses.backtest import combine_backtests
 from marginproof.core.arrays import Flags
 from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.warnings import unless_implausible
+
+FIGURES = [field.name for field in fields(BacktestResult)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +76,7 @@ def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progr
     houses: list[GlobalResult] = []
     results: list[BacktestResult | AccountsResult] = []
     groups = _grouped(series, lambda one: (one.terms, one.is_total))
-    stressed = {one: days for group in groups for one, days in zip(group, stressed_days(group), strict=True)}
-    stored = {str(position): _days(one, stressed[one]) for position, one in enumerate(series)}
+    heat_maps: Json = {}
     testing, comparing = stages(progress, [97, 3])
     for group, report in zip(groups, stages(testing, [len(group) for group in groups]), strict=True):
         first = group[0]
@@ -92,13 +93,14 @@ def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progr
         tested = marginproof.backtest_accounts(**house.arguments() | arguments)
         for one, name in zip(group, house.names, strict=True):
             labelled[one] = _labelled(tested.accounts[name], one, tested.adjusted_p_values[name])
-        stored[f"accounts-{len(houses)}"] = house.heat_map()
+        heat_maps[f"accounts-{len(houses)}"] = house.heat_map()
         houses.append(_global_result(house, tested))
         results.append(tested)
 
     pooled = "the other accounts" if any(one.is_total for one in series) else None
     keys = [vars(group[0]) | ({"account": pooled} if len(group) > 1 else {}) for group in groups]
     verdict, counts = combine_backtests(dict(zip(series_names(keys), results, strict=True)), options.significance)
+    stored = {str(position): _days(one, labelled[one].days.stressed) for position, one in enumerate(series)}
     document = {
         "verdict": verdict,
         "series": [labelled[one] for one in series],
@@ -106,7 +108,7 @@ def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progr
         "further_globals": houses[1:],
         "comparisons": _comparisons(series, options, comparing),
     }
-    return Analysis(BacktestDocument.model_validate(document), stored, counts=counts)
+    return Analysis(BacktestDocument.model_validate(document), stored | heat_maps, counts=counts)
 
 
 def _grouped(series: list[DailySeries], key: Callable[[DailySeries], Hashable]) -> list[list[DailySeries]]:
@@ -160,15 +162,22 @@ def _comparisons(series: list[DailySeries], options: BacktestOptions, progress: 
 
 
 def _labelled(result: BacktestResult, series: DailySeries, adjusted_p_value: float | None) -> SeriesResult:
-    first, last = (None, None) if series.dates is None else date_labels(series.dates[[0, -1]])
+    first, last = (None, None) if series.dates is None else _period(series.dates[0], series.dates[-1])
     identity = _parts(series, "account", "model", "side", "basis", "flags_only", "super_confidence")
-    verdict = unless_implausible(result.verdict, series.warning_codes, result.tally.sentence)
-    figures: Json = vars(_without_amounts(result) if series.flags_only else result) | {"verdict": verdict}
-    return SeriesResult(**figures, **identity, first_date=first, last_date=last, adjusted_p_value=adjusted_p_value)
+    figures = _parts(_without_amounts(result) if series.flags_only else result, *FIGURES)
+    if series.warning_codes:
+        figures["verdict"] = unless_implausible(result.verdict, series.warning_codes, result.tally.sentence)
+    labels: Json = {"first_date": first, "last_date": last, "adjusted_p_value": adjusted_p_value}
+    return SeriesResult(**figures, **identity, **labels).with_days(result.days)
 
 
-def _parts(series: DailySeries, *names: str) -> Json:
-    return {name: getattr(series, name) for name in names}
+@lru_cache(maxsize=256)
+def _period(first: np.datetime64, last: np.datetime64) -> list[str]:
+    return date_labels(np.array([first, last]))
+
+
+def _parts(record: object, *names: str) -> Json:
+    return {name: getattr(record, name) for name in names}
 
 
 def _without_amounts(result: BacktestResult) -> BacktestResult:
@@ -182,7 +191,7 @@ def _without_amounts(result: BacktestResult) -> BacktestResult:
 
 
 def _days(series: DailySeries, stressed: Flags) -> Json:
-    marks = {"exceedance": series.hits.astype(np.int8), "stressed": stressed.astype(np.int8)}
+    marks = {"exceedance": series.hits.view(np.int8), "stressed": stressed.view(np.int8)}
     amounts = {"pnl": series.pnl, "margin": series.margin}
     if series.flags_only:
         amounts = dict.fromkeys(amounts, np.full(series.pnl.size, np.nan))

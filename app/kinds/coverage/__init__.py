@@ -1,4 +1,4 @@
-from app.kinds.coverage.analysis import CoverageDocument, analyse
+from app.kinds.coverage.analysis import CoverageDocument, analyse, work
 from app.kinds.coverage.examples import EXAMPLES
 from app.kinds.coverage.inputs import prepare
 from app.kinds.coverage.options import CoverageOptions
@@ -18,4 +18,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
+    work=work,
 )

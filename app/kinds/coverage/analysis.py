@@ -6,16 +6,16 @@ from app.kinds.coverage.inputs import Market
 from app.kinds.coverage.options import CoverageOptions
 from app.kinds.documents import document_model
 from app.kinds.kind import Analysis
+from app.kinds.work import Size
 from marginproof.analyses.coverage import CoverageSummary
 from marginproof.core.progress import Progress
 
 CoverageDocument = document_model("CoverageDocument", CoverageSummary)
 
 
-def work(options: CoverageOptions, observations: int) -> float:
-    return observations * (
-        10 * options.window * len(options.shocks) + 2 * options.simulations + 20 / options.significance
-    )
+def work(options: CoverageOptions, size: Size) -> float:
+    fits = 7 * options.window * len(options.shocks)
+    return size.observations * (fits + 1.3 * options.simulations + 13 / options.significance)
 
 
 def analyse(market: Market, options: CoverageOptions, progress: Progress) -> Analysis:

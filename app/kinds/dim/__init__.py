@@ -4,6 +4,7 @@ from app.kinds.dim.inputs import prepare
 from app.kinds.dim.options import DimOptions
 from app.kinds.dim.report import report, tables
 from app.kinds.kind import Kind
+from app.kinds.work import Costs
 
 KIND = Kind(
     name="dim",
@@ -17,4 +18,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
+    work=Costs(run=2e6, series=3e5, observation=200, series_draw=300),
 )

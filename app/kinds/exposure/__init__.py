@@ -4,6 +4,7 @@ from app.kinds.exposure.inputs import prepare
 from app.kinds.exposure.options import ExposureOptions
 from app.kinds.exposure.report import report, tables
 from app.kinds.kind import Kind
+from app.kinds.work import Costs, with_wrong_models
 
 KIND = Kind(
     name="exposure",
@@ -17,4 +18,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
+    work=with_wrong_models(Costs(run=1e6, observation=30_000, observation_draw=5, distinct_draw=37)),
 )

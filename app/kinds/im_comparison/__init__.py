@@ -4,6 +4,7 @@ from app.kinds.im_comparison.inputs import prepare
 from app.kinds.im_comparison.options import ComparisonOptions
 from app.kinds.im_comparison.report import report, tables
 from app.kinds.kind import Kind
+from app.kinds.work import Costs
 
 KIND = Kind(
     name="im-comparison",
@@ -17,4 +18,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
+    work=Costs(run=1e6, observation=9000),
 )

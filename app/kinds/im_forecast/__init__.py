@@ -4,6 +4,7 @@ from app.kinds.im_forecast.inputs import prepare
 from app.kinds.im_forecast.options import ForecastOptions
 from app.kinds.im_forecast.report import report, tables
 from app.kinds.kind import Kind
+from app.kinds.work import Costs
 
 KIND = Kind(
     name="im-forecast",
@@ -17,4 +18,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
+    work=Costs(run=3e7, series_draw=36, distinct_draw=7),
 )

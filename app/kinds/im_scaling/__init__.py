@@ -4,6 +4,7 @@ from app.kinds.im_scaling.inputs import prepare
 from app.kinds.im_scaling.options import ScalingOptions
 from app.kinds.im_scaling.report import report, tables
 from app.kinds.kind import Kind
+from app.kinds.work import Costs
 
 KIND = Kind(
     name="im-scaling",
@@ -17,4 +18,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
+    work=Costs(run=1e6, series=6e5, observation=1200, observation_draw=2.4),
 )

@@ -5,6 +5,7 @@ from app.kinds.risk_factor.inputs import prepare
 from app.kinds.risk_factor.options import RiskFactorOptions
 from app.kinds.risk_factor.report import report
 from app.kinds.risk_factor.tables import tables
+from app.kinds.work import Costs, with_wrong_models
 
 KIND = Kind(
     name="risk-factor",
@@ -18,4 +19,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
+    work=with_wrong_models(Costs(run=1e6, observation_draw=1.0, distinct_draw=3)),
 )

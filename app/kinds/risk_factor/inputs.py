@@ -53,11 +53,6 @@ def prepare(intake: Intake, options: RiskFactorOptions) -> Prepared:
     return Prepared(history, size, description, inferred)
 
 
-def work(options: RiskFactorOptions, observations: int) -> float:
-    wrong_models = len(options.power_volatilities) * len(options.power_drifts)
-    return (options.simulations + wrong_models * min(options.simulations, 1000) / 3) * observations
-
-
 def _own_forecasts(intake: Intake, options: RiskFactorOptions) -> Prepared:
     intake.release([*intake.columns(PRICE), *intake.columns(CONTRACT)])
     forecasts = read_forecasts(intake, FACTOR, options)

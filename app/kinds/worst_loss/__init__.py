@@ -13,4 +13,5 @@ KIND = Kind(
     report=report.report,
     tables=tables.tables,
     examples=examples.EXAMPLES,
+    work=analysis.work,
 )

@@ -3,6 +3,7 @@
 import marginproof
 from app.kinds.documents import document_model
 from app.kinds.kind import Analysis
+from app.kinds.work import Costs, Size
 from app.kinds.worst_loss.inputs import Instruments
 from app.kinds.worst_loss.options import WorstLossOptions
 from marginproof.analyses.worst_loss import WorstLossSummary
@@ -11,7 +12,7 @@ from marginproof.core.progress import Progress
 WorstLossDocument = document_model("WorstLossDocument", WorstLossSummary)
 
 
-def work(options: WorstLossOptions, observations: int) -> float:
+def work(options: WorstLossOptions, size: Size) -> float:
     """A step of a simulated path costs about a tenth of a draw."""
     settings = options.settings(has_own=options.models == [])
     steps = settings.paths * (settings.horizon + settings.forward) / 10
@@ -19,7 +20,8 @@ def work(options: WorstLossOptions, observations: int) -> float:
         ("garch_rolling", "gjr"), 10 * settings.days_in_window
     )
     sweeps = sum(costs.get(model, 100) * len(settings.values_of(model)) for model in settings.models)
-    return observations * (sweeps + settings.simulations / settings.horizon)
+    each_day = 9000 + 1.4 * (sweeps + settings.simulations / settings.horizon)
+    return Costs(observation=each_day, series_draw=1900, distinct_draw=0.9)(options, size)
 
 
 def analyse(instruments: Instruments, options: WorstLossOptions, progress: Progress) -> Analysis:

@@ -231,9 +231,3 @@ class MarginSeries:
     def mirrored_hits(self) -> Flags:
         """Those of the opposite sign of P&L."""
         return exceeded(-self.pnl, self.margin)
-
-
-def stressed_days(alike: Sequence[MarginSeries]) -> list[Flags]:
-    """Of each of several series with one confidence and span."""
-    alpha, span = tail_probability(alike[0].confidence), alike[0].span
-    return [stress.days for stress in forecast_stresses([(one.pnl, one.margin) for one in alike], alpha, span)]

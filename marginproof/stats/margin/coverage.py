@@ -35,13 +35,17 @@ class Detection:
 
 
 def coverage(case: Case) -> Coverage:
-    dispersion, tail = case.count_distribution.dispersion, case.parameters.significance / 2
-    covered, missed = (case.days - case.count) / dispersion, case.count / dispersion
+    return _coverage(case.days, case.count, case.count_distribution.dispersion, case.parameters.significance)
+
+
+@lru_cache(maxsize=4096)
+def _coverage(days: int, count: int, dispersion: float, significance: float) -> Coverage:
+    covered, missed, tail = (days - count) / dispersion, count / dispersion, significance / 2
     return Coverage(
-        achieved=1 - case.count / case.days,
+        achieved=1 - count / days,
         lower=float(betaincinv(covered, missed + 1, tail)) if covered else 0.0,
         upper=float(betaincinv(covered + 1, missed, 1 - tail)) if missed else 1.0,
-        level=1 - case.parameters.significance,
+        level=1 - significance,
     )
 
 

@@ -40,15 +40,20 @@ def year_start(last: np.datetime64) -> np.datetime64:
     """The first day of the 12 months that end with `last`."""
     month = last.astype("M8[M]")
     # The same day a year before, or the end of that month if it has no such day.
-    return min((month - 12).astype("M8[D]") + (last.astype("M8[D]") - month) + 1, (month - 11).astype("M8[D]"))
+    first = min((month - 12).astype("M8[D]") + (last.astype("M8[D]") - month) + 1, (month - 11).astype("M8[D]"))
+    return first.astype(np.promote_types(last.dtype, first.dtype))
+
+
+@lru_cache(maxsize=256)
+def _spans_a_year(first: np.datetime64, last: np.datetime64) -> bool:
+    return bool(first <= year_start(last) + np.timedelta64(6, "D"))
 
 
 def disclosure(case: Case, dates: NDArray[np.datetime64] | None) -> Disclosure:
     if dates is None:
         start, full_year = max(case.days - YEAR_ROWS, 0), case.days >= YEAR_ROWS
     else:
-        first_day = year_start(dates[-1])
-        start, full_year = int(dates.searchsorted(first_day)), bool(dates[0] <= first_day + 6)
+        start, full_year = int(dates.searchsorted(year_start(dates[-1]))), _spans_a_year(dates[0], dates[-1])
     uncovered = -(case.pnl + case.margin)[start:][case.hits[start:]]
     return Disclosure(
         full_year=full_year,
@@ -56,7 +61,7 @@ def disclosure(case: Case, dates: NDArray[np.datetime64] | None) -> Disclosure:
         exceedances=uncovered.size,
         coverage_achieved=1 - uncovered.size / (case.days - start),
         largest_uncovered_loss=float(uncovered.max()) if uncovered.size else None,
-        average_uncovered_loss=float(uncovered.mean()) if uncovered.size else None,
+        average_uncovered_loss=float(uncovered.sum()) / uncovered.size if uncovered.size else None,
     )
 
 
@@ -68,7 +73,7 @@ def procyclicality(margin: Floats) -> Procyclicality:
         return max(float((margin[rows:] / margin[:-rows]).max()) - 1, 0.0) if positive and margin.size > rows else None
 
     return Procyclicality(
-        average_margin=float(margin.mean()),
+        average_margin=float(margin.sum()) / margin.size,
         peak_to_trough=peak / trough if positive else None,
         largest_rise_1_day=rise(1),
         largest_rise_5_days=rise(5),

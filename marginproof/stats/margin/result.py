@@ -1,8 +1,10 @@
 from dataclasses import dataclass
+from typing import Self
 
 from marginproof.core.printing import figure, printed
 from marginproof.core.results import TestResult, Verdict
 from marginproof.stats.margin.coverage import Coverage, Detection
+from marginproof.stats.margin.days import TestedDays
 from marginproof.stats.margin.disclosure import Disclosure, Procyclicality
 from marginproof.stats.margin.tally import Tally
 from marginproof.stats.margin.traffic_light import TrafficLights
@@ -31,6 +33,15 @@ class BacktestResult:
     disclosure: Disclosure
     procyclicality: Procyclicality
     tests: dict[str, TestResult]
+
+    @property
+    def days(self) -> TestedDays:
+        """They are no field, so that a result still compares, prints and converts to JSON as plain figures."""
+        return vars(self)["_days"]
+
+    def with_days(self, days: TestedDays) -> Self:
+        vars(self)["_days"] = days
+        return self
 
     @property
     def tally(self) -> Tally:

@@ -3,6 +3,7 @@ from marginproof.core.progress import Progress
 from marginproof.stats.margin.battery import run_battery
 from marginproof.stats.margin.case import Case
 from marginproof.stats.margin.coverage import coverage, margin_factor
+from marginproof.stats.margin.days import TestedDays
 from marginproof.stats.margin.disclosure import disclosure, procyclicality
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.traffic_light import traffic_lights
@@ -27,4 +28,4 @@ def run_backtest(case: Case, dates: Dates | None, progress: Progress | None = No
         disclosure=disclosure(case, dates),
         procyclicality=procyclicality(case.margin),
         tests=tests,
-    )
+    ).with_days(TestedDays(dates, case.pnl, case.margin, case.hits, case.stress.days))

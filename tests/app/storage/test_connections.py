@@ -51,5 +51,8 @@ def test_a_new_database_must_be_utf8(postgresql):
     url = postgresql.new_database()
     with psycopg.connect(url, autocommit=True) as operator:
         operator.execute("CREATE DATABASE latin ENCODING 'LATIN1' TEMPLATE template0")
-    with closing(Database(Settings(database_url=f"{url.rpartition('/')[0]}/latin"))) as database, pytest.raises(ProblemError, match="LATIN1"):
+    with (
+        closing(Database(Settings(database_url=f"{url.rpartition('/')[0]}/latin"))) as database,
+        pytest.raises(ProblemError, match="LATIN1"),
+    ):
         database.migrate()
