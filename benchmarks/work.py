@@ -49,6 +49,7 @@ def cases() -> Iterator[Case]:
         yield "backtest", f"{accounts:,} accounts × {days:,} days", [house(accounts, days)], {}
     for accounts, days in ((3000, 2), (2000, 250), (200, 2500)):
         yield "backtest", f"{accounts:,} × {days:,}, verdict only", [house(accounts, days)], {"tests": "verdict"}
+    yield "backtest", "10,000 days with challengers", [frame(10_000)], {"challengers": True, "tests": "verdict"}
     joining = ragged(house(100, 500), "account")
     yield "backtest", "100 accounts that join one by one", joining, {}
     yield "backtest", "the same, verdict only", joining, {"tests": "verdict"}

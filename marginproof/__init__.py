@@ -1,7 +1,9 @@
 """Statistical tests of margin models. Only the names listed here are public."""
 
 from marginproof.analyses.backtest.accounts import AccountsResult, backtest_accounts
+from marginproof.analyses.backtest.challengers.standard import standard_margins
 from marginproof.analyses.backtest.comparison import Comparison, compare_margins
+from marginproof.analyses.backtest.desk import frtb_rules
 from marginproof.analyses.backtest.run import backtest
 from marginproof.analyses.backtest.scenarios import ScenarioMargins, margins_from_scenarios
 from marginproof.analyses.coverage.result import CoverageResult
@@ -58,10 +60,12 @@ __all__ = [
     "coverage",
     "dim",
     "fit_garch",
+    "frtb_rules",
     "horizon_pnl",
     "im_comparison",
     "im_forecast",
     "im_scaling",
     "margins_from_scenarios",
+    "standard_margins",
     "worst_loss",
 ]

@@ -20,6 +20,7 @@ from app.kinds import KINDS
 from app.kinds.kind import Kind
 from app.reading.upload import Upload
 from app.reports import exports
+from app.runs.accounts import for_member
 from app.runs.analysis import analyse
 from app.runs.rendering import render_report, stored_view
 from app.storage.documents import RunOutput, new_id, now, run_json
@@ -35,6 +36,7 @@ def _run(
     html: Annotated[Path | None, typer.Option(help="Write the report to this file.")] = None,
     xlsx: Annotated[Path | None, typer.Option(help="Write the report's tables to this workbook.")] = None,
     csv: Annotated[Path | None, typer.Option(help="Write each table as CSV into this folder.")] = None,
+    member: Annotated[str | None, typer.Option(help="Show only this account, and the house's totals.")] = None,
     **given: str | None,
 ) -> None:
     options, limits = kind.options.parse(given), Settings().limits
@@ -42,18 +44,18 @@ def _run(
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(kind.title, total=1)
         output = analyse(kind, uploads, options, limits, lambda share: bar.update(task, completed=share))
-    run = _document(kind, output)
+    run, series = for_member(_document(kind, output), output.series.__getitem__, None if output.error else member)
     if json:
         typer.echo(run_json(run))
     if output.error:
         typer.echo(f"Error: {output.error['detail']}", err=True)
         raise typer.Exit(2)
 
-    stored = stored_view(run, output.series.__getitem__)
+    stored = stored_view(run, series)
     if not json:
-        typer.echo(as_text(kind, stored, output.warnings, output.input["assumed"]))
+        typer.echo(as_text(kind, stored, run["warnings"], run["input"]["assumed"]))
     if html:
-        html.write_text(render_report(run, output.series.__getitem__, standalone=True), encoding="utf-8")
+        html.write_text(render_report(run, series, standalone=True), encoding="utf-8")
     if xlsx:
         exports.write_xlsx(kind.tables(stored), xlsx)
     if csv:

@@ -71,9 +71,18 @@ Text = Annotated[str, Field(max_length=20_000), AfterValidator(lambda text: prin
 ColumnNames = Annotated[Text, BeforeValidator(_as_names)]
 
 
-def option(default: Any, title: str, description: str, *, group: str = "Tests", **limits: Any) -> Any:
-    """An option, with its label and the section of the form that it goes in."""
-    return Field(default, title=title, description=description, json_schema_extra={"x-group": group}, **limits)
+def option(
+    default: Any,
+    title: str,
+    description: str,
+    *,
+    group: str = "Tests",
+    labels: Mapping[str, str] | None = None,
+    **limits: Any,
+) -> Any:
+    """An option, with the section of the form that it goes in, and any `labels` that the form shows for its choices."""
+    extra: dict[str, Any] = {"x-group": group, **({"x-labels": labels} if labels else {})}
+    return Field(default, title=title, description=description, json_schema_extra=extra, **limits)
 
 
 def limits_of(rule: Rule | None) -> dict[str, Any]:
@@ -163,6 +172,11 @@ class Options(BaseModel):
             raise cls._explain(invalid) from invalid
 
     @classmethod
+    def changed(cls, earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> Self:
+        """A stored run's options with some changed. An empty one returns to its default."""
+        return cls.parse({**earlier, **changes})
+
+    @classmethod
     def _explain(cls, invalid: ValidationError) -> ProblemError:
         error = max(
             invalid.errors(),
@@ -197,6 +211,7 @@ class OptionField:
     group: str
     default: str
     choices: tuple[str, ...]
+    labels: Mapping[str, str]
 
     @property
     def help(self) -> str:
@@ -213,7 +228,17 @@ def describe_options(options: type[Options]) -> list[OptionField]:
         kind = schema.get("anyOf", [schema])[0]
         choices = ("true", "false") if kind.get("type") == "boolean" else tuple(map(str, kind.get("enum", ())))
         default = as_typed(schema.get("default"))
-        fields.append(OptionField(name, schema["title"], schema["description"], schema["x-group"], default, choices))
+        fields.append(
+            OptionField(
+                name,
+                schema["title"],
+                schema["description"],
+                schema["x-group"],
+                default,
+                choices,
+                schema.get("x-labels", {}),
+            )
+        )
     return sorted(fields, key=lambda field: GROUPS.index(field.group))
 
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from app.core.documents import Json
 from app.core.options import Options
+from app.core.problems import ProblemError
 from app.kinds.work import Size
 from app.reading.intake import Intake
 from app.reading.roles import Role
@@ -16,6 +17,7 @@ from app.reading.upload import Upload
 from app.reports.stored import Sheet, Stored
 from marginproof.core.progress import Progress
 from marginproof.core.warnings import DataWarning
+from marginproof.core.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ class Example:
     title: str
     files: Callable[[], Mapping[str, pd.DataFrame]]
     options: Json = field(default_factory=dict)
+    audience: tuple[str, str] | None = None  # Who it is for, and what they get, if the home page should ask.
+
+    def template(self) -> bytes:
+        return as_csv(next(iter(self.files().values())).head(10))
 
     def uploads(self) -> list[Upload]:
         return [Upload(name, as_csv(frame)) for name, frame in self.files().items()]
@@ -61,15 +67,18 @@ class Kind:
     analyse: Callable[[Any, Any, Progress], Analysis]
     report: Callable[[Stored], Json]  # The template's variables.
     tables: Callable[[Stored], Mapping[str, Sheet]]
-    examples: tuple[Example, ...]  # The head of the first one's first file is the template to download.
+    examples: tuple[Example, ...]
     work: Callable[[Any, Size], float]
 
     @property
     def roles(self) -> tuple[Role, ...]:
         return self.options.roles
 
-    def template(self) -> bytes:
-        return as_csv(next(iter(self.examples[0].files().values())).head(10))
+    def example(self, name: str) -> Example:
+        for example in self.examples:
+            if example.name == name:
+                return example
+        raise ProblemError(f"There is no example {quoted(name)}.", "Choose one on the home page.", status=404)
 
 
 def as_csv(frame: pd.DataFrame) -> bytes:

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, computed_field, model_validator
 from app.core.options import Text, option
 from app.core.problems import Problem, ProblemError
 from app.kinds.backtest.options import BacktestOptions
-from marginproof.analyses.backtest import Alarm
+from marginproof.analyses.backtest import Alarm, Rule
 from marginproof.core.results import Outcome
 from marginproof.core.warnings import DataWarning
 
@@ -84,6 +84,10 @@ class Evaluation(BaseModel):
     verdict: LatestVerdict
     traffic_light: Light
     alarm: Alarm
+    rules: list[Rule] = Field(
+        [], description="With a preset. Of over 120, the pooled ones and those not met come first."
+    )
+    rules_not_met: int = 0
     warnings: list[DataWarning]
 
 
@@ -119,4 +123,4 @@ class Restatement(BaseModel):
     @computed_field(description="If so, the row was removed, and its new figures are null.")  # type: ignore[prop-decorator]
     @property
     def withdrawn(self) -> bool:
-        return self.new["pnl"] is None
+        return all(figure is None for figure in self.new.values())

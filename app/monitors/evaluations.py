@@ -23,6 +23,7 @@ from marginproof.analyses.backtest import AccountHistory, house_alarm
 from marginproof.core.warnings import DataWarning
 
 CHART_POINTS = 400
+MAX_RULES = 120
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ def evaluate(output: RunOutput, run_id: str, revision: int) -> tuple[Json, Json]
         verdict=LatestVerdict(**result["verdict"]),
         traffic_light=Light(zone=next(zone for zone in ("red", "yellow", "green") if zone in zones), accounts=zones),
         alarm=alarm,
+        rules=[rule | {"rolling": None} for rule in _foremost(result["rules"])],
+        rules_not_met=sum(rule["met"] is False for rule in result["rules"]),
         warnings=[warning for warning in output.warnings if warning["prominent"]],
     )
     peaks = [outline(path.evidence, CHART_POINTS), outline(path.log_restarting, CHART_POINTS)]
@@ -79,6 +82,12 @@ def evaluate(output: RunOutput, run_id: str, revision: int) -> tuple[Json, Json]
         "restarting": np.exp(path.log_restarting[shown]).tolist(),
     }
     return evaluation.model_dump(mode="json"), chart
+
+
+def _foremost(rules: list[Json]) -> list[Json]:
+    if len(rules) <= MAX_RULES:
+        return rules
+    return sorted(rules, key=lambda rule: (rule["account"] is not None, rule["met"] is not False))[:MAX_RULES]
 
 
 class _Days(msgspec.Struct):

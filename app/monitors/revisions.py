@@ -108,7 +108,7 @@ class Revision:
             new = old and {name: None if self.withdraw else row[name] for name in FIGURES}
             if not old and not self.withdraw:
                 outcome = "added"
-            elif old == new:
+            elif not old or (old == new and not self.withdraw):
                 outcome = "unchanged"
             else:
                 outcome = "withdrawn" if self.withdraw else "restated"

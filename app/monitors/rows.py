@@ -23,9 +23,11 @@ from app.reading.roles import ACCOUNT, DATE, MARGIN, PRICE
 from app.reading.upload import Upload
 from app.storage.documents import now
 from app.storage.schema import FIGURES
+from marginproof.analyses.backtest import COUNTS_MISSING_DAYS
 from marginproof.core.warnings import DataWarning
 from marginproof.core.wording import counted
 
+REQUIRED = ("pnl", "margin")  # Blank only under a preset that counts missing days.
 SCHEMA = pa.schema([("date", pa.string()), ("account", pa.string()), *((name, pa.float64()) for name in FIGURES)])
 
 
@@ -84,7 +86,7 @@ def check_like(row: Json, stored: Mapping[Any, Any]) -> None:
         raise ProblemError(f"The monitor's earlier rows {earlier}.", "Send these the same way.", column="account")
     # A column that only some rows have cannot be tested, and its finding would vanish from the verdict.
     for name in FIGURES:
-        if (row[name] is None) != (stored[name] is None):
+        if name not in REQUIRED and (row[name] is None) != (stored[name] is None):
             cause = f"The monitor's other rows have {'no' if stored[name] is None else 'a'} {name}."
             raise ProblemError(cause, "Send the same columns every time.", column=name)
 
@@ -98,8 +100,9 @@ def _rows(intake: Intake, options: BacktestOptions, pairing: Pairing, groups: di
         raise ProblemError(cause, "Send only one of them.", file=pairing.value.file, option=MARGIN.option)
     model = pairing.models[0]
     columns = {"pnl": pairing.value, "margin": model.margin} | {name: c for name, c in model.extras.items() if c.sample}
-    for column in columns.values():
-        _refuse_blanks(column)
+    for name, column in columns.items():
+        if name not in REQUIRED or options.preset not in COUNTS_MISSING_DAYS:
+            _refuse_blanks(column)
     figures = {name: intake.pits(c) if name == PIT.name else intake.numbers(c) for name, c in columns.items()}
     if role is LOSS and not options.loss_positive:
         figures["pnl"] = 0.0 - figures["pnl"]
@@ -108,7 +111,10 @@ def _rows(intake: Intake, options: BacktestOptions, pairing: Pairing, groups: di
     days = np.concatenate([np.asarray(rows.dates) for rows in named.values()]).astype("M8[D]")
     accounts = pa.array([pairing.name_for(label) or "" for label in named])
     whose = np.repeat(np.arange(len(named)), [len(rows.at) for rows in named.values()])
-    amounts = [figures[name][at] if name in figures else pa.nulls(at.size, pa.float64()) for name in FIGURES]
+    amounts = [
+        pa.array(figures[name][at], from_pandas=True) if name in figures else pa.nulls(at.size, pa.float64())
+        for name in FIGURES
+    ]
     return pa.table([pa.array(days).cast(pa.string()), accounts.take(whose), *amounts], schema=SCHEMA)
 
 

@@ -10,6 +10,7 @@ from app.core.documents import Json
 from app.core.problems import ProblemError
 from app.kinds.backtest import accounts
 from app.kinds.backtest.full_battery import in_full
+from app.kinds.backtest.member import member_view
 from app.kinds.backtest.report import OVERVIEW_SERIES, overview
 from app.kinds.kind import Kind
 from app.reports.stored import encode
@@ -54,6 +55,17 @@ def account(run: Mapping[Any, Any], series: Callable[[str], bytes], position: in
     if position >= len(stored.result["series"]):
         raise ProblemError("The run has no such account.", "List its accounts first.", status=404)
     return in_full(stored, position)
+
+
+def for_member(
+    run: Mapping[Any, Any], series: Callable[[str], bytes], member: str | None
+) -> tuple[Mapping[Any, Any], Callable[[str], bytes]]:
+    """The run and its series as that member may see them; without one, as they are."""
+    if member is None:
+        return run, series
+    _check_kind(run)
+    view, stored_name = member_view(dict(run), stored_view(run, series).result, member)
+    return view | {"result": encode(view["result"])}, lambda name: series(stored_name(name) or "")
 
 
 def _check_kind(run: Mapping[Any, Any]) -> None:

@@ -35,12 +35,25 @@ def _weight_of_view(run: Run, in_detail: bool) -> Weight:
 
 
 def report(service: Service, run: Run, **view: Any) -> str:
-    in_detail = view.get("standalone") or view.get("part") is not None
+    in_detail = view.get("standalone") or view.get("part") is not None or view.get("member") is not None
     return service.isolated(_weight_of_view(run, in_detail), _report, dict(run), view)
 
 
 def _report(service: Service, run: Run, view: Json) -> str:
-    return render_report(run, service.series_of(run["id"]), **view)
+    member = view.pop("member", None)
+    seen, series = accounts.for_member(run, service.series_of(run["id"]), member)
+    if member is not None:
+        view |= {"part": None, "query": None}
+    # The id only makes the owner's links: a shared page and a file have none.
+    return render_report({**seen, "id": run["id"]}, series, **view)
+
+
+def member_json(service: Service, run: Run, member: str) -> bytes:
+    return service.isolated(_weight_of_view(run, in_detail=True), _member_json, dict(run), member)
+
+
+def _member_json(service: Service, run: Run, member: str) -> bytes:
+    return run_json(accounts.for_member(run, service.series_of(run["id"]), member)[0])
 
 
 def account(service: Service, run: Run, position: int) -> Json:
@@ -68,9 +81,9 @@ def table_names(service: Service, run: Run) -> list[str]:
     return stored.series(TABLES_SERIES)["names"] if run["abridged"] else list(KINDS[run["kind"]].tables(stored))
 
 
-def write_tables(service: Service, path: Path, run: Run, only: str | None) -> None:
+def write_tables(service: Service, path: Path, run: Run, only: str | None, member: str | None) -> None:
     """One as CSV, or else all as a workbook."""
-    tables = KINDS[run["kind"]].tables(stored_view(run, service.series_of(run["id"])))
+    tables = KINDS[run["kind"]].tables(stored_view(*accounts.for_member(run, service.series_of(run["id"]), member)))
     if only is None:
         exports.write_xlsx(tables, path)
     elif only in tables:

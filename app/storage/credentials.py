@@ -67,17 +67,21 @@ def close_session(connection: Connection, secret: str) -> None:
     connection.execute(delete(sessions).filter_by(secret_hash=hashed(secret)))
 
 
-def create_share(connection: Connection, run_id: str, expires_at: datetime) -> tuple[str, str]:
+def create_share(connection: Connection, run_id: str, expires_at: datetime, member: str | None) -> tuple[str, str]:
     """Its id, and the link's token, which is never shown again."""
     share_id, token = secrets.token_hex(6), secrets.token_hex(32)
     connection.execute(
-        insert(shares).values(id=share_id, run_id=run_id, secret_hash=hashed(token), expires_at=expires_at)
+        insert(shares).values(
+            id=share_id, run_id=run_id, secret_hash=hashed(token), expires_at=expires_at, member=member
+        )
     )
     return share_id, token
 
 
 def list_shares(connection: Connection, run_id: str) -> Sequence[RowMapping]:
-    live = select(shares.c.id, shares.c.expires_at).where(shares.c.run_id == run_id, shares.c.expires_at > now())
+    live = select(shares.c.id, shares.c.expires_at, shares.c.member).where(
+        shares.c.run_id == run_id, shares.c.expires_at > now()
+    )
     return connection.execute(live.order_by(shares.c.expires_at)).mappings().all()
 
 
@@ -85,7 +89,7 @@ def revoke_share(connection: Connection, run_id: str, share_id: str) -> bool:
     return connection.execute(delete(shares).filter_by(run_id=run_id, id=printable(share_id))).rowcount > 0
 
 
-def shared_run(connection: Connection, token: str) -> Row[str, str] | None:
-    """The workspace and id of the run that a live link opens."""
-    query = select(runs.c.workspace, runs.c.id).join(shares)
+def shared_run(connection: Connection, token: str) -> Row[str, str, str | None] | None:
+    """The workspace and id of the run that a live link opens, and the member that it is confined to."""
+    query = select(runs.c.workspace, runs.c.id, shares.c.member).select_from(runs).join(shares)
     return connection.execute(query.where(shares.c.secret_hash == hashed(token), shares.c.expires_at > now())).first()

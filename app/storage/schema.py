@@ -126,6 +126,7 @@ shares = Table(
     Column("run_id", Text, ForeignKey("runs.id", ondelete="CASCADE"), nullable=False, index=True),
     Column("secret_hash", Text, nullable=False, unique=True),
     Column("expires_at", Moment, nullable=False),
+    Column("member", Text),
 )
 
 audit = Table(

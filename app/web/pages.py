@@ -7,7 +7,6 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
 from app.core.options import describe_options
-from app.core.problems import ProblemError
 from app.kinds import KINDS
 from app.kinds.backtest.accounts import AccountQuery
 from app.reports.html import render
@@ -16,9 +15,9 @@ from app.runs.service import Service
 from app.storage import runs
 from app.web.attachments import attachment, saved_as
 from app.web.dependencies import Anyone, Reader, TheService, Writer, kind_named
+from app.web.results import Member
 from app.web.runs import run_response
 from app.web.submissions import read_submission
-from marginproof.core.wording import quoted
 
 router = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
 
@@ -30,13 +29,20 @@ def see_other(path: str) -> Response:
 
 
 @router.get("/")
-def home(caller: Reader, service: TheService, kind: str = "backtest") -> str:
+def home(caller: Reader, service: TheService, kind: str = "backtest", preset: str | None = None) -> str:
     chosen = kind_named(kind)
     with service.database.read() as connection:
         recent = runs.newest(connection, caller.workspace, RECENT_RUNS) if caller.may_list else []
     fields = describe_options(chosen.options)
     return render(
-        "home.html", kind=chosen, kinds=KINDS, fields=fields, recent=recent, settings=service.settings, viewer=caller
+        "home.html",
+        kind=chosen,
+        kinds=KINDS,
+        fields=fields,
+        recent=recent,
+        settings=service.settings,
+        viewer=caller,
+        chosen={"preset": preset},
     )
 
 
@@ -51,21 +57,21 @@ async def start(kind: str, request: Request, caller: Writer, service: TheService
 @router.post("/examples/{kind}/{example}")
 def start_example(kind: str, example: str, caller: Writer, service: TheService) -> Response:
     chosen = kind_named(kind)
-    found = next((each for each in chosen.examples if each.name == example), None)
-    if not found:
-        raise ProblemError(f"There is no example {quoted(example)}.", "Choose one on the home page.", status=404)
+    found = chosen.example(example)
     run_id = service.submit(caller, chosen, chosen.options.parse(found.options), found.uploads())
     return see_other(f"/runs/{run_id}")
 
 
 @router.get("/templates/{kind}.csv")
-def template(kind: str, _: Anyone) -> Response:
+def template(kind: str, _: Anyone, example: str | None = None) -> Response:
     chosen = kind_named(kind)
-    return attachment(chosen.template(), f"{chosen.name}-template-simulated.csv", "text/csv")
+    found = chosen.example(example) if example else chosen.examples[0]
+    return attachment(found.template(), f"{found.name if example else chosen.name}-template-simulated.csv", "text/csv")
 
 
 class ReportView(AccountQuery, frozen=True):
     part: str | None = None
+    member: Member = None
 
 
 TheView = Annotated[ReportView, Query()]
@@ -74,17 +80,29 @@ TheView = Annotated[ReportView, Query()]
 def run_page(service: Service, workspace: str, run_id: str, view: ReportView, **variables: Any) -> str:
     run = service.run(workspace, run_id)
     if run["status"] == "succeeded":
-        return downloads.report(service, run, part=view.part, query=view.model_dump(exclude={"part"}), **variables)
+        return downloads.report(
+            service,
+            run,
+            part=view.part,
+            member=view.member,
+            query=view.model_dump(exclude={"part", "member"}),
+            **variables,
+        )
     return render("failed.html" if run["error"] else "progress.html", run=run, kind=KINDS[run["kind"]], **variables)
 
 
-def report_file(service: Service, workspace: str, run_id: str, part: str | None) -> Response:
-    page = downloads.report(service, service.succeeded_run(workspace, run_id), part=part, standalone=True)
+def report_file(service: Service, workspace: str, run_id: str, part: str | None, member: str | None) -> Response:
+    page = downloads.report(
+        service, service.succeeded_run(workspace, run_id), part=part, member=member, standalone=True
+    )
     return attachment(page, f"marginproof-{run_id[:8]}.html", "text/html")
 
 
-def json_file(service: Service, workspace: str, run_id: str) -> Response:
+def json_file(service: Service, workspace: str, run_id: str, member: str | None) -> Response:
     name = f"marginproof-{service.state(workspace, run_id)['id'][:8]}.json"
+    if member is not None:
+        document = downloads.member_json(service, service.succeeded_run(workspace, run_id), member)
+        return attachment(document, name, "application/json")
     return run_response(service, workspace, run_id, headers=saved_as(name))
 
 
@@ -94,13 +112,15 @@ def report(run_id: str, view: TheView, caller: Reader, service: TheService) -> s
 
 
 @router.get("/runs/{run_id}/report.html")
-def download_report(run_id: str, caller: Reader, service: TheService, part: str | None = None) -> Response:
-    return report_file(service, caller.workspace, run_id, part)
+def download_report(
+    run_id: str, caller: Reader, service: TheService, part: str | None = None, member: Member = None
+) -> Response:
+    return report_file(service, caller.workspace, run_id, part, member)
 
 
 @router.get("/runs/{run_id}/report.json")
-def download_json(run_id: str, caller: Reader, service: TheService) -> Response:
-    return json_file(service, caller.workspace, run_id)
+def download_json(run_id: str, caller: Reader, service: TheService, member: Member = None) -> Response:
+    return json_file(service, caller.workspace, run_id, member)
 
 
 @router.post("/runs/{run_id}/delete")

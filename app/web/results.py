@@ -19,6 +19,7 @@ from app.web.openapi import PROBLEMS, file_response
 
 router = APIRouter(prefix="/api/v1/runs/{run_id}", tags=["results"], responses=PROBLEMS)
 
+Member = Annotated[str | None, Query(max_length=500, description="Only this account's detail, and the house's totals.")]
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -54,18 +55,18 @@ def list_tables(run_id: str, caller: Reader, service: TheService) -> list[str]:
 
 
 @router.get("/tables.xlsx", summary="Export every table as a workbook", **file_response(XLSX))
-def export_workbook(run_id: str, caller: Reader, service: TheService) -> Response:
-    return _export(service, service.succeeded_run(caller.workspace, run_id), None)
+def export_workbook(run_id: str, caller: Reader, service: TheService, member: Member = None) -> Response:
+    return export(service, service.succeeded_run(caller.workspace, run_id), None, member)
 
 
 @router.get("/tables/{table}.csv", summary="Export one table as CSV", **file_response("text/csv"))
-def export_table(run_id: str, table: str, caller: Reader, service: TheService) -> Response:
-    return _export(service, service.succeeded_run(caller.workspace, run_id), table)
+def export_table(run_id: str, table: str, caller: Reader, service: TheService, member: Member = None) -> Response:
+    return export(service, service.succeeded_run(caller.workspace, run_id), table, member)
 
 
-def _export(service: Service, run: Mapping[Any, Any], table: str | None) -> Response:
+def export(service: Service, run: Mapping[Any, Any], table: str | None, member: str | None) -> Response:
     ending, media_type = (
         (".xlsx", XLSX) if table is None else (f"-{re.sub(r'[^a-z0-9_-]', '', table)[:60]}.csv", "text/csv")
     )
     name, weight = f"marginproof-{run['id'][:8]}{ending}", downloads.weight_of_tables(run)
-    return written_attachment(service, weight, name, media_type, downloads.write_tables, dict(run), table)
+    return written_attachment(service, weight, name, media_type, downloads.write_tables, dict(run), table, member)

@@ -122,11 +122,12 @@ class Declaration:
 
 
 def checked(
-    budget_parts: float = 1, /, **rules: Rule
+    budget_parts: float = 1, with_defaults: Callable[[dict[str, Any]], dict[str, Any]] | None = None, /, **rules: Rule
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Check a function's arguments against `rules`, SHARED_RANGES and its Literal types before each call.
 
-    `budget_parts` is the error budget over the share of it that one simulated test gets.
+    `budget_parts` is the error budget over the share of it that one simulated test gets. `with_defaults` fills in
+    arguments whose defaults depend on others.
     """
 
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -140,6 +141,7 @@ def checked(
         @wraps(function)
         def checking(*positional: Any, **keywords: Any) -> Result:
             given = signature.bind(*positional, **keywords).arguments
+            given = with_defaults(given) if with_defaults else given
             return function(**declaration.check(given))  # type: ignore[call-arg]
 
         checking.declaration = declaration  # type: ignore[attr-defined]

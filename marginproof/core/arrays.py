@@ -14,13 +14,26 @@ Flags = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
 
+def as_floats(values: Any) -> Floats:
+    """A masked value becomes NaN, where NumPy would use whatever lies under the mask."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.ma.filled(values.astype(np.float64), np.nan)
+    if pandas_index(values) is not None:
+        return values.to_numpy(np.float64, na_value=np.nan)
+    return np.asarray(values, dtype=np.float64)
+
+
 def as_numbers(name: str, values: Any, *shapes: str, missing: bool = False) -> Floats:
     """Each of `shapes` names the axes of one that is allowed, as in "dates × paths". NaN passes only if `missing`."""
     remedy = f"Pass an array of numbers: {' or '.join(shapes)}."
     try:
-        array = np.asarray(values, dtype=np.float64)
+        array = as_floats(values)
     except (TypeError, ValueError) as error:
         raise InputError(name, "It is ragged, or holds values that are not numbers.", remedy) from error
+    if array.shape[1:] == (1,) and all("×" not in shape for shape in shapes):
+        array = array[:, 0]
+    if array.ndim == 2 and name == "margin" and hasattr(values, "columns") and shapes == ("days",):
+        remedy = "For rival models use compare_margins, and for several accounts backtest_accounts."
     if array.ndim not in [shape.count("×") + 1 for shape in shapes] or not array.size:
         raise InputError(name, f"Its shape is {array.shape}.", remedy)
     if missing:

@@ -2,12 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from marginproof.core.arrays import Floats
 from marginproof.core.pvalues import simulated_p_value
 
+if TYPE_CHECKING:
+    from marginproof.core.warnings import DataWarning
+
 Outcome = Literal["fail", "conservative", "inconclusive", "pass"]
+
+
+class Result:
+    """What an analysis returns. Its class variables are parts that it may carry beside its fields.
+
+    They are no fields, so that a result still compares, and converts to JSON, as plain figures.
+    """
+
+    warnings: ClassVar[tuple["DataWarning", ...]] = ()
+
+    def carrying(self, **parts: Any) -> Self:
+        vars(self).update(parts)
+        return self
 
 
 @dataclass(frozen=True, kw_only=True)

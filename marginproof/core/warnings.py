@@ -1,12 +1,14 @@
 """Warnings about data, whose codes docs/warnings.md lists, and what they do to a verdict."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from marginproof.core.results import Verdict
+from marginproof.core.results import Result, Verdict
 from marginproof.core.wording import listed
 
+AnyResult = TypeVar("AnyResult", bound=Result)
 AnyVerdict = TypeVar("AnyVerdict", bound=Verdict)
 
 # By the warning's code.
@@ -45,6 +47,14 @@ def unless_implausible(verdict: AnyVerdict, warning_codes: Iterable[str], counts
     return replace(
         verdict, outcome="inconclusive", summary=f"{summary} As read: {counts}" if counts else summary, remarks=()
     )
+
+
+def with_warnings(result: AnyResult, warnings: Sequence[DataWarning]) -> AnyResult:
+    """The result with these, and with its verdict withheld if they show that the data cannot be right."""
+    judged: Any = result
+    codes = [warning.code for warning in warnings if warning.prominent]
+    verdict = unless_implausible(judged.verdict, codes, judged.tally.sentence if hasattr(result, "tally") else "")
+    return copy(result).carrying(verdict=verdict, warnings=(*result.warnings, *warnings))
 
 
 def warning_for_some(code: str, messages: Mapping[str, str], total: int, *fixes: dict[str, str]) -> DataWarning:

@@ -8,7 +8,8 @@ def counted(count: int, noun: str) -> str:
 def short_number(value: float, decimals: int = 1) -> str:
     if 0 < abs(value) < 1:
         return f"{value:.{decimals + 1}g}"
-    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def percent(share: float) -> str:

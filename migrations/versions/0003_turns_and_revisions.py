@@ -1,4 +1,4 @@
-"""Owners and sizes of runs, the workers' heartbeats, and monitor rows by revision."""
+"""Owners and sizes of runs, the workers' heartbeats, monitor rows by revision, and members' links."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -13,6 +13,7 @@ def upgrade() -> None:
     _runs()
     _monitors()
     _monitor_rows()
+    op.add_column("shares", sa.Column("member", sa.Text))
     op.create_table(
         "workers",
         sa.Column("id", sa.Text, primary_key=True),

@@ -61,6 +61,10 @@ def houses_of(result: Json) -> list[Json]:
     return [result["global"], *result["further_globals"]] if result["global"] else []
 
 
+def remedies_of(result: Json) -> list[Json]:
+    return [result["remedy"], *result["further_remedies"]] if result.get("remedy") else []
+
+
 def fails_only_alone(run: Stored, series: Json) -> bool:
     """Whether it fails on its own, but not once the number of series is allowed for."""
     unnamed = (series["adjusted_p_value"] or 0) > run.options["significance"]
@@ -116,5 +120,7 @@ def summary_of(result: Json) -> Json:
         "verdict": shortened(result["verdict"]),
         "global": houses[0] if houses else None,
         "further_globals": houses[1:],
+        "rules": [rule for rule in result.get("rules", []) if rule["account"] is None],
+        "further_remedies": [remedy | {"candidates": []} for remedy in result.get("further_remedies", [])],
         "series_count": len(result["series"]),
     }

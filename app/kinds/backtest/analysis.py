@@ -12,11 +12,13 @@ import marginproof
 from app.core.documents import Json
 from app.kinds.backtest.house import House, HouseDay
 from app.kinds.backtest.options import BacktestOptions
+from app.kinds.backtest.remedies import SeriesRemedy, with_remedies, without_a_margin
+from app.kinds.backtest.rules import with_rules
 from app.kinds.backtest.series import DailySeries, Side, series_names
 from app.kinds.kind import Analysis
 from app.reading.dates import date_labels
 from marginproof import AccountsResult, BacktestResult, Comparison, TestResult, Verdict
-from marginproof.analyses.backtest import combine_backtests
+from marginproof.analyses.backtest import PooledDisclosure, Rule, combine_backtests
 from marginproof.core.arrays import Flags
 from marginproof.core.progress import Progress, stages, steps
 from marginproof.core.warnings import unless_implausible
@@ -32,6 +34,7 @@ class SeriesResult(BacktestResult):
     model: str
     side: Side
     basis: str | None  # The header of its P&L, where there are several.
+    is_total: bool = False  # Of the other accounts, and so kept out of what is pooled.
     flags_only: bool  # If so, nothing is known of amounts.
     super_confidence: float | None
     first_date: str | None
@@ -69,6 +72,10 @@ class BacktestDocument(BaseModel):
     global_: GlobalResult | None = Field(alias="global")
     further_globals: list[GlobalResult] = Field(description="With several models or sides, those after the first.")
     comparisons: list[RivalModels] = []
+    rules: list[Rule] = Field([], description="With a preset. A summary keeps those that name no account.")
+    disclosures: list[PooledDisclosure] = Field([], description="A clearing house's, at each quarter-end.")
+    remedy: SeriesRemedy | None = Field(None, description="With challengers.")
+    further_remedies: list[SeriesRemedy] = Field([], description="Those of further sides, models or failing accounts.")
 
 
 def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progress) -> Analysis:
@@ -77,16 +84,22 @@ def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progr
     results: list[BacktestResult | AccountsResult] = []
     groups = _grouped(series, lambda one: (one.terms, one.is_total))
     heat_maps: Json = {}
-    testing, comparing = stages(progress, [97, 3])
+    to_remedy: dict[DailySeries, bool] = {}  # Whether each fails.
+    testing, comparing, searching = stages(progress, [97, 3, 50 * options.challengers])
     for group, report in zip(groups, stages(testing, [len(group) for group in groups]), strict=True):
         first = group[0]
         super_confidence = next(filter(None, (one.super_confidence for one in group)), None)
         parameters = options.parameters(first.confidence, super_confidence, first.horizon)
-        arguments: Json = vars(parameters) | {"progress": report} | ({"dq_regressors": ()} if first.flags_only else {})
+        arguments: Json = (
+            vars(parameters)
+            | {"progress": report, "check_data": False}
+            | ({"dq_regressors": ()} if first.flags_only else {})
+        )
         if len(group) == 1:
             arguments |= first.extras
             result = marginproof.backtest(first.pnl, first.margin, dates=first.dates, **arguments)
             labelled[first] = _labelled(result, first, None)
+            to_remedy[first] = result.verdict.outcome == "fail"
             results.append(result)
             continue
         house = House.of(group)
@@ -96,19 +109,31 @@ def analyse(series: list[DailySeries], options: BacktestOptions, progress: Progr
         heat_maps[f"accounts-{len(houses)}"] = house.heat_map()
         houses.append(_global_result(house, tested))
         results.append(tested)
+        by_name = dict(zip(house.names, group, strict=True))
+        to_remedy |= {by_name[name]: True for name in (house.names if first.is_built else tested.to_remedy)}
 
     pooled = "the other accounts" if any(one.is_total for one in series) else None
     keys = [vars(group[0]) | ({"account": pooled} if len(group) > 1 else {}) for group in groups]
     verdict, counts = combine_backtests(dict(zip(series_names(keys), results, strict=True)), options.significance)
     stored = {str(position): _days(one, labelled[one].days.stressed) for position, one in enumerate(series)}
-    document = {
-        "verdict": verdict,
-        "series": [labelled[one] for one in series],
-        "global": houses[0] if houses else None,
-        "further_globals": houses[1:],
-        "comparisons": _comparisons(series, options, comparing),
-    }
-    return Analysis(BacktestDocument.model_validate(document), stored | heat_maps, counts=counts)
+    rules, pictures, warnings = with_rules(series, options)
+    remedies, candidates, doubts = with_remedies(series, to_remedy, searching) if options.challengers else ({}, {}, [])
+    if series[0].is_built:
+        verdict = without_a_margin(verdict, remedies["remedy"])
+    document = (
+        rules
+        | remedies
+        | {
+            "verdict": verdict,
+            "series": [labelled[one] for one in series],
+            "global": houses[0] if houses else None,
+            "further_globals": houses[1:],
+            "comparisons": _comparisons(series, options, comparing),
+        }
+    )
+    return Analysis(
+        BacktestDocument.model_validate(document), stored | heat_maps | pictures | candidates, warnings + doubts, counts
+    )
 
 
 def _grouped(series: list[DailySeries], key: Callable[[DailySeries], Hashable]) -> list[list[DailySeries]]:
@@ -163,12 +188,12 @@ def _comparisons(series: list[DailySeries], options: BacktestOptions, progress: 
 
 def _labelled(result: BacktestResult, series: DailySeries, adjusted_p_value: float | None) -> SeriesResult:
     first, last = (None, None) if series.dates is None else _period(series.dates[0], series.dates[-1])
-    identity = _parts(series, "account", "model", "side", "basis", "flags_only", "super_confidence")
+    identity = _parts(series, "account", "model", "side", "basis", "is_total", "flags_only", "super_confidence")
     figures = _parts(_without_amounts(result) if series.flags_only else result, *FIGURES)
     if series.warning_codes:
         figures["verdict"] = unless_implausible(result.verdict, series.warning_codes, result.tally.sentence)
     labels: Json = {"first_date": first, "last_date": last, "adjusted_p_value": adjusted_p_value}
-    return SeriesResult(**figures, **identity, **labels).with_days(result.days)
+    return SeriesResult(**figures, **identity, **labels).carrying(days=result.days)
 
 
 @lru_cache(maxsize=256)
@@ -185,6 +210,7 @@ def _without_amounts(result: BacktestResult) -> BacktestResult:
     return replace(
         result,
         margin_factor=None,
+        addon_to_target=None,
         disclosure=replace(result.disclosure, largest_uncovered_loss=None, average_uncovered_loss=None),
         procyclicality=replace(result.procyclicality, **unknown),
     )

@@ -1,10 +1,12 @@
 """Each account's P&L beside each of its margins, day by day."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from app.kinds.backtest.columns import MODEL
+from app.kinds.backtest.histories import history_of
 from app.kinds.backtest.margins import Margins
 from app.kinds.backtest.moves import pnl_by_side
 from app.kinds.backtest.options import BacktestOptions
@@ -12,12 +14,15 @@ from app.kinds.backtest.pairing import Model, Pairing
 from app.kinds.backtest.scenarios import Scenarios
 from app.kinds.backtest.series import DailySeries
 from app.kinds.backtest.splits import Split, Splits
+from app.kinds.backtest.theoretical import theoretical_beside
 from app.reading.alignment import Source
 from app.reading.cells import Column
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
+from app.reading.prices.series import in_period
 from app.reading.roles import MARGIN, PRICE
-from marginproof.analyses.backtest import usable_days, why_unusable
+from marginproof.analyses.backtest import Attribution, usable_days, why_unusable
+from marginproof.core.arrays import Floats
 from marginproof.core.wording import counted, listed, quoted
 
 NO_MARGIN = "no margin for that day"
@@ -64,8 +69,20 @@ def _of_account(
     priced, wanted = intake.role_of[value] is PRICE, [margins.sides(model, value, days) for model in pairing.models]
     sides = pnl_by_side(intake, options, value, days, label or value.name, set().union(*wanted) or {"long"})
     usable, unmargined = ~np.isnan(next(iter(sides.values()))), 0
+    every_day = np.arange(usable.size) if days.rows.dates is None else days.rows.dates
+    # A day without a price is one on which the market was closed.
+    due = every_day[usable if priced else in_period(days, options.start, options.end)]
+    theoretical = theoretical_beside(intake, options, pairing, days)
+    attribution = (
+        None if theoretical is None else Attribution.of(every_day, sides.get("long", theoretical * np.nan), theoretical)
+    )
     for model, side in ((model, side) for model, own in zip(pairing.models, wanted, strict=True) for side in own):
-        if model.from_scenarios:
+        history = partial(history_of, intake, options, value, days, side, margins.levels.of[model.margin])
+        extras: dict[str, Floats]
+        if model.is_built:
+            past, places = history()
+            margin, extras = np.append(past.in_money(past.filtered()), np.nan)[places], {}
+        elif model.from_scenarios:
             margin, extras = margins.from_scenarios(model, days, label, priced, sides[side], side)
         elif model.from_flags:
             margin, extras = np.ones(usable.size), {}
@@ -93,6 +110,10 @@ def _of_account(
             margin_column=model.margin,
             at=days.rows.at[keep],
             place=place,
+            history=history if options.challengers and not model.from_flags else None,
+            is_built=model.is_built,
+            due=due,
+            attribution=attribution,
             span=options.span,
             from_prices=priced,
             both_sides=len(sides) > 1,

@@ -89,6 +89,9 @@ HORIZON = Role(
 )
 SIDE = Role("side", "Side", "Splits the rows into long and short.", "label", alone="side,direction,position,tail")
 
+THEORETICAL = Role("theoretical", "Risk-theoretical P&L", "With preset frtb, the risk model's own P&L.")
+POSITION = Role("position", "Position", "With challengers, the size of the book before each day.")
+
 ROLES = (
     DATE,
     ACCOUNT,
@@ -106,4 +109,6 @@ ROLES = (
     MODEL,
     HORIZON,
     SIDE,
+    THEORETICAL,
+    POSITION,
 )

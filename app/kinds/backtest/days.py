@@ -23,6 +23,7 @@ class Days:
     @classmethod
     def load(cls, run: Stored, position: int) -> "Days":
         stored: Json = run.series(str(position))
+        dates = np.array(stored["date"], "M8[s]") if stored["date"] else None
         return cls(
             labels=np.array(stored["date"] or range(1, len(stored["pnl"]) + 1)),
             pnl=np.array(stored["pnl"], dtype=float),
@@ -30,7 +31,7 @@ class Days:
             super_margin=np.array(stored["super_margin"], dtype=float) if "super_margin" in stored else None,
             hit_days=np.flatnonzero(stored["exceedance"]),
             stressed=np.array(stored["stressed"], dtype=bool) if "stressed" in stored else None,
-            rolling_coverage=rolling_coverage(np.array(stored["exceedance"], dtype=bool)),
+            rolling_coverage=rolling_coverage(np.array(stored["exceedance"], dtype=bool), dates),
         )
 
     @property

@@ -27,4 +27,5 @@ def in_full(run: Stored, position: int) -> Json:
     if series["flags_only"]:
         amounts = {"pnl": -2.0 * np.array(days["exceedance"]), "margin": np.ones(len(days["exceedance"]))}
         arguments = arguments | {"dq_regressors": ()}
-    return series | {"tests": msgspec.json.decode(encode(marginproof.backtest(**amounts, **arguments).tests))}
+    result = marginproof.backtest(**amounts, **arguments, dates=days["date"], check_data=False)
+    return series | msgspec.json.decode(encode({"tests": result.tests, "largest_rises": result.largest_rises}))

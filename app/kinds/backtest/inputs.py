@@ -23,6 +23,7 @@ from app.kinds.kind import Prepared
 from app.kinds.work import Size
 from app.reading.dates import date_labels
 from app.reading.intake import Intake
+from app.reading.roles import MARGIN
 from marginproof.core.arguments import Default
 from marginproof.core.wording import counted, listed, quoted
 
@@ -54,6 +55,9 @@ def prepare(intake: Intake, given: BacktestOptions) -> Prepared:
 
 
 def _check_something_is_left(intake: Intake, series: list[DailySeries]) -> None:
+    if not series and getattr(intake.options, "challengers", False) and not intake.columns(MARGIN):
+        cause = "There are too few days to build a margin: the standard models need 250 to start."
+        raise ProblemError(cause, "Send three years or more, or add your own margin.", file=intake.tables[0].file)
     if not series:
         reasons = listed([f"{counted(count, 'row')} with {reason}" for reason, count in intake.left_out.items()])
         raise ProblemError(

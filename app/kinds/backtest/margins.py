@@ -161,7 +161,7 @@ class Margins:
     def _share(self, model: Model, value: Column, days: Source) -> float | None:
         """What one unit of the margin is of the price, or of a return; None if it is in the P&L's own unit."""
         column, unit = model.margin, self.options.margin_unit
-        if model.from_scenarios or model.from_flags:
+        if model.from_scenarios or model.from_flags or model.is_built:
             return None
         if self.intake.role_of[value] is not PRICE:
             return 0.01 if unit == "percent" and not any("%" in cell for cell in column.sample) else None

@@ -1,6 +1,7 @@
 """One account's P&L, from its P&L, losses or prices, over one day or over the horizon."""
 
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from app.reading.prices.series import OUTSIDE_PERIOD, in_period, no_value, read_
 from app.reading.roles import PRICE
 from marginproof import horizon_pnl
 from marginproof.core.arrays import Flags, Floats
+from marginproof.core.periods import unbroken_periods
 
 
 def pnl_by_side(
@@ -46,7 +48,9 @@ def pnl_by_side(
     sides = {side: values if side == "long" else 0.0 - values for side in tested}
     faults = {OUTSIDE_PERIOD: ~wanted} | faults
     if options.horizon > 1 and (options.build_pnl or role is PRICE):
-        sides = {key: horizon_pnl(pnl, options.horizon, worst_loss=options.worst_loss) for key, pnl in sides.items()}
+        periods = unbroken_periods(None if days.rows.dates is None else days.rows.dates[open_days])
+        over_horizon = partial(horizon_pnl, horizon=options.horizon, worst_loss=options.worst_loss)
+        sides = {key: np.concatenate([over_horizon(pnl[period]) for period in periods]) for key, pnl in sides.items()}
         faults["a horizon that meets a gap or the end of the data"] = np.isnan(next(iter(sides.values())))
         if not options.overlapping:
             first = int(role is PRICE)

@@ -1,5 +1,5 @@
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -12,9 +12,21 @@ from app.reading.prices.margin_units import MarginUnit, margin_unit_option
 from app.reading.roles import options_with_columns
 from marginproof import PRESETS, InputError
 from marginproof.analyses.backtest import Parameters
-from marginproof.core.arguments import SHARED_RANGES
+from marginproof.core.arguments import SHARED_RANGES, from_arguments
+from marginproof.core.periods import Preset
 
 Level = Annotated[float, Field(**limits_of(SHARED_RANGES["confidence"])), Confidence]
+
+
+PRESET_LABELS = {
+    "emir-etd": "Clearing house: EU, exchange-traded",
+    "emir-otc": "Clearing house: EU, over the counter",
+    "cftc-futures": "Clearing house: US, futures",
+    "cftc-swaps": "Clearing house: US, swaps",
+    "bilateral": "Uncleared derivatives",
+    "frtb": "Trading desk",
+    "ucits": "Fund",
+}
 
 
 def _as_levels(value: Any) -> Any:
@@ -35,8 +47,15 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         group="Main",
     )
     horizon: int = argument("Horizon", "The days that each P&L and margin cover.", group="Main")
-    preset: Literal["emir-etd", "emir-otc", "cftc-futures", "cftc-swaps", "bilateral"] | None = option(
-        None, "Regulatory preset", "Sets confidence and horizon where you leave them out.", group="Main"
+    preset: Preset | None = option(
+        None,
+        "Who you are",
+        "Adds your regime's figures, and sets confidence and horizon where you leave them out.",
+        group="Main",
+        labels=PRESET_LABELS,
+    )
+    addon_threshold: float | None = argument(
+        "Add-on threshold", "With a preset, the add-on that reaches green counts as not met above this amount."
     )
 
     infer_horizon: bool = option(
@@ -94,6 +113,11 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     tests: Literal["all", "verdict"] = argument(
         "Tests", "With verdict, only those that decide it; an account's others are run when it is opened."
     )
+    challengers: bool = argument(
+        "Find a remedy",
+        "Set standard margins beside yours, and name the cheapest that holds. Needs no margin.",
+        group="Main",
+    )
     simulations: int = argument("Simulations", "Draws behind each simulated p-value.")
     benchmark: Text | None = option(None, "Benchmark", "The margin that rivals are tested against; else the first.")
     dq_lags: int = argument("DQ lags", "Past exceedances in the DQ test.")
@@ -119,17 +143,33 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
         given: dict[str, Any] = {name: level for name, level in levels.items() if level}
         # The reader has turned round any margin that was written as negative.
         given |= {"horizon": horizon or self.horizon, "margin_sign": "positive"}
-        return Parameters(**self.arguments() | given)
+        return from_arguments(Parameters, self.arguments() | given)
+
+    @classmethod
+    def changed(cls, earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> Self:
+        """What the earlier options had filled in gives way to the changes that it followed from."""
+        follow = {"preset": ("confidence", "horizon", "infer_horizon"), "horizon": ("infer_horizon",)}
+        stale = {
+            name
+            for cause, names in follow.items()
+            if changes.get(cause, earlier.get(cause)) != earlier.get(cause)
+            for name in names
+        }
+        return cls.parse({name: value for name, value in earlier.items() if name not in stale} | dict(changes))
 
     def arguments(self, function: Callable[..., Any] | None = None) -> dict[str, Any]:
-        return Options.arguments(self.model_copy(update={"confidence": self.common_confidence}), function)
+        read = {"confidence": self.common_confidence, "side": None, "margin_lag": None}  # The reader applies these.
+        return Options.arguments(self.model_copy(update=read), function)
 
     @model_validator(mode="before")
     @classmethod
     def _with_preset(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        given = dict(PRESETS.get(str(given.get("preset")), {})) | given
+        preset = dict(PRESETS.get(str(given.get("preset")), {}))
+        if given.get("preset") == "frtb":  # It has two levels, which the file tells apart.
+            del preset["confidence"]
+        given = preset | given
         # Stored options hold every default, and so would no longer show that the horizon was chosen.
         return {"infer_horizon": "horizon" not in given} | given
 

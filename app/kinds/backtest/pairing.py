@@ -19,10 +19,13 @@ from app.reading.ordering import Rows
 from app.reading.roles import ACCOUNT, MARGIN, PRICE, Role
 from app.reading.table import Table
 from app.reading.vocabulary import words_of
+from marginproof.analyses.backtest import CLEARING_PRESETS
 from marginproof.core.arguments import Default
 
 EXTRA_ROLES = (SUPER_MARGIN, ES, PIT)
+BUILT = "filtered historical simulation"
 MAX_PAIRS = 100_000
+CORE_WORDS = {"core", "base", "market"}
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,14 @@ class Model:
     side: Side | None = None  # Where the header says which position the margin is for.
     from_scenarios: bool = False
     from_flags: bool = False
+    is_built: bool = False  # There is no margin, and a standard one stands in. Its column is the P&L's.
 
     def header_of(self, column: Column) -> str:
-        return "" if self.from_scenarios else re.sub(re.escape(self.owner), "", column.name, count=1, flags=re.I)
+        return (
+            ""
+            if self.from_scenarios or self.is_built
+            else re.sub(re.escape(self.owner), "", column.name, count=1, flags=re.I)
+        )
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,12 @@ def pair_columns(intake: Intake, scenarios: Scenarios | None = None, *, several_
 
 def _pair(intake: Intake, table: Table | None, derived: list[Model], several_pnls: bool) -> list[Pairing]:
     values, margins = value_columns(intake, table), intake.columns(MARGIN, table)
+    if not (margins or derived) and getattr(intake.options, "challengers", False):
+        several = len(values) > 1
+        return [
+            Pairing(value.name if several else None, value, [Model(BUILT, value, {}, is_built=True)])
+            for value in values
+        ]
     if not (margins or derived):
         raise intake.missing(MARGIN, table)
     pairings = _wide(intake, values, margins, table)
@@ -209,12 +223,13 @@ def _every_margin(
         raise ProblemError(cause, remedy, file=values[0].file, option=PNL.option)
     totals = [margin for margin in margins if {"total", "gesamt", "totale"} & set(words_of(margin.name))]
     if totals and len(totals) < len(margins) and not intake.is_chosen(MARGIN):
+        # A clearing house also backtests the part that covers market risk.
+        wants_core = getattr(intake.options, "preset", None) in CLEARING_PRESETS
+        totals += [m for m in margins if wants_core and m not in totals and CORE_WORDS & set(words_of(m.name))]
         parts = [margin for margin in margins if margin not in totals]
-        intake.warn(
-            "margin_parts",
-            f"{names_of(parts)} taken as parts of {names_of(totals)}. See margin_column.",
-            *intake.fixes(MARGIN, parts),
-        )
+        if parts:
+            message = f"{names_of(parts)} taken as parts of {names_of(totals)}. See margin_column."
+            intake.warn("margin_parts", message, *intake.fixes(MARGIN, parts))
         intake.release(parts)
         margins = totals
     models = _rivals(intake, values[0], margins, table, among=margins) + derived

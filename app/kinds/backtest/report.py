@@ -7,9 +7,11 @@ from app.kinds.backtest.days import Days
 from app.kinds.backtest.full_battery import in_full
 from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
+from app.kinds.backtest.remedy_report import remedy_view
+from app.kinds.backtest.rules_report import rules_view
 from app.kinds.backtest.series import series_names
 from app.reports.findings import finding_titles, rests_on_old_evidence
-from app.reports.selection import shown
+from app.reports.selection import MAX_IN_A_FILE, shown
 from app.reports.stored import Stored
 from marginproof.analyses.backtest import GLOBAL_TESTS, described_tests
 
@@ -22,7 +24,8 @@ OVERVIEW_SERIES = "~overview"
 
 def report(run: Stored) -> Json:
     every = run.result.get("series", [])
-    several = len(every) != 1 and run.part is None
+    member = run.result.get("member")
+    several = len(every) != 1 and run.part is None and not member
     query = AccountQuery(limit=MAX_ROWS_IN_A_FILE) if run.standalone else AccountQuery(**run.query)
     digest = None
     if several:
@@ -32,6 +35,9 @@ def report(run: Stored) -> Json:
     houses, names = houses_of(run.result), series_names(every)
     return {
         "overview": digest,
+        "member": member,
+        "regime": digest["regime"] if digest else rules_view(run, None if run.part is None else every[_shown(run)[0]]),
+        "remedy": digest["remedy"] if digest else remedy_view(run, None if run.part is None else _shown(run)[0]),
         "query": query,
         "house_names": series_names(houses),
         "houses": houses if digest else [],
@@ -53,6 +59,8 @@ def overview(run: Stored, rows: list[Json]) -> Json:
         "heat_maps": [accounts_by_date(run.series(f"accounts-{at}")) for at in range(len(houses_of(run.result)))],
         "comparisons": _comparisons(run),
         "finding_titles": finding_titles(every),
+        "regime": rules_view(run),
+        "remedy": remedy_view(run),
         "flags_only": bool(every[0].get("flags_only")),
     }
 
@@ -60,6 +68,8 @@ def overview(run: Stored, rows: list[Json]) -> Json:
 def _shown(run: Stored) -> list[int]:
     """The page of several series is an overview alone; the downloaded file cannot link, so it holds the worst too."""
     every = run.result.get("series", [])
+    if run.result.get("member"):
+        return list(range(len(every)))[:MAX_IN_A_FILE]
     return [] if len(every) != 1 and run.part is None and not run.standalone else sorted(shown(run, every))
 
 

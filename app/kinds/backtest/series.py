@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from app.reading.cells import Column
 from app.reading.dates import Times
-from marginproof.analyses.backtest import MarginSeries
+from marginproof.analyses.backtest import Attribution, History, MarginSeries
 from marginproof.core.arrays import Ints
 from marginproof.core.wording import percent
 
@@ -29,6 +29,11 @@ class DailySeries(MarginSeries):
     margin_column: Column
     at: Ints  # Each day's position in the P&L's table.
     place: Ints  # Each day's place among the account's rows.
+    due: np.ndarray  # The dates, or else the places, of all its rows within the period, tested or not.
+    attribution: Attribution | None = None
+    # With challengers. It is built only for the series that get a remedy.
+    history: Callable[[], tuple[History, Ints]] | None = None
+    is_built: bool = False  # Its margin is a standard one, since the files have none.
     thinned: bool  # Whether building a horizon left days out by design.
     flags_only: bool = False  # Its P&L and margin then only stand in for the flags.
     is_total: bool = False  # Of the other accounts.

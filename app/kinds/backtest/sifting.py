@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 
 from app.core.problems import ProblemError
-from app.kinds.backtest.columns import BREACH, CONFIDENCE, ES, LOSS, MODEL, PNL, SCENARIO
+from app.kinds.backtest.columns import BREACH, CONFIDENCE, ES, LOSS, MODEL, PNL, POSITION, SCENARIO, SIDE, THEORETICAL
 from app.kinds.backtest.sides import side_in
 from app.kinds.backtest.value_columns import OUTCOMES, VALUE_ROLES, basis_of, candidates, is_forecast
 from app.reading.cells import Column
@@ -36,6 +36,8 @@ OTHER_WORDS = {
     "z",
 }
 OTHER_WORDS |= {"count", "number", "num", "id", "year", "volume", "quantity"}
+THEORETICAL_WORDS = {"rtpl", "rtpnl", "theoretical", "theo"}
+POSITION_WORDS = {"position", "notional", "contracts", "lots", "quantity", "qty"}
 MAX_LEVELS = 8
 
 
@@ -46,6 +48,8 @@ def sift_columns(intake: Intake) -> None:
         with suppress(ProblemError):  # Whatever the fault is, it is reported when the column is used.
             _find_flags(intake, table)
             _find_levels(intake, table)
+            _find_theoretical(intake, table)
+            _find_position(intake, table)
             _find_pnl(intake, table)
             _find_margins(intake, table)
             _set_aside_earlier(intake, table)
@@ -90,6 +94,21 @@ def _find_levels(intake: Intake, table: Table) -> None:
         named = words <= LEVEL_WORDS | {"var"} and words & LEVEL_WORDS and not intake.columns(CONFIDENCE, table)
         if named and 0 < len(cells) <= MAX_LEVELS and all(map(confidence_in, cells)):
             intake.assign([column], CONFIDENCE)
+
+
+def _find_theoretical(intake: Intake, table: Table) -> None:
+    if getattr(intake.options, "preset", None) == "frtb" and not intake.is_chosen(THEORETICAL):
+        named = [c for c in _open_to_evidence(intake, table) if THEORETICAL_WORDS & set(words_of(c.name))]
+        intake.assign([c for c in named if c.holds_values and not MARGIN.suits(c.name)], THEORETICAL)
+
+
+def _find_position(intake: Intake, table: Table) -> None:
+    if getattr(intake.options, "challengers", False) and not intake.is_chosen(POSITION):
+        free = [c for c in _open_to_evidence(intake, table) if intake.role_of.get(c) in (None, SIDE) and c.holds_values]
+        named = [column for column in free if POSITION_WORDS & set(words_of(column.name))]
+        if len(named) == 1:
+            intake.assign(named, POSITION)
+            intake.warn("role_inferred", f"{names_of(named)} taken as the size of the book before each day.")
 
 
 def _find_pnl(intake: Intake, table: Table) -> None:

@@ -1,17 +1,19 @@
 """The report's tables, for export."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from app.core.documents import Json
-from app.kinds.backtest.accounts import fails_only_alone, houses_of
+from app.kinds.backtest.accounts import fails_only_alone, houses_of, remedies_of
 from app.kinds.backtest.days import Days
 from app.kinds.backtest.house import HouseDay
 from app.reports.plot import spells
 from app.reports.stored import Sheet, Stored
-from app.reports.tables import TEST_FIELDS, Parts, paths_in, pick
+from app.reports.tables import TEST_FIELDS, Parts, columns_as_rows, paths_in, pick
+from marginproof.analyses.backtest import OWN, PooledDisclosure
 
 KEY = ("account", "model", "side")
 SUMMARY = paths_in(
@@ -21,6 +23,10 @@ SUMMARY = paths_in(
 )
 RANKING = ("model", "rank", "score", "exceedances", "zone", "diebold_mariano.statistic", "diebold_mariano.p_value")
 EXCEEDANCE = ("date", "loss", "margin", "uncovered", "days_since_last", "super")
+RISE = paths_in("days start end rise amount volatility_change")
+RULE = paths_in("key title account model side basis value limit met source detail dates")
+DISCLOSURE = [field.name for field in fields(PooledDisclosure)]
+TABLE_NAMES = {"disclosures": "quarter_ends"}
 SPELL = ("first_date", "last_date", "days", "exceedances")
 ALONE = "fails only alone: among so many, chance can explain it"
 
@@ -30,6 +36,7 @@ def tables(run: Stored) -> dict[str, Sheet]:
     marks_stress = "met_target" in run.result["series"][0]
     summary = (*SUMMARY, "met_target", "note") if marks_stress else SUMMARY
     exceedance = (*EXCEEDANCE, "stressed") if marks_stress else EXCEEDANCE
+    summary = (*summary, "addon_to_target") if "addon_to_target" in run.result["series"][0] else summary
     test_fields = (*TEST_FIELDS, "note") if marks_stress else TEST_FIELDS
 
     first, key = run.result["series"][0], _key(run.result["series"])
@@ -50,6 +57,17 @@ def tables(run: Stored) -> dict[str, Sheet]:
     }
     if marks_stress:
         sheets["stressed_days"] = series.stack(SPELL, lambda at, _: _stressed_spells(Days.load(run, at)))
+    if "largest_rises" in first:
+        sheets["largest_rises"] = series.listed("largest_rises", RISE)
+    for name, columns in (("disclosures", DISCLOSURE), ("rules", RULE)):
+        if records := run.result.get(name):
+            sheets = {"series": sheets["series"], TABLE_NAMES.get(name, name): _flat(records, columns)} | sheets
+    if remedies := [one for one in remedies_of(run.result) if one["candidates"]]:
+        parts = Parts(run, remedies, [name for name in key if name in remedies[0]])
+        names = list(dict.fromkeys(one["name"] for remedy in remedies for one in remedy["candidates"]))
+        daily = ("date", "pnl", *sorted(names, key=lambda name: (name != OWN, name)))
+        sheets["candidates"] = parts.listed("candidates", list(remedies[0]["candidates"][0]))
+        sheets["candidate_margins"] = parts.stack(daily, lambda _, one: _candidate_days(run, one["position"], daily))
     if run.result["global"]:
         houses = Parts(run, houses_of(run.result), key[1:])
         sheets = {"series": sheets["series"], "global_tests": houses.tests(test_fields)} | sheets
@@ -61,6 +79,15 @@ def tables(run: Stored) -> dict[str, Sheet]:
         )
         sheets = {"series": sheets["series"], "rival_models": rivals} | sheets
     return sheets
+
+
+def _candidate_days(run: Stored, position: int, columns: tuple[str, ...]) -> Iterable[Sequence[Any]]:
+    days = run.series(f"candidates-{position}")
+    return columns_as_rows(days | {"date": days["date"] or range(1, len(days["pnl"]) + 1)}, columns)
+
+
+def _flat(records: list[Json], columns: list[str]) -> Sheet:
+    return Sheet(columns, (pick(record | {"dates": " ".join(record.get("dates", ()))}, columns) for record in records))
 
 
 def _key(series: list[Json]) -> tuple[str, ...]:

@@ -1,30 +1,42 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from marginproof.analyses.backtest.challengers.models import History
+from marginproof.analyses.backtest.challengers.search import with_remedy
 from marginproof.analyses.backtest.global_tests import global_tests
 from marginproof.analyses.backtest.global_verdict import adjusted_p_values, global_verdict
-from marginproof.analyses.backtest.panel import Member, Panel
+from marginproof.analyses.backtest.inputs import BACKTEST_RULES, Conventions, Missing, Position, as_series
+from marginproof.analyses.backtest.panel import Panel
 from marginproof.core.arguments import Default, checked, from_arguments
-from marginproof.core.arrays import Dates, Floats, pandas_index, row_dates
+from marginproof.core.arrays import Dates, Floats, as_floats, pandas_index, refuse, row_dates
 from marginproof.core.errors import InputError
+from marginproof.core.periods import Preset, with_preset
 from marginproof.core.printing import printed
 from marginproof.core.progress import Progress, stages, steps
-from marginproof.core.results import TestResult, Verdict
+from marginproof.core.results import Result, TestResult, Verdict
+from marginproof.core.warnings import with_warnings
 from marginproof.core.wording import listed
-from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, MarginSign, Parameters, Tests, forecast_together
+from marginproof.stats.margin.case import BUDGET_PARTS, MarginSign, Parameters, Tests, forecast_together
 from marginproof.stats.margin.result import BacktestResult
+from marginproof.stats.margin.rules.clearing import PooledDisclosure
+from marginproof.stats.margin.rules.regimes import count_rules
+from marginproof.stats.margin.rules.rule import Rule
 from marginproof.stats.margin.run import run_backtest
 from marginproof.stats.margin.several import MAX_DESCRIBED, Judged, combine_margins
 from marginproof.stats.margin.tally import Tally
+from marginproof.stats.margin.verdict import own_p_value
+from marginproof.stats.margin.warnings import margin_warnings
 
 MANY = 20
+MAX_REMEDIES = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class AccountsResult:
+class AccountsResult(Result):
     """`failing` names the accounts whose adjusted p-value is at most the significance, the clearest first."""
 
     verdict: Verdict
@@ -32,6 +44,16 @@ class AccountsResult:
     failing: tuple[str, ...]
     adjusted_p_values: dict[str, float]
     accounts: dict[str, BacktestResult]
+
+    rules: ClassVar[tuple[Rule, ...]] = ()
+    disclosures: ClassVar[tuple[PooledDisclosure, ...]] = ()
+
+    @property
+    def to_remedy(self) -> list[str]:
+        """The accounts that are named, or if the fault is spread, those that fail on their own; the worst first."""
+        alone = [name for name, account in self.accounts.items() if account.verdict.outcome == "fail"]
+        spread = sorted(alone, key=lambda name: own_p_value(self.accounts[name].verdict))
+        return list(self.failing or (spread if self.verdict.outcome == "fail" else ()))[:MAX_REMEDIES]
 
     @property
     def tally(self) -> Tally:
@@ -41,7 +63,7 @@ class AccountsResult:
         return printed(self.verdict, tests=self.tests)
 
 
-@checked(BUDGET_PARTS, **RULES)
+@checked(BUDGET_PARTS, with_preset, **BACKTEST_RULES)
 def backtest_accounts(
     pnl: ArrayLike,
     margin: ArrayLike,
@@ -58,6 +80,13 @@ def backtest_accounts(
     overlapping: bool = True,
     worst_loss: bool = False,
     margin_sign: MarginSign | None = None,
+    margin_lag: int = 0,
+    side: Position = "long",
+    missing: Missing = "raise",
+    preset: Preset | None = None,
+    addon_threshold: float | None = None,
+    challengers: bool = False,
+    check_data: bool = True,
     super_confidence: float = Parameters.super_confidence,
     significance: float = Default.significance,
     tests: Tests = "all",
@@ -77,29 +106,43 @@ def backtest_accounts(
             account may lack by being NaN.
         accounts: Their names. By default the columns of a data frame, or else "0", "1" and so on.
 
-    The other arguments are those of `backtest`.
+    The other arguments are those of `backtest`. With `challengers`, up to ten failing accounts get a `remedy`.
     """
-    parameters = from_arguments(Parameters, locals())
+    parameters, conventions = from_arguments(Parameters, locals()), from_arguments(Conventions, locals())
     profits = _matrix("pnl", pnl, pnl)
     given = {"margin": margin, "super_margin": super_margin, "es": es, "pit": pit}
     matrices = {name: _matrix(name, values, pnl) for name, values in given.items() if values is not None}
-    names = list(map(str, getattr(pnl, "columns", range(profits.shape[1])) if accounts is None else accounts))
-    if len(set(names)) != len(names) or len(names) != profits.shape[1]:
-        raise InputError("accounts", "The names repeat, or are not one to a column.", "Name each column once.")
+    names = list(map(str, getattr(pnl, "columns", range(len(profits))) if accounts is None else accounts))
+    if len(set(names)) != len(names) or len(names) != len(profits) or "" in names:
+        raise InputError(
+            "accounts", "The names repeat, are blank, or are not one to a column.", "Name each column once."
+        )
 
-    members = []
-    for column, name in enumerate(names):
-        rows = np.flatnonzero(~np.isnan(profits[:, column]))
-        own = {key: parameters.signed(key, matrix[rows, column]) for key, matrix in matrices.items()}
-        series = {key: values for key, values in own.items() if key == "margin" or not np.isnan(values).all()}
-        for key, values in {"pnl": profits[rows, column], **series}.items():
-            optional = key not in ("pnl", "margin")
-            if not rows.size or not (np.isfinite(values) | (np.isnan(values) & optional)).all():
-                cause = f"Account {name} has no days, or a value that is missing or infinite on a day with a P&L."
-                raise InputError(key, cause, "Make pnl NaN on the days to leave out, and drop empty accounts.")
-        case = Case(profits[rows, column], parameters=parameters, among_many=len(names) > MANY, **series)
-        members.append(Member(name, case, rows))
-    return run_panel(Panel(members, len(profits), parameters), row_dates(dates, "pnl", pnl), progress)
+    among_many, calendar = len(names) > MANY, row_dates(dates, "pnl", pnl)
+    members = [
+        conventions.member(
+            name,
+            profits[column],
+            {key: rows[column] for key, rows in matrices.items()},
+            parameters,
+            among_many=among_many,
+        )
+        for column, name in enumerate(names)
+    ]
+    result = run_panel(Panel(members, profits.shape[1], parameters), calendar, progress)
+    if check_data:
+        found = margin_warnings({member.name: as_series(member.case) for member in members})
+        for warning, concerned in found.items():
+            result.accounts.update({name: with_warnings(result.accounts[name], [warning]) for name in concerned})
+        result = with_warnings(result, list(found))
+    for name in result.to_remedy if challengers else ():
+        column = names.index(name)
+        with_remedy(result.accounts[name], History(conventions.profits(profits[column]), parameters), members[column])
+    if preset:
+        books = [conventions.book(member, calendar, profits.shape[1]) for member in members]
+        counted = count_rules(preset, books, addon_threshold=addon_threshold)
+        result.carrying(rules=tuple(counted.rules), disclosures=tuple(counted.disclosures))
+    return result
 
 
 def run_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> AccountsResult:
@@ -123,8 +166,9 @@ def run_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> A
 
 
 def _matrix(name: str, values: ArrayLike, pnl: ArrayLike) -> Floats:
+    """Accounts × days, so that each account's days lie together."""
     try:
-        matrix = np.broadcast_to(np.asarray(values, dtype=np.float64), np.shape(pnl))
+        matrix = np.broadcast_to(as_floats(values), np.shape(pnl))
     except (TypeError, ValueError) as error:
         raise InputError(name, "It is not numbers in the shape of pnl.", "Pass days × accounts.") from error
     if matrix.ndim != 2 or not matrix.size:
@@ -133,7 +177,8 @@ def _matrix(name: str, values: ArrayLike, pnl: ArrayLike) -> Floats:
         axes = zip(values.axes[::-1], pnl.axes[::-1], strict=False)  # type: ignore[union-attr]
         if not all(own.equals(other) for own, other in axes):
             raise InputError(name, "Its index or columns differ from those of pnl.", "Align the two data frames.")
-    return matrix
+    refuse(name, np.isinf(matrix), "It is infinite", "Pass NaN for a missing value.")
+    return np.ascontiguousarray(matrix.T)
 
 
 def combine_backtests(
@@ -144,7 +189,9 @@ def combine_backtests(
         (result,) = results.values()
         return result.verdict, result.tally.sentence
     parts = {
-        name: Judged.series(one, significance) if isinstance(one, BacktestResult) else Judged(one.verdict, one.tally)
+        name: Judged.series(one, significance)
+        if isinstance(one, BacktestResult)
+        else Judged(one.verdict, one.tally, one.failing)
         for name, one in results.items()
     }
     counts = listed([f"{one.tally.at_its_level} for {name}" for name, one in results.items()], MAX_DESCRIBED)

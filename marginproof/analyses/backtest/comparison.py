@@ -15,7 +15,7 @@ from marginproof.core.pvalues import simulated_p_value
 from marginproof.core.results import TestResult, make_test
 from marginproof.core.wording import listed
 from marginproof.stats.margin.case import Case, MarginSign, Parameters
-from marginproof.stats.margin.disclosure import Procyclicality, procyclicality
+from marginproof.stats.margin.procyclicality import Procyclicality, procyclicality
 
 MAX_DRAWS = 1999
 MIN_HITS = 10
@@ -66,7 +66,7 @@ def compare_margins(
     benchmark = next(iter(cases), "") if benchmark is None else benchmark
     if benchmark not in cases:
         raise InputError("benchmark", "It names none of the margins.", f"Choose among {listed(list(cases), 20)}.")
-    scores = {name: (case.hits - parameters.alpha) * -(case.pnl + case.margin) for name, case in cases.items()}
+    scores = {name: quantile_scores(case) for name, case in cases.items()}
 
     def ranked(rank: int, name: str) -> RankedModel:
         either = int(np.count_nonzero(cases[name].hits | cases[benchmark].hits))
@@ -88,6 +88,10 @@ def compare_margins(
 
     models = tuple(ranked(rank, name) for rank, name in enumerate(sorted(scores, key=lambda n: scores[n].mean()), 1))
     return Comparison(confidence=float(confidence), observations=days.size, benchmark=benchmark, models=models)
+
+
+def quantile_scores(case: Case) -> Floats:
+    return (case.hits - case.parameters.alpha) * -(case.pnl + case.margin)
 
 
 def diebold_mariano(difference: Floats, hits: int, parameters: Parameters) -> TestResult:

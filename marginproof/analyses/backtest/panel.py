@@ -8,19 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from marginproof.analyses.backtest.inputs import Member
 from marginproof.core.arrays import Flags, Floats, Ints
 from marginproof.stats.exceedances.hits import HitSamples
 from marginproof.stats.margin.case import Case, Parameters
 from marginproof.stats.margin.tally import Tally
 
 WORST_DATES_PER_HIT = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Member:
-    name: str
-    case: Case
-    rows: Ints  # Where its days fall in the calendar.
 
 
 @dataclass(frozen=True, eq=False)

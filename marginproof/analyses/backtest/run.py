@@ -2,15 +2,23 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
+from marginproof.analyses.backtest.challengers.models import History
+from marginproof.analyses.backtest.challengers.search import with_remedy
+from marginproof.analyses.backtest.challengers.standard import with_tomorrow
+from marginproof.analyses.backtest.inputs import BACKTEST_RULES, Conventions, Missing, Position, as_series
 from marginproof.core.arguments import Default, checked, from_arguments
 from marginproof.core.arrays import as_numbers, row_dates, series_beside
+from marginproof.core.periods import Preset, with_preset
 from marginproof.core.progress import Progress
-from marginproof.stats.margin.case import BUDGET_PARTS, RULES, Case, MarginSign, Parameters, Tests
+from marginproof.core.warnings import with_warnings
+from marginproof.stats.margin.case import BUDGET_PARTS, MarginSign, Parameters, Tests
 from marginproof.stats.margin.result import BacktestResult
+from marginproof.stats.margin.rules.regimes import count_rules
 from marginproof.stats.margin.run import run_backtest
+from marginproof.stats.margin.warnings import margin_warnings
 
 
-@checked(BUDGET_PARTS, **RULES)
+@checked(BUDGET_PARTS, with_preset, **BACKTEST_RULES)
 def backtest(
     pnl: ArrayLike,
     margin: ArrayLike,
@@ -22,6 +30,14 @@ def backtest(
     overlapping: bool = True,
     worst_loss: bool = False,
     margin_sign: MarginSign | None = None,
+    margin_lag: int = 0,
+    side: Position = "long",
+    missing: Missing = "raise",
+    preset: Preset | None = None,
+    addon_threshold: float | None = None,
+    challengers: bool = False,
+    position: ArrayLike | None = None,
+    check_data: bool = True,
     dates: ArrayLike | None = None,
     super_margin: ArrayLike | None = None,
     super_confidence: float = Parameters.super_confidence,
@@ -50,6 +66,14 @@ def backtest(
         overlapping: Whether there is a row for each day, so that periods share days, or one for each period.
         worst_loss: Whether each P&L is the worst loss within its period, and not the change from end to end.
         margin_sign: How an ordinary margin is written. With "positive", one that is mostly negative promises a gain.
+        margin_lag: Rows from a margin to the P&L that it covers: 1 if it is labelled with the day that it was set.
+        side: "short" tests the margin against gains.
+        missing: "drop" leaves out the days on which the P&L or the margin is NaN or masked.
+        preset: A regime, whose `rules` the result then has. It sets `confidence` and `horizon` if they are left out.
+        addon_threshold: The amount above which the rule on the add-on that reaches green is not met.
+        challengers: Whether to set standard margins and repairs beside this one, for the result's `remedy`.
+        position: The size of the book before each day, by which those models are scaled.
+        check_data: Whether to look for signs of wrong units, signs or timing, which become the result's `warnings`.
         dates: Each row's date, for the 12-month disclosure. By default the index of `pnl`, if it holds dates.
         super_margin: The same model's margin at `super_confidence`, for the Risk Map and the severity finding.
         es: The model's expected shortfall at `confidence`, for the shortfall tests and the severity finding.
@@ -66,13 +90,22 @@ def backtest(
     Raises:
         InputError: An argument cannot be used. No day is dropped or filled in silently.
     """
-    parameters = from_arguments(Parameters, locals())
-    days = as_numbers("pnl", pnl, "days")
+    parameters, conventions = from_arguments(Parameters, locals()), from_arguments(Conventions, locals())
+    days = as_numbers("pnl", pnl, "days", missing=True)
     given = {"margin": margin, "super_margin": super_margin, "es": es, "pit": pit}
     series = {
-        name: parameters.signed(name, series_beside(name, values, "pnl", pnl, missing=name != "margin"))
+        name: series_beside(name, values, "pnl", pnl, missing=True)
         for name, values in given.items()
         if values is not None or name == "margin"
     }
-    case = Case(days, series.pop("margin"), parameters, **series)  # type: ignore[arg-type]
-    return run_backtest(case, row_dates(dates, "pnl", pnl), progress)
+    member, calendar = conventions.member("", days, series, parameters), row_dates(dates, "pnl", pnl)
+    result = run_backtest(member.case, None if calendar is None else calendar[member.rows], progress)
+    if check_data:
+        result = with_warnings(result, list(margin_warnings({"": as_series(member.case)})))
+    if challengers:
+        history = History(conventions.profits(days), parameters, position=with_tomorrow(position, pnl))
+        result = with_remedy(result, history, member)
+    if preset:
+        counted = count_rules(preset, [conventions.book(member, calendar, days.size)], addon_threshold=addon_threshold)
+        result.carrying(rules=tuple(counted.rules), disclosures=tuple(counted.disclosures))
+    return result

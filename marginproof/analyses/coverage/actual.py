@@ -198,7 +198,7 @@ def verdict_on_margins(actual: ActualMargins, settings: Settings) -> Verdict:
     failed = {finding.summary.partition(":")[0] for finding in combined.findings}
     cleared = tuple(
         replace(check, summary=f"{name}: {check.summary}", level=check.level / len(sides))
-        for name, (verdict, _) in parts.items()
+        for name, (verdict, *_) in parts.items()
         for check in (*verdict.cleared, *(() if name in failed else verdict.findings))
     )
     return replace(combined, summary=f"{combined.summary} {model}", cleared=cleared)

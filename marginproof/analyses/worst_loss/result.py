@@ -5,7 +5,7 @@ from typing import Any
 from marginproof.core.printing import printed
 from marginproof.core.results import TestResult, Verdict
 from marginproof.core.wording import listed
-from marginproof.stats.margin.disclosure import Procyclicality
+from marginproof.stats.margin.procyclicality import Procyclicality
 from marginproof.volatility.garch import FitCounts
 from marginproof.volatility.history import Label
 

@@ -16,7 +16,7 @@ from marginproof.analyses.worst_loss.uniformity import Uniformity
 from marginproof.analyses.worst_loss.verdict import leading, verdict_on_series
 from marginproof.core.arrays import Floats
 from marginproof.core.progress import Progress, stages
-from marginproof.stats.margin.disclosure import procyclicality
+from marginproof.stats.margin.procyclicality import procyclicality
 from marginproof.volatility.history import History
 
 # The calmest of the models that are not rejected tends to be one that barely covers, so a doubt takes less evidence.

@@ -22,6 +22,7 @@ POOL_DAYS = 3_000_000
 class Overlap:
     rows: int
     worst_loss: bool
+    normal: bool = False  # Only for the zones that the industry uses.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,8 @@ class Episodes:
 
 @lru_cache(maxsize=2)
 def _pool(overlap: Overlap) -> Floats:
-    shocks = np.random.default_rng(0).standard_t(SHOCK_DEGREES, POOL_DAYS + overlap.rows - 1)
+    random, size = np.random.default_rng(0), POOL_DAYS + overlap.rows - 1
+    shocks = random.standard_normal(size) if overlap.normal else random.standard_t(SHOCK_DEGREES, size)
     return horizon_pnl(shocks, overlap.rows, worst_loss=overlap.worst_loss)[:POOL_DAYS]
 
 

@@ -1,4 +1,4 @@
-"""The figures that clearing houses disclose, and the measures of procyclicality."""
+"""The figures that clearing houses disclose."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from marginproof.core.arrays import Flags, Floats
+from marginproof.core.periods import unbroken_periods
 from marginproof.stats.margin.case import Case
 
 YEAR_ROWS = 250
@@ -22,17 +23,6 @@ class Disclosure:
     coverage_achieved: float
     largest_uncovered_loss: float | None
     average_uncovered_loss: float | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Procyclicality:
-    """A rise is relative, from one row to the nth after it. Ratios are None unless the margin is always positive."""
-
-    average_margin: float | None
-    peak_to_trough: float | None
-    largest_rise_1_day: float | None
-    largest_rise_5_days: float | None
-    largest_rise_30_days: float | None
 
 
 @lru_cache(maxsize=256)
@@ -65,23 +55,11 @@ def disclosure(case: Case, dates: NDArray[np.datetime64] | None) -> Disclosure:
     )
 
 
-def procyclicality(margin: Floats) -> Procyclicality:
-    trough, peak = float(margin.min()), float(margin.max())
-    positive = trough > 1e-100 * peak and trough > 0
+def rolling_coverage(hits: Flags, dates: NDArray[np.datetime64] | None = None) -> Floats:
+    """The share covered of the 250 rows that end with each; NaN until there are that many since the last long gap."""
 
-    def rise(rows: int) -> float | None:
-        return max(float((margin[rows:] / margin[:-rows]).max()) - 1, 0.0) if positive and margin.size > rows else None
+    def within(hits: Flags) -> Floats:
+        totals = np.concatenate([np.full(YEAR_ROWS - 1, np.nan), [0], np.cumsum(hits)])
+        return 1 - (totals[YEAR_ROWS:] - totals[: hits.size]) / YEAR_ROWS
 
-    return Procyclicality(
-        average_margin=float(margin.sum()) / margin.size,
-        peak_to_trough=peak / trough if positive else None,
-        largest_rise_1_day=rise(1),
-        largest_rise_5_days=rise(5),
-        largest_rise_30_days=rise(30),
-    )
-
-
-def rolling_coverage(hits: Flags) -> Floats:
-    """The share covered of the 250 rows that end with each; NaN until there are that many."""
-    totals = np.concatenate([np.full(YEAR_ROWS - 1, np.nan), [0], np.cumsum(hits)])
-    return 1 - (totals[YEAR_ROWS:] - totals[: hits.size]) / YEAR_ROWS
+    return np.concatenate([within(hits[period]) for period in unbroken_periods(dates)])

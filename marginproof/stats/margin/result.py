@@ -1,21 +1,26 @@
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar
 
 from marginproof.core.printing import figure, printed
-from marginproof.core.results import TestResult, Verdict
+from marginproof.core.results import Result, TestResult, Verdict
 from marginproof.stats.margin.coverage import Coverage, Detection
 from marginproof.stats.margin.days import TestedDays
-from marginproof.stats.margin.disclosure import Disclosure, Procyclicality
+from marginproof.stats.margin.disclosure import Disclosure
+from marginproof.stats.margin.procyclicality import Procyclicality, Rise
+from marginproof.stats.margin.remedy import Remedy
+from marginproof.stats.margin.rules.clearing import PooledDisclosure
+from marginproof.stats.margin.rules.rule import Rule
 from marginproof.stats.margin.tally import Tally
 from marginproof.stats.margin.traffic_light import TrafficLights
 
 
 @dataclass(frozen=True, kw_only=True)
-class BacktestResult:
+class BacktestResult(Result):
     """One margin series, tested.
 
     `met_target` is whether the coverage achieved was at least `confidence`, whatever chance could explain.
-    `margin_factor` is the multiple of the margin that would just have met it.
+    `margin_factor` is the multiple of the margin that would just have met it, and `addon_to_target` the
+    flat amount that would have over the last 12 months. With a preset it has `rules`.
     """
 
     confidence: float
@@ -29,19 +34,17 @@ class BacktestResult:
     coverage: Coverage
     detection: Detection
     margin_factor: float | None
+    addon_to_target: float | None = None
     traffic_light: TrafficLights
     disclosure: Disclosure
     procyclicality: Procyclicality
+    largest_rises: tuple[Rise, ...] = ()
     tests: dict[str, TestResult]
 
-    @property
-    def days(self) -> TestedDays:
-        """They are no field, so that a result still compares, prints and converts to JSON as plain figures."""
-        return vars(self)["_days"]
-
-    def with_days(self, days: TestedDays) -> Self:
-        vars(self)["_days"] = days
-        return self
+    days: ClassVar[TestedDays]
+    remedy: ClassVar[Remedy | None] = None
+    rules: ClassVar[tuple[Rule, ...]] = ()
+    disclosures: ClassVar[tuple[PooledDisclosure, ...]] = ()
 
     @property
     def tally(self) -> Tally:

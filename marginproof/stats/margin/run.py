@@ -1,10 +1,13 @@
 from marginproof.core.arrays import Dates
+from marginproof.core.periods import unbroken_periods
 from marginproof.core.progress import Progress
+from marginproof.stats.margin.addons import addon
 from marginproof.stats.margin.battery import run_battery
 from marginproof.stats.margin.case import Case
 from marginproof.stats.margin.coverage import coverage, margin_factor
 from marginproof.stats.margin.days import TestedDays
-from marginproof.stats.margin.disclosure import disclosure, procyclicality
+from marginproof.stats.margin.disclosure import disclosure
+from marginproof.stats.margin.procyclicality import largest_rises, procyclicality
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.traffic_light import traffic_lights
 from marginproof.stats.margin.verdict import detectable, reach_verdict
@@ -12,6 +15,9 @@ from marginproof.stats.margin.verdict import detectable, reach_verdict
 
 def run_backtest(case: Case, dates: Dates | None, progress: Progress | None = None) -> BacktestResult:
     tests = run_battery(case, progress)
+    periods, year = unbroken_periods(dates), disclosure(case, dates)
+    cycle, in_full = procyclicality(case.margin, periods), case.parameters.tests == "all"
+    latest, allowed = slice(case.days - year.observations, None), round(year.observations * case.parameters.alpha, 9)
     return BacktestResult(
         confidence=float(case.parameters.confidence),
         horizon=int(case.parameters.horizon),
@@ -24,8 +30,10 @@ def run_backtest(case: Case, dates: Dates | None, progress: Progress | None = No
         coverage=coverage(case),
         detection=detectable(case),
         margin_factor=margin_factor(case),
-        traffic_light=traffic_lights(case.hits, case.parameters),
-        disclosure=disclosure(case, dates),
-        procyclicality=procyclicality(case.margin),
+        addon_to_target=addon(case.pnl[latest], case.margin[latest], int(allowed)),
+        traffic_light=traffic_lights(case.hits, case.parameters, periods[-1]),
+        disclosure=year,
+        procyclicality=cycle,
+        largest_rises=largest_rises(case, dates, periods) if in_full and cycle.peak_to_trough else (),
         tests=tests,
-    ).with_days(TestedDays(dates, case.pnl, case.margin, case.hits, case.stress.days))
+    ).carrying(days=TestedDays(dates, case.pnl, case.margin, case.hits, case.stress.days))

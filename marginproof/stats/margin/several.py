@@ -19,6 +19,7 @@ class Judged(NamedTuple):
 
     verdict: Verdict
     tally: Tally
+    failing: tuple[str, ...] = ()  # A house's accounts that are named.
 
     @classmethod
     def series(cls, result: BacktestResult, significance: float) -> "Judged":
@@ -33,6 +34,8 @@ def combine_margins(parts: Mapping[str, Judged], significance: float, noun: str 
     missed = [name for name, part in parts.items() if not part.tally.met_target]
     if combined.outcome == "pass" and missed and not any(verdict.findings for verdict in verdicts.values()):
         summary = f"None of the {len(parts):,} {noun} fails, though {listed(missed, 4)} missed the target."
+    if len(parts) > MAX_DESCRIBED and summary.startswith(f"{len(parts):,} of the "):
+        summary = f"All {len(parts):,} {noun} fail."
     worst = sorted(parts, key=lambda name: failing_significance(verdicts[name], significance))
     described = worst if len(worst) <= MAX_DESCRIBED else worst[: MAX_DESCRIBED - 1]
     return replace(combined, summary=" ".join([summary, *(_describe(name, parts[name]) for name in described)]))
@@ -40,6 +43,9 @@ def combine_margins(parts: Mapping[str, Judged], significance: float, noun: str 
 
 def _describe(name: str, part: Judged) -> str:
     counts = f"For {name}, {part.tally.at_its_level}"
+    if part.failing:  # The house's own count may then look sound.
+        spread = ", most clearly" if len(part.verdict.findings) > len(part.failing) else ""
+        return f"{counts}: {causes(part.verdict.findings)}{spread} for {listed(list(part.failing), MAX_DESCRIBED)}."
     if [finding.code for finding in part.verdict.findings] == ["clustered"]:
         return f"{counts}: {causes(part.verdict.findings)}. {part.verdict.findings[0].summary}"
     if part.verdict.findings:

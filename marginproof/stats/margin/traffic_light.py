@@ -34,11 +34,15 @@ class TrafficLights:
     last_250: TrafficLight | None
 
 
-def traffic_lights(hits: Flags, parameters: Parameters) -> TrafficLights:
+def traffic_lights(hits: Flags, parameters: Parameters, latest: slice = slice(None)) -> TrafficLights:
+    """`latest` is the period since the last long gap."""
+
     def light(hits: Flags) -> TrafficLight:
         return traffic_light(int(np.count_nonzero(hits)), parameters.count_distribution(hits.size))
 
-    return TrafficLights(full=light(hits), last_250=light(hits[-BASEL_DAYS:]) if hits.size >= BASEL_DAYS else None)
+    return TrafficLights(
+        full=light(hits), last_250=light(hits[-BASEL_DAYS:]) if hits[latest].size >= BASEL_DAYS else None
+    )
 
 
 @lru_cache(maxsize=4096)

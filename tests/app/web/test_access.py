@@ -14,6 +14,7 @@ from tests.samples import CLEAN
 from tests.site import Site
 
 OPEN = {
+    "GET /shared/{token}/tables.xlsx",
     *("GET /healthz", "GET /readyz", "GET /metrics", "GET /docs", "GET /templates/{kind}.csv", "GET /sign-in"),
     *("GET /shared/{token}", "GET /shared/{token}/report.html", "GET /shared/{token}/report.json", "POST /sign-in"),
 }
@@ -78,7 +79,8 @@ def test_every_route_as_every_caller(team):
         body = {"files": {"file": ("pnl.csv", CLEAN)}} if path.endswith("/rows") else {}
         return team.client_with(key).request(method, path, **body)
 
-    for route in OPEN - {"POST /sign-in"}:
+    assert call(None, "GET /shared/{token}/tables.xlsx").status_code == 404  # Only a member's link has them.
+    for route in OPEN - {"POST /sign-in", "GET /shared/{token}/tables.xlsx"}:
         assert call(None, route).status_code == 200, route
     for route in OF_THE_WORKSPACE | OF_ONE_OBJECT:
         assert [call(key, route).status_code for key in (None, revoked, "mp_wrong")] == [401] * 3, route

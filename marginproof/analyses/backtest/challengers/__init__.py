@@ -1,0 +1,1 @@
+"""Standard margins and repairs, each built only from what was known before its day."""

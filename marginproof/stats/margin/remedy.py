@@ -1,0 +1,54 @@
+"""What a search for a better margin found."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from marginproof.core.arrays import Floats
+from marginproof.core.results import Outcome, Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Candidate:
+    """A margin on the days that all have. One that is not the user's `holds` if it would pass even a tenth lower.
+
+    `cost` is its mean over that of the user's margin. Calls are its largest rises, in money. `stressed_exceedances` are
+    those on the days that were turbulent for the user's margin. `rank` is by quantile `score`, and a margin outside the
+    confidence set scores significantly worse than the best.
+    """
+
+    name: str
+    title: str
+    outcome: Outcome
+    holds: bool
+    exceedances: int
+    stressed_exceedances: int | None
+    coverage: float
+    mean_margin: float
+    cost: float | None
+    peak_to_trough: float | None
+    largest_call_1_day: float | None
+    largest_call_5_days: float | None
+    largest_call_30_days: float | None
+    score: float
+    rank: int
+    confidence_set_p_value: float
+    in_confidence_set: bool
+    tomorrow: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remedy(Result):
+    """`advice` is "choose" where there was no margin to keep or replace. `candidates` are in order of rank."""
+
+    advice: Literal["keep", "replace", "choose", "nothing_holds", "too_short"]
+    summary: str
+    cheapest: Candidate | None = None
+    steadiest: Candidate | None = None
+    observations: int = 0
+    stressed_days: int | None = None
+    candidates: tuple[Candidate, ...] = ()
+
+    margins: ClassVar[dict[str, Floats]] = {}  # Each candidate's, on every row, NaN where it has none.
+
+    def __str__(self) -> str:
+        return self.summary
