@@ -21,9 +21,9 @@ class Site:
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         return TestClient(self.application, "http://127.0.0.1", headers=headers, follow_redirects=False)
 
-    def new_key(self, workspace, read_only=False):
+    def new_key(self, workspace, read_only=False, **traits):
         with self.database.write() as connection:
-            return credentials.create_key(connection, workspace, read_only)
+            return credentials.create_key(connection, workspace, read_only, **traits)
 
     def upload(self, content=CLEAN, client=None, headers=None, name="pnl.csv", **options):
         post = (client or self.client).post

@@ -16,7 +16,7 @@ from app.core.limits import LONG_WORK
 from app.core.problems import ProblemError
 from app.core.settings import Settings
 from app.kinds import KINDS
-from app.monitors.evaluations import evaluate, take_snapshot
+from app.monitors import evaluations
 from app.runs.accounts import abridged
 from app.runs.analysis import analyse
 from app.storage import faults, leases, monitors, runs, turns
@@ -93,16 +93,16 @@ def _analyse(
     database: Database, settings: Settings, lease: Lease, progress: Progress
 ) -> tuple[RunOutput, Callable[[Connection], bool]]:
     """The run's output, and the change that stores it if the lease still holds."""
-    snapshot = take_snapshot(database, lease) if lease.monitor_id else None
+    snapshot = evaluations.take_snapshot(database, lease) if lease.monitor_id else None
     with database.read() as connection:
-        files = [snapshot.file] if snapshot else runs.files_of(connection, lease.run_id)
+        files = snapshot.files if snapshot else runs.files_of(connection, lease.run_id)
     if not files:
         raise LeaseLostError
     kind, admit = KINDS[lease.kind], partial(_admit, database, lease)
     output = analyse(kind, files, kind.options.parse(lease.options), settings.limits, progress, admit)
     if snapshot:
         output = replace(output, warnings=[*output.warnings, *map(vars, snapshot.warnings)])
-    evaluation = evaluate(output, lease.run_id, snapshot.revision) if snapshot and output.result else None
+    findings = evaluations.evaluate(output, lease.run_id, snapshot) if snapshot and output.result else None
     output = abridged(kind, output)
     packed = leases.pack(output)
 
@@ -110,8 +110,9 @@ def _analyse(
         if lease.monitor_id:  # The monitor before the run, in the order that every other writer locks them.
             monitors.find(connection, lease.workspace, lease.monitor_id, lock=True)
         held = leases.finish(connection, lease, output, packed)
-        if held and evaluation and lease.monitor_id:
-            monitors.add_evaluation(connection, lease.monitor_id, *evaluation)
+        # Read afresh: the query that won the lock shows the evaluations as they were before it waited.
+        if held and findings and (monitor := monitors.find(connection, lease.workspace, lease.monitor_id or "")):
+            evaluations.store(connection, monitor, findings)
         return held
 
     return output, store

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from sqlalchemy.exc import SQLAlchemyError
 
 import marginproof
-from app.cli import administration, run, servers
+from app.cli import administration, notify, run, servers
 from app.core.problems import ProblemError
 from app.core.settings import mistyped_variables
 from app.storage import faults
@@ -18,6 +18,7 @@ cli.command()(servers.serve)
 cli.command()(servers.worker)
 cli.add_typer(run.commands, name="run")
 cli.add_typer(administration.keys, name="keys")
+cli.add_typer(notify.commands, name="notify")
 for _command in (administration.audit, administration.backup, administration.restore):
     cli.command()(_command)
 

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +15,8 @@ from app.storage import audit as trail
 from app.storage import backup as backups
 from app.storage import credentials
 from app.storage.database import Database
-from marginproof.core.wording import counted
+from app.storage.documents import now
+from marginproof.core.wording import counted, printable
 
 OPERATOR = "command line"
 
@@ -22,29 +24,53 @@ keys = typer.Typer(help="Manage API keys.", no_args_is_help=True)
 AnyWorkspace = Annotated[str | None, typer.Option(help="Only this workspace's.")]
 
 
+def checked_workspace(workspace: str) -> str:
+    if workspace == PUBLIC or not re.fullmatch(r"\w[\w .-]{0,63}", workspace):
+        remedy = f"Use up to 64 letters, digits, spaces, dots or hyphens, other than {PUBLIC}."
+        raise ProblemError("That is not a workspace's name.", remedy, option="workspace")
+    return workspace
+
+
 @keys.command("create")
 def create_key(
     workspace: Annotated[str, typer.Option(help="Runs made without a login are in the workspace named local.")],
     read_only: Annotated[bool, typer.Option("--read-only")] = False,
+    append_only: Annotated[
+        bool, typer.Option("--append-only", help="For a feed: it may only add monitors' rows.")
+    ] = False,
+    label: Annotated[str | None, typer.Option(help="Whose it is. Runs and the register show it.")] = None,
+    days: Annotated[float | None, typer.Option(help="How long it works.", min=0.00001, max=36_500)] = None,
     data_dir: DataDir = None,
 ) -> None:
     """Print a new key. It is stored hashed, and cannot be shown again."""
-    if workspace == PUBLIC or not re.fullmatch(r"\w[\w .-]{0,63}", workspace):
-        remedy = f"Use up to 64 letters, digits, spaces, dots or hyphens, other than {PUBLIC}."
-        raise ProblemError("That is not a workspace's name.", remedy, option="workspace")
+    if read_only and append_only:
+        raise ProblemError("A key that may only read cannot append.", "Choose one of the two.", option="append-only")
+    expires_at = now() + timedelta(days=days) if days else None
     with migrated(data_dir)[1].write() as connection:
-        key_id, key = credentials.create_key(connection, workspace, read_only)
+        key_id, key = credentials.create_key(
+            connection,
+            checked_workspace(workspace),
+            read_only,
+            append_only=append_only,
+            label=label and printable(label),
+            expires_at=expires_at,
+        )
         trail.record(connection, Caller(workspace, OPERATOR), "key.create", key_id)
     typer.echo(key)
 
 
 @keys.command("list")
 def list_keys(workspace: AnyWorkspace = None, data_dir: DataDir = None) -> None:
-    """Show each key's id, workspace, rights and state."""
+    """Show each key's id, workspace, rights, state, dates of creation, expiry and last use, and label."""
     with migrated(data_dir)[1].read() as connection:
         for key in credentials.list_keys(connection, workspace):
-            rights, state = "read" if key["read_only"] else "write", "revoked" if key["revoked_at"] else "active"
-            typer.echo(f"{key['id']}\t{key['workspace']}\t{rights}\t{state}\t{key['created_at']:%Y-%m-%d}")
+            rights = "append" if key["append_only"] else "read" if key["read_only"] else "write"
+            expired = key["expires_at"] and key["expires_at"] <= now()
+            state = "revoked" if key["revoked_at"] else "expired" if expired else "active"
+            dates = [
+                f"{key[name]:%Y-%m-%d}" if key[name] else "-" for name in ("created_at", "expires_at", "last_used_at")
+            ]
+            typer.echo("\t".join([key["id"], key["workspace"], rights, state, *dates, key["label"] or "-"]))
 
 
 @keys.command("revoke")

@@ -41,9 +41,11 @@ def serve(
     logs.configure()
     listener = _listen(host, port, loopback_only=Settings().access == "local")
     settings, _ = migrated(data_dir)
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    if "base_url" not in settings.model_fields_set and host not in ("0.0.0.0", "::"):
+        settings = settings.model_copy(update={"base_url": address})
     server = Server(settings)
-    shown = f"[{host}]" if ":" in host else host
-    print(f"marginproof is at http://{shown}:{listener.getsockname()[1]} (Ctrl-C stops it)", flush=True)
+    print(f"marginproof is at {address} (Ctrl-C stops it)", flush=True)
     try:
         server.run([listener])
     except KeyboardInterrupt:

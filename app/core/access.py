@@ -12,6 +12,14 @@ class Caller:
     read_only: bool = False
     csrf_token: str | None = None  # Set when a browser's cookie, which any site can cause it to send, was the proof.
     network: str | None = None  # On a public site, a digest of the address.
+    append_only: bool = False
+    label: str | None = None  # The key's.
+    was_idle: bool = False  # Whether the key's last use is due to be noted again.
+
+    @property
+    def name(self) -> str:
+        """As people are shown who did something."""
+        return f"{self.label} ({self.actor})" if self.label else self.actor
 
     @property
     def owner(self) -> str:

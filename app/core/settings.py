@@ -42,6 +42,7 @@ class Settings(BaseSettings):
     retention_days: float | None = Field(None, gt=0)
 
     access: Access = "local"
+    base_url: str = "http://127.0.0.1:8000"
     request_rate: str | None = None
     upload_rate: str | None = None
     max_queued_runs: int = Field(10_000, ge=1)

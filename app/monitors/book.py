@@ -1,4 +1,4 @@
-"""Creating monitors, reading their status and having them evaluated."""
+"""Creating and changing monitors, and having them evaluated."""
 
 from sqlalchemy import Connection, RowMapping
 
@@ -9,10 +9,10 @@ from app.core.problems import ProblemError
 from app.kinds import KINDS
 from app.kinds.backtest.options import BacktestOptions
 from app.kinds.work import Size
-from app.monitors.documents import MonitorOptions, MonitorPage, Status
+from app.monitors.documents import MonitorChanges, MonitorOptions
+from app.monitors.feeds import feed_state
 from app.runs.service import Service
 from app.storage import audit, monitor_rows, monitors, quotas, runs, schema
-from app.storage.documents import UNFINISHED
 from app.storage.idempotency import Once, create_once
 from marginproof.core.arguments import Default
 
@@ -28,22 +28,27 @@ def found(connection: Connection, caller: Caller, monitor_id: str, *, lock: bool
     return monitor
 
 
-def create(service: Service, caller: Caller, options: MonitorOptions, idempotency_key: str | None) -> str:
+def create(
+    service: Service, caller: Caller, options: MonitorOptions, idempotency_key: str | None, standing: Json | None = None
+) -> str:
     if options.benchmark:
         raise ProblemError("A monitor watches one margin.", "Leave this option out.", option="benchmark")
     if isinstance(options.confidence, dict):
         raise ProblemError("A monitor watches one margin.", "Give one level.", option="confidence")
     if options.side == "both":
         raise ProblemError("A monitor watches one side.", "Create one for long and one for short.", option="side")
-    chosen = options.model_dump(mode="json", exclude={"name"}) | {
+    chosen = options.model_dump(mode="json", exclude={"name", "expect_every"}) | {
         "confidence": options.confidence or Default.confidence
     }
     if not options.super_confidence and chosen["confidence"] < Default.super_confidence:
         chosen["super_confidence"] = Default.super_confidence
-    once = Once.of(idempotency_key, options.name, chosen)
+    once = Once.of(idempotency_key, options.name, options.expect_every, chosen)
 
     def store(connection: Connection) -> str:
-        monitor_id = monitors.create(connection, caller, options.name, chosen, once)
+        monitor_id = monitors.create(
+            connection, caller, options.name, chosen, once, expect_every=options.expect_every, standing=standing
+        )
+        monitors.change(connection, monitor_id, **feed_state(found(connection, caller, monitor_id)))
         audit.record(connection, caller, "monitor.create", monitor_id)
         return monitor_id
 
@@ -58,40 +63,12 @@ def delete(service: Service, caller: Caller, monitor_id: str) -> None:
     service.database.make_room(remove)
 
 
-def status(monitor: RowMapping) -> Status:
-    return Status(
-        id=monitor["id"],
-        name=monitor["name"],
-        rows=monitor["row_count"],
-        revision=monitor["revision"],
-        pending=monitor["run_status"] in UNFINISHED,
-        latest=_latest(monitor),
-        error=monitor["run_error"],
-    )
-
-
-def _latest(monitor: RowMapping) -> Json | None:
-    """Once every row is withdrawn, the last evaluation is only history."""
-    return monitor["evaluation"] if monitor["row_count"] else None
-
-
-def worst_first(connection: Connection, caller: Caller, limit: int, offset: int) -> MonitorPage:
-    every = sorted(monitors.of_workspace(connection, caller.workspace), key=_badness, reverse=True)
-    return MonitorPage(monitors=[status(monitor) for monitor in every[offset : offset + limit]], total=len(every))
-
-
-def _badness(monitor: RowMapping) -> tuple[bool, bool, bool, int, float]:
-    evaluation, stuck = _latest(monitor), bool(monitor["run_error"])
-    if not evaluation:
-        return (False, stuck, False, 0, -1.0)
-    zone = ("green", "yellow", "red").index(evaluation["traffic_light"]["zone"])
-    return (
-        evaluation["alarm"]["raised"],
-        stuck,
-        evaluation["verdict"]["outcome"] == "fail",
-        zone,
-        evaluation["alarm"]["evidence"],
-    )
+def change(service: Service, caller: Caller, monitor_id: str, asked: MonitorChanges) -> None:
+    values = asked.model_dump(exclude_none=True) | ({"expect_every": None} if asked.expect_every == 0 else {})
+    with service.database.write() as connection:
+        monitor = found(connection, caller, monitor_id, lock=True)
+        monitors.change(connection, monitor_id, **values, **feed_state({**monitor, **values}))
+        audit.record(connection, caller, "monitor.change", monitor_id)
 
 
 def retry(service: Service, caller: Caller, monitor_id: str) -> None:
@@ -113,6 +90,8 @@ def queue_evaluation(
         monitors.drop_pending_runs(connection, monitor_id)
         return
     chosen = {name: value for name, value in monitor["options"].items() if name not in READING_OPTIONS}
+    if monitor["priced"] and chosen["carry_margin"] is None:
+        chosen["carry_margin"] = True
     accounts = max((monitor["evaluation"] or {}).get("accounts", 1), monitor_rows.accounts_lately(connection, monitor))
     options = BacktestOptions.parse(chosen | ({"tests": "verdict"} if accounts > MAX_TESTED_IN_FULL else {}))
     work = KINDS["backtest"].work(options, Size.of([monitor["row_count"] // accounts] * accounts))

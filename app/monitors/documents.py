@@ -1,6 +1,7 @@
 """What the monitor routes take and give."""
 
 import datetime as dt
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal, Self
 
@@ -18,6 +19,31 @@ Zone = Literal["green", "yellow", "red"]
 
 class MonitorOptions(BacktestOptions):
     name: Text = option("Monitor", "Name", "How the dashboard lists it.", group="Main", max_length=200)
+    expect_every: int | None = option(
+        None, "Expect rows every", "Business days, after which the feed is late.", group="Main", ge=1, le=366
+    )
+
+
+class MonitorChanges(BaseModel, extra="forbid", coerce_numbers_to_str=True):
+    name: Text | None = Field(None, max_length=200)
+    paused: bool | None = Field(None, description="It still takes rows, but sends nothing and is never late.")
+    expect_every: int | None = Field(None, ge=0, le=366, description="Business days; 0 to expect nothing.")
+
+
+class Acknowledgement(BaseModel, extra="forbid", coerce_numbers_to_str=True):
+    reason: Text = Field(max_length=2000)
+
+
+class Restart(Acknowledgement):
+    date: dt.date = Field(description="The first day that counts: the day on which the model changed.")
+
+
+class AlarmNote(BaseModel):
+    action: Literal["acknowledged", "restarted"]
+    at: datetime
+    actor: str
+    reason: str
+    date: str = Field(description="The day on which the alarm was raised, or from which it counts again.")
 
 
 class Appending(BaseModel, extra="forbid", coerce_numbers_to_str=True):
@@ -73,10 +99,18 @@ class Light(BaseModel):
     accounts: dict[Zone, int]
 
 
+@dataclass(frozen=True, kw_only=True)
+class CountedRule(Rule):
+    """`excused` is how many of the exceedances in its count the register excuses. They still count."""
+
+    excused: int | None = None
+
+
 class Evaluation(BaseModel):
     revision: int
     at: datetime
     run_id: str
+    report_id: str | None = Field(None, description="In the history: its own report, or else the next that is kept.")
     last_date: str
     accounts: int
     observations: int
@@ -84,7 +118,7 @@ class Evaluation(BaseModel):
     verdict: LatestVerdict
     traffic_light: Light
     alarm: Alarm
-    rules: list[Rule] = Field(
+    rules: list[CountedRule] = Field(
         [], description="With a preset. Of over 120, the pooled ones and those not met come first."
     )
     rules_not_met: int = 0
@@ -99,6 +133,21 @@ class Status(BaseModel):
     pending: bool = Field(description="Whether newer rows are still being analysed.")
     latest: Evaluation | None
     error: Problem | None = Field(description="Why the newest rows could not be analysed.")
+    paused: bool
+    expect_every: int | None
+    late: bool
+    open_exceptions: int
+    overdue_exceptions: int
+    acknowledged: bool = Field(description="Whether the alarm is raised, and someone has acknowledged it.")
+    alarm_notes: list[AlarmNote] = Field(description="Oldest first.")
+    alarm_promise: str = Field(description="The chance of a false alarm, as any restarts have left it.")
+
+
+class MonitorQuery(BaseModel):
+    q: Text = Field("", description="Only those whose name holds this text, in any case.")
+    show: Literal["all", "alarm", "late", "open", "failing", "paused"] = "all"
+    limit: int = Field(100, ge=1, le=1000)
+    offset: int = Field(0, ge=0, le=10**9)
 
 
 class MonitorPage(BaseModel):
@@ -117,8 +166,8 @@ class Restatement(BaseModel):
     reason: str | None
     date: str
     account: str
-    old: dict[str, float | None]
-    new: dict[str, float | None]
+    old: dict[str, float | str | None]
+    new: dict[str, float | str | None]
 
     @computed_field(description="If so, the row was removed, and its new figures are null.")  # type: ignore[prop-decorator]
     @property

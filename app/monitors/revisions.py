@@ -17,7 +17,8 @@ from app.core.access import Caller
 from app.core.documents import Json
 from app.core.problems import ProblemError
 from app.monitors.book import found, queue_evaluation
-from app.monitors.rows import check_like
+from app.monitors.feeds import feed_state
+from app.monitors.tables import check_like
 from app.runs.service import Service
 from app.storage import audit, monitor_rows, monitors, quotas
 from app.storage.documents import new_id, now
@@ -39,10 +40,10 @@ class Revision:
     reason: str | None
     restate: bool = False
     withdraw: bool = False  # Rows then give only their date and account.
-    counts: Counter[str] = field(default_factory=Counter)  # Of rows added, unchanged, restated and withdrawn.
+    counts: Counter[str] = field(default_factory=Counter)  # Of rows, by their outcome.
     _token: str = field(default_factory=new_id)
     _has_lease: bool = False
-    _last_date: str = ""  # Later rows need not be looked up.
+    _priced: bool = False
 
     def apply(self, table: pa.Table) -> int:
         """`table` is sorted by date. Returns the monitor's revision afterwards."""
@@ -95,41 +96,46 @@ class Revision:
             time.sleep(time.monotonic() - started)
 
     def _begin(self, connection: Connection, monitor: RowMapping, first: Json) -> None:
-        self._last_date = monitor_rows.last_date(connection, self.monitor_id)
+        self._priced = "price" in first
         if not self.withdraw and (stored := monitor_rows.first_row(connection, monitor)):
             check_like(first, stored)
 
     def _stage(self, connection: Connection, monitor: RowMapping, rows: list[Json]) -> None:
         keys = [(row["date"], row["account"]) for row in rows]
-        stored = monitor_rows.figures_of(connection, monitor, keys) if keys[0][0] <= self._last_date else {}
+        may_be_stored = monitor["row_count"] and (self._priced or keys[0][0] <= monitor["last_date"])
+        stored = monitor_rows.figures_of(connection, monitor, keys) if may_be_stored else {}
         written, changes = [], []
         for key, row in zip(keys, rows, strict=True):
             old = stored.get(key)
-            new = old and {name: None if self.withdraw else row[name] for name in FIGURES}
-            if not old and not self.withdraw:
-                outcome = "added"
-            elif not old or (old == new and not self.withdraw):
-                outcome = "unchanged"
-            else:
-                outcome = "withdrawn" if self.withdraw else "restated"
-                changes.append(self._change(key, old or {}, new or {}))
+            outcome, new = self._outcome(old, row) if old else ("unchanged" if self.withdraw else "added", {})
             self.counts[outcome] += 1
-            if outcome in ("added", "restated"):
-                written.append(row)
+            if old and outcome != "unchanged":
+                changes.append(self._change(key, old, new, outcome))
+            if outcome in ("added", "restated", "completed"):
+                written.append(row | new if new else row)
         if self.counts["added"]:
             self.service.settings.limits.check_shape(monitor["row_count"] + self.counts["added"], len(FIGURES))
         monitor_rows.stage(connection, monitor, written, changes)
 
-    def _change(self, key: monitor_rows.Key, old: Json, new: Json) -> Json:
+    def _outcome(self, old: Json, row: Json) -> tuple[str, Json]:
+        """For a row that is stored, with its figures afterwards. A day's price and its margin may come apart."""
+        if self.withdraw:
+            return "withdrawn", dict.fromkeys(old)
+        new = {name: old[name] if self._priced and row[name] is None else row[name] for name in old}
+        if new == old:
+            return "unchanged", new
+        return "completed" if self._priced and all(old[name] in (None, new[name]) for name in old) else "restated", new
+
+    def _change(self, key: monitor_rows.Key, old: Json, new: Json, outcome: str) -> Json:
         date, account = key
-        if not (self.restate or self.withdraw):
+        if outcome == "restated" and not self.restate:
             whose = f" for {quoted(account)}" if account else ""
             raise ProblemError(
                 f"{date}{whose} is already stored with other figures. Nothing was appended.",
                 "To correct it, send it with restate=true. The old figures are kept.",
                 status=409,
                 code="row_differs",
-                column=next(name for name in FIGURES if old[name] != new[name]),
+                column=next(name for name in old if old[name] != new[name]),
                 option="restate",
             )
         return {
@@ -149,9 +155,10 @@ class Revision:
         if counts["added"]:
             more_bytes = quotas.BYTES_PER_ROW * counts["added"]
             quotas.check_storage(connection, self.service.settings, monitor["owner"], more_bytes)
-        monitors.publish(
-            connection, self.monitor_id, revision, monitor["row_count"] + counts["added"] - counts["withdrawn"]
-        )
+        row_count = monitor["row_count"] + counts["added"] - counts["withdrawn"]
+        last_date = monitor_rows.last_date(connection, {**monitor, "revision": revision, "priced": self._priced})
+        published = {"revision": revision, "row_count": row_count, "priced": self._priced, "updated_at": now()}
+        monitors.change(connection, self.monitor_id, **published, **feed_state({**monitor, "last_date": last_date}))
         action = "withdraw" if self.withdraw else "restate" if counts["restated"] else "append"
         audit.record(connection, self.caller, f"monitor.{action}", self.monitor_id)
         queue_evaluation(self.service, connection, self.caller, self.monitor_id, grown=bool(counts["added"]))

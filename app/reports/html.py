@@ -40,6 +40,8 @@ _environment.globals |= {
     "version": marginproof.__version__,
     "standalone": False,
     "viewer": None,
+    "routine": None,
+    "whereabouts": None,
     "shared_at": None,
 }
 

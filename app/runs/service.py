@@ -11,9 +11,11 @@ from sqlalchemy.exc import OperationalError
 
 from app.core import logs
 from app.core.access import Caller
+from app.core.documents import Json
 from app.core.options import Options
 from app.core.problems import ProblemError
 from app.core.settings import Settings
+from app.kinds import KINDS
 from app.kinds.kind import Kind
 from app.reading.upload import Upload
 from app.runs.analysis import least_work
@@ -22,6 +24,7 @@ from app.runs.isolation import Isolation, Weight
 from app.runs.processes import EmbeddedWorker
 from app.storage import audit, leases, quotas, retention, runs, schema, turns
 from app.storage.database import Database
+from app.storage.documents import RunLabels
 from app.storage.idempotency import Once, create_once
 from marginproof.core.wording import quoted
 
@@ -51,10 +54,17 @@ class Service:
         return self._isolation.run(weight, _with_service, settings, function, *arguments)
 
     def submit(
-        self, caller: Caller, kind: Kind, options: Options, files: Sequence[Upload], idempotency_key: str | None = None
+        self,
+        caller: Caller,
+        kind: Kind,
+        options: Options,
+        files: Sequence[Upload],
+        labels: RunLabels | None = None,
+        idempotency_key: str | None = None,
     ) -> str:
         """Store a run and its files, then wake a worker. Returns the run's id."""
         workspace, owner, chosen = caller.workspace, caller.owner, options.model_dump(mode="json")
+        labels = labels or RunLabels()
         work = least_work(kind, options, files)
         self.settings.limits.check_work(work)
         once = Once.of(idempotency_key, kind.name, chosen, [file.sha256 for file in files])
@@ -62,7 +72,10 @@ class Service:
         def store(connection: Connection) -> str:
             quotas.check_queue(connection, self.settings, workspace, owner)
             quotas.check_storage(connection, self.settings, owner, sum(len(file.content) for file in files))
-            run_id = runs.create(connection, workspace, kind.name, chosen, files, owner=owner, work=work, once=once)
+            run_id = runs.create(
+                connection, workspace, kind.name, chosen, files, owner=owner, work=work, once=once, notify=labels.notify
+            )
+            runs.label(connection, run_id, labels, caller, chosen, files)
             audit.record(connection, caller, "run.upload", run_id)
             return run_id
 
@@ -71,6 +84,35 @@ class Service:
             logs.event("run accepted", run_id=logs.run_label(run_id, workspace), kind=kind.name)
             self.wake()
         return run_id
+
+    def files(self, workspace: str, run_id: str, position: int | None = None) -> list[Upload]:
+        self.state(workspace, run_id)
+        with self.database.read() as connection:
+            files = runs.files_of(connection, run_id, position)
+        if not files:
+            cause = "The run has no such file. A monitor's report has none."
+            raise ProblemError(cause, "Files are numbered from 0, as input.files lists them.", status=404)
+        return files
+
+    def chosen_options(self, run: RowMapping) -> Json:
+        """As they were sent, so that the files may settle the rest again. Earlier releases kept only the outcome."""
+        with self.database.read() as connection:
+            return runs.chosen_options(connection, run["id"]) or run["options"]
+
+    def rerun(self, caller: Caller, run_id: str, changes: Json, labels: RunLabels, idempotency_key: str | None) -> str:
+        """A new run of the same files. It keeps the name and the tags unless it is given others."""
+        run = self.run(caller.workspace, run_id)
+        kind, kept = KINDS[run["kind"]], RunLabels(name=run["name"], tags=run["tags"] or [])
+        options = kind.options.changed(self.chosen_options(run), changes)
+        labels = kept.model_copy(update=labels.model_dump(exclude_unset=True))
+        return self.submit(caller, kind, options, self.files(caller.workspace, run_id), labels, idempotency_key)
+
+    def whereabouts(self, run: RowMapping) -> Json:
+        position = None
+        if run["status"] == "queued":
+            with self.database.read() as connection:
+                position = turns.position(connection, run)
+        return {"started_by": run["started_by"], "finished_at": run["finished_at"], "queue_position": position}
 
     def wake(self) -> None:
         """Local workers need no waking, since they watch the database."""

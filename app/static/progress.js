@@ -10,7 +10,7 @@ async function follow() {
         const run = await response.json();
         if (run.status !== "queued" && run.status !== "running") return location.reload();
         panel.querySelector("progress").value = run.progress;
-        const text = run.status === "queued" ? "Waiting for a worker…" : `Running… ${Math.floor(run.progress * 20) * 5}%`;
+        const text = run.status === "queued" ? `Waiting for a worker: number ${run.queue_position} in the queue…` : `Running… ${Math.floor(run.progress * 20) * 5}%`;
         if (message.textContent !== text) message.textContent = text;
         continue;
       }

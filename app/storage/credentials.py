@@ -4,6 +4,7 @@ import hashlib
 import secrets
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlalchemy import Connection, Row, RowMapping, bindparam, delete, insert, select, update
 
@@ -14,7 +15,10 @@ from marginproof.core.wording import printable
 
 SESSION_LENGTH = timedelta(hours=12)
 
-_LIVE_KEY = select(api_keys.c.workspace, api_keys.c.id, api_keys.c.read_only).where(api_keys.c.revoked_at.is_(None))
+LAST_USE_STEP = timedelta(minutes=5)  # So that polling does not write each time.
+_LIVE_KEY = select(api_keys).where(
+    api_keys.c.revoked_at.is_(None), api_keys.c.expires_at.is_(None) | (api_keys.c.expires_at > bindparam("now"))
+)
 _BY_KEY = _LIVE_KEY.where(api_keys.c.secret_hash == bindparam("hash"))
 _BY_SESSION = _LIVE_KEY.join(sessions).where(
     sessions.c.secret_hash == bindparam("hash"), sessions.c.expires_at > bindparam("now")
@@ -25,12 +29,12 @@ def hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def create_key(connection: Connection, workspace: str, read_only: bool) -> tuple[str, str]:
+def create_key(connection: Connection, workspace: str, read_only: bool, **traits: Any) -> tuple[str, str]:
     """Its id, and the key, which is never shown again."""
     key_id = secrets.token_hex(6)
     key = f"mp_{key_id}_{secrets.token_hex(32)}"
     values = {"workspace": workspace, "secret_hash": hashed(key), "read_only": read_only, "created_at": now()}
-    connection.execute(insert(api_keys).values(id=key_id, **values))
+    connection.execute(insert(api_keys).values(id=key_id, **values, **traits))
     return key_id, key
 
 
@@ -46,8 +50,19 @@ def revoke_key(connection: Connection, key_id: str) -> str | None:
 
 
 def caller_with_key(connection: Connection, key: str) -> Caller | None:
-    row = connection.execute(_BY_KEY, {"hash": hashed(key)}).first()
-    return Caller(*row) if row else None
+    row = connection.execute(_BY_KEY, {"hash": hashed(key), "now": now()}).first()
+    return _caller(row) if row else None
+
+
+def _caller(key: Any, csrf_token: str | None = None) -> Caller:
+    idle = not key.last_used_at or now() - key.last_used_at > LAST_USE_STEP
+    return Caller(
+        key.workspace, key.id, key.read_only, csrf_token, append_only=key.append_only, label=key.label, was_idle=idle
+    )
+
+
+def note_use(connection: Connection, key_id: str) -> None:
+    connection.execute(update(api_keys).filter_by(id=key_id).values(last_used_at=now()))
 
 
 def open_session(connection: Connection, key_id: str) -> str:
@@ -60,7 +75,7 @@ def open_session(connection: Connection, key_id: str) -> str:
 
 def caller_with_session(connection: Connection, secret: str) -> Caller | None:
     row = connection.execute(_BY_SESSION, {"hash": hashed(secret), "now": now()}).first()
-    return Caller(row.workspace, row.id, row.read_only, hashed(f"csrf {secret}")) if row else None
+    return _caller(row, hashed(f"csrf {secret}")) if row else None
 
 
 def close_session(connection: Connection, secret: str) -> None:

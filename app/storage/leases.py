@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, insert, update
 
 import marginproof
 from app.core.problems import Problem, ProblemError
+from app.storage import events
 from app.storage.documents import RunOutput, new_id, now
 from app.storage.schema import runs, series
 from marginproof.core.wording import printable
@@ -108,7 +109,13 @@ def _held(lease: Lease) -> ColumnElement[bool]:
 
 
 def _change(connection: Connection, which: ColumnElement[bool], **values: Any) -> int:
-    return connection.execute(update(runs).where(which).values(revision=runs.c.revision + 1, **values)).rowcount
+    change = update(runs).where(which).values(revision=runs.c.revision + 1, **values)
+    if "finished_at" not in values:
+        return connection.execute(change).rowcount
+    ended = connection.execute(change.returning(*events.ENDED)).all()
+    for run in ended:
+        events.record_ending(connection, run)
+    return len(ended)
 
 
 def _ending(error: dict[str, Any] | None, lease: Lease | None = None) -> dict[str, Any]:

@@ -3,25 +3,33 @@
 So a change can be written in many short transactions, and is seen whole or not at all.
 """
 
-from collections.abc import Collection, Sequence
-from operator import itemgetter
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, RowMapping, bindparam, delete, func, insert, select, update
 
 from app.core.documents import Json
 from app.storage.documents import new_id, now
-from app.storage.schema import FIGURES, monitor_rows, restatements
+from app.storage.schema import FIGURES, PRICED_FIGURES, monitor_rows, restatements
 
 Key = tuple[str, str]  # The date and the account.
 
-COLUMNS = ("date", "account", *FIGURES)
-_ROWS = select(*(monitor_rows.c[name] for name in COLUMNS))
-_in_order = itemgetter(*COLUMNS)
 _ORDER = (monitor_rows.c.date, monitor_rows.c.account)
 
 
-def _seen(monitor: RowMapping) -> ColumnElement[bool]:
+def figures(priced: bool) -> tuple[str, ...]:
+    return PRICED_FIGURES if priced else FIGURES
+
+
+def columns(priced: bool) -> tuple[str, ...]:
+    return ("date", "account", *figures(priced))
+
+
+def _rows(monitor: RowMapping) -> Any:
+    return select(*(monitor_rows.c[name] for name in columns(monitor["priced"]))).where(_seen(monitor))
+
+
+def _seen(monitor: Mapping[Any, Any]) -> ColumnElement[bool]:
     rows, revision = monitor_rows.c, monitor["revision"]
     in_force = (rows.added_in <= revision) & (rows.retired_in.is_(None) | (rows.retired_in > revision))
     return (rows.monitor_id == monitor["id"]) & in_force
@@ -30,23 +38,26 @@ def _seen(monitor: RowMapping) -> ColumnElement[bool]:
 def figures_of(connection: Connection, monitor: RowMapping, keys: Collection[Key]) -> dict[Key, Json]:
     """Those of the stored rows among these, and perhaps of some others."""
     dates, accounts = (sorted(set(part)) for part in zip(*keys, strict=True))
-    query = _ROWS.where(_seen(monitor), monitor_rows.c.date.in_(dates), monitor_rows.c.account.in_(accounts))
-    return {(row[0], row[1]): dict(zip(FIGURES, row[2:], strict=True)) for row in connection.execute(query)}
+    query = _rows(monitor).where(monitor_rows.c.date.in_(dates), monitor_rows.c.account.in_(accounts))
+    return {
+        (row[0], row[1]): dict(zip(figures(monitor["priced"]), row[2:], strict=True))
+        for row in connection.execute(query)
+    }
 
 
 def first_row(connection: Connection, monitor: RowMapping) -> RowMapping | None:
-    return connection.execute(_ROWS.where(_seen(monitor)).order_by(*_ORDER).limit(1)).mappings().first()
+    return connection.execute(_rows(monitor).order_by(*_ORDER).limit(1)).mappings().first()
 
 
-def last_date(connection: Connection, monitor_id: str) -> str:
-    """No row is later, though this one may have been withdrawn."""
-    return connection.scalar(select(func.max(monitor_rows.c.date)).filter_by(monitor_id=monitor_id)) or ""
+def last_date(connection: Connection, monitor: Mapping[Any, Any]) -> str | None:
+    """Of a price or a P&L: a schedule's rows may lie ahead."""
+    query = select(monitor_rows.c.date).where(_seen(monitor)).order_by(monitor_rows.c.date.desc()).limit(1)
+    return connection.scalar(query.where(monitor_rows.c.price.is_not(None)) if monitor["priced"] else query)
 
 
 def accounts_lately(connection: Connection, monitor: RowMapping) -> int:
     """How many have a row on the last date."""
-    last = select(monitor_rows.c.date).where(_seen(monitor)).order_by(monitor_rows.c.date.desc()).limit(1)
-    on_that_date = monitor_rows.c.date == connection.scalar(last)
+    on_that_date = monitor_rows.c.date == monitor["last_date"]
     return connection.execute(select(func.count()).where(_seen(monitor), on_that_date)).scalar_one()
 
 
@@ -56,8 +67,8 @@ def stream(
     account: str | None = None,
     between: tuple[str, str] | None = None,
 ) -> Any:
-    """Rows of COLUMNS, oldest first."""
-    query = _ROWS.where(_seen(monitor)).order_by(*_ORDER)
+    """Rows of its `columns`, oldest first."""
+    query = _rows(monitor).order_by(*_ORDER)
     query = query if account is None else query.where(monitor_rows.c.account == account)
     query = query if between is None else query.where(monitor_rows.c.date.between(*between))
     return connection.execute(query, execution_options={"yield_per": 50_000})
@@ -75,9 +86,9 @@ def stage(connection: Connection, monitor: RowMapping, rows: list[Json], changes
         keys = [{"day": change["date"], "whose": change["account"]} for change in changes]
         connection.execute(one.values(retired_in=revision), keys)
     if rows:  # As tuples, since SQLAlchemy would spend longer on each row than the database does.
-        names, mark = ("monitor_id", "added_in", *COLUMNS), "?" if connection.dialect.name == "sqlite" else "%s"
+        names, mark = ("monitor_id", "added_in", *rows[0]), "?" if connection.dialect.name == "sqlite" else "%s"
         statement = f"INSERT INTO monitor_rows ({', '.join(names)}) VALUES ({', '.join([mark] * len(names))})"
-        connection.exec_driver_sql(statement, [(monitor_id, revision, *_in_order(row)) for row in rows])
+        connection.exec_driver_sql(statement, [(monitor_id, revision, *row.values()) for row in rows])
 
 
 def staged_dates(connection: Connection, monitor: RowMapping) -> list[str]:

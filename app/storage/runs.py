@@ -2,23 +2,28 @@
 
 import zlib
 from collections.abc import Collection, Sequence
-from datetime import datetime
+from datetime import UTC, datetime, time
 from typing import Any
 
 from sqlalchemy import Connection, RowMapping, bindparam, delete, insert, select, tuple_
 
 import marginproof
+from app.core.access import Caller
+from app.core.documents import Json
 from app.reading.record import FileRecord, InputRecord
 from app.reading.upload import Upload
-from app.storage.documents import HIDDEN, UNFINISHED, Run, RunSummary, new_id, now
+from app.storage import turns
+from app.storage.documents import HIDDEN, UNFINISHED, Run, RunLabels, RunSearch, RunSummary, new_id, now
 from app.storage.idempotency import Once
-from app.storage.schema import runs, series, uploads
+from app.storage.schema import run_labels, runs, series, uploads
 from marginproof.core.wording import printable
 
 _ONE = (runs.c.id == bindparam("id")) & (runs.c.workspace == bindparam("workspace"))
-_WHOLE = select(*(runs.c[name] for name in (*Run.model_fields, "revision", "monitor_id", "bytes", "abridged"))).where(
-    _ONE
-)
+_LABELLED = runs.outerjoin(run_labels)
+_LABELS = (run_labels.c.name, run_labels.c.tags, run_labels.c.started_by)
+_SERVICES = ("revision", "monitor_id", "bytes", "abridged", "finished_at", "owner")
+_WHOLE = select(*(runs.c[name] for name in (*Run.model_fields, *_SERVICES) if name in runs.c), *_LABELS)
+_WHOLE = _WHOLE.select_from(_LABELLED).where(_ONE)
 _STATE = select(runs.c.id, runs.c.kind, runs.c.status, runs.c.revision, runs.c.monitor_id).where(_ONE)
 
 
@@ -33,6 +38,7 @@ def create(
     work: float,
     once: Once | None = None,
     monitor_id: str | None = None,
+    notify: bool = False,
 ) -> str:
     run_id, moment = new_id(), now()
     connection.execute(
@@ -51,6 +57,7 @@ def create(
             sent_at=moment,
             attempts=0,
             monitor_id=monitor_id,
+            notify=notify,
             **(vars(once) if once else {}),
             files=[file.name for file in files],
             options=options,
@@ -74,24 +81,51 @@ def state(connection: Connection, workspace: str, run_id: str) -> RowMapping | N
     return connection.execute(_STATE, {"id": printable(run_id), "workspace": workspace}).mappings().first()
 
 
+def label(
+    connection: Connection, run_id: str, labels: RunLabels, caller: Caller, chosen: Json, files: Sequence[Upload]
+) -> None:
+    words = [
+        labels.name or "",
+        *(f"#{tag}" for tag in labels.tags),
+        *(text for file in files for text in (file.name, file.sha256)),
+    ]
+    values = {"name": labels.name, "tags": labels.tags, "started_by": caller.name, "chosen": chosen}
+    connection.execute(insert(run_labels).values(run_id=run_id, words="\n".join([*words, ""]).casefold(), **values))
+
+
+def chosen_options(connection: Connection, run_id: str) -> Json | None:
+    return connection.scalar(select(run_labels.c.chosen).filter_by(run_id=run_id))
+
+
 def newest(
     connection: Connection,
     workspace: str,
     limit: int,
     before: tuple[datetime, str] | None = None,
-    **filters: str | None,
+    search: RunSearch | None = None,
 ) -> list[RunSummary]:
-    query = (
-        select(*(runs.c[name] for name in RunSummary.model_fields))
-        .filter_by(
-            workspace=workspace, monitor_id=None, **{name: printable(value) for name, value in filters.items() if value}
-        )
-        .order_by(runs.c.created_at.desc(), runs.c.id.desc())
-        .limit(limit)
+    search, own = (
+        search or RunSearch(),
+        (runs.c[name] for name in (*RunSummary.model_fields, "owner") if name in runs.c),
     )
+    query = (
+        select(*own, *_LABELS).select_from(_LABELLED).where(runs.c.workspace == workspace, runs.c.monitor_id.is_(None))
+    )
+    for name, value in search.model_dump(include={"kind", "status", "outcome"}, exclude_none=True).items():
+        query = query.where(runs.c[name] == printable(value))
+    for text in (*search.q.split(), *([f"\n#{search.tag}\n"] if search.tag else [])):
+        query = query.where(run_labels.c.words.contains(text.casefold(), autoescape=True))
+    if search.since:
+        query = query.where(runs.c.created_at >= datetime.combine(search.since, time.min, UTC))
+    if search.until:
+        query = query.where(runs.c.created_at <= datetime.combine(search.until, time.max, UTC))
     if before:
         query = query.where(tuple_(runs.c.created_at, runs.c.id) < before)
-    return [RunSummary(**row) for row in connection.execute(query).mappings()]
+    found = connection.execute(query.order_by(runs.c.created_at.desc(), runs.c.id.desc()).limit(limit)).mappings().all()
+    return [
+        RunSummary(**{**run, "tags": run["tags"] or []}, queue_position=turns.position(connection, run))
+        for run in found
+    ]
 
 
 def still_unfinished(connection: Connection, run_ids: Collection[str]) -> set[str]:
@@ -103,8 +137,9 @@ def remove(connection: Connection, workspace: str, run_id: str) -> bool:
     return connection.execute(delete(runs).filter_by(id=printable(run_id), workspace=workspace)).rowcount > 0
 
 
-def files_of(connection: Connection, run_id: str) -> list[Upload]:
+def files_of(connection: Connection, run_id: str, position: int | None = None) -> list[Upload]:
     query = select(uploads.c.name, uploads.c.content).filter_by(run_id=run_id).order_by(uploads.c.position)
+    query = query if position is None else query.filter_by(position=position)
     return [Upload(name, content) for name, content in connection.execute(query)]
 
 

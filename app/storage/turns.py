@@ -1,6 +1,8 @@
 """Sharing the workers: who is alive, whose run is next, and how many long runs may go at once."""
 
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, delete, func, insert, literal, select, true, update
 
@@ -58,3 +60,15 @@ def next_queued(connection: Connection) -> str | None:
     if owner is None:
         return None
     return connection.scalar(select(runs.c.id).where(ready, runs.c.owner == owner).order_by(runs.c.created_at).limit(1))
+
+
+def position(connection: Connection, run: Mapping[Any, Any]) -> int | None:
+    """A queued run's place, if owners go on taking one turn each."""
+    if run["status"] != "queued":
+        return None
+    queued = select(func.count()).where(runs.c.status == "queued")
+    own = connection.execute(
+        queued.where(runs.c.owner == run["owner"], runs.c.created_at <= run["created_at"])
+    ).scalar_one()
+    others = connection.scalars(queued.where(runs.c.owner != run["owner"]).group_by(runs.c.owner))
+    return own + sum(min(count, own - 1) for count in others)

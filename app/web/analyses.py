@@ -20,7 +20,7 @@ router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
 def _add_routes(kind: Kind) -> None:
     async def start(request: Request, caller: Writer, service: TheService, key: IdempotencyKey) -> Response:
         sent = await read_submission(request, kind, service.settings.limits)
-        run_id = await run_in_threadpool(service.submit, caller, kind, sent.options, sent.files, key)
+        run_id = await run_in_threadpool(service.submit, caller, kind, sent.options, sent.files, sent.labels, key)
         headers = {"Location": f"/api/v1/runs/{run_id}"}
         return await run_in_threadpool(run_response, service, caller.workspace, run_id, "full", 202, headers)
 

@@ -1,6 +1,7 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
@@ -8,16 +9,30 @@ from fastapi.staticfiles import StaticFiles
 import marginproof
 from app.core import logs, paths
 from app.core.settings import Settings
+from app.monitors.feeds import announce_late
+from app.notify.courier import Courier
 from app.runs.service import Service
-from app.web import analyses, dashboard, errors, monitors, operations, pages, results, runs, sharing, signing_in
+from app.web import (
+    analyses,
+    dashboard,
+    errors,
+    exceptions,
+    monitors,
+    operations,
+    pages,
+    results,
+    runs,
+    sharing,
+    signing_in,
+)
 from app.web.dependencies import Throttle
 from app.web.guard import Guard
 from app.web.openapi import describe
 from app.web.waiting import Waiter
 
 SWEEP_SECONDS = 1.0
-_FEATURES = (runs, monitors, analyses, results, sharing, pages, dashboard, signing_in, operations)
-ROUTERS = (*(feature.router for feature in _FEATURES), sharing.pages)
+_FEATURES = (runs, monitors, exceptions, analyses, results, sharing, pages, dashboard, signing_in, operations)
+ROUTERS = (*(feature.router for feature in _FEATURES), sharing.pages, monitors.of_runs, dashboard.of_runs)
 
 
 def create_application(settings: Settings) -> FastAPI:
@@ -56,9 +71,15 @@ def create_application(settings: Settings) -> FastAPI:
 
 
 async def _sweep_until(stopping: asyncio.Event, service: Service) -> None:
+    chores = (
+        service.sweep,
+        partial(announce_late, service.database),
+        Courier(service.database, service.settings).dispatch,
+    )
     while not stopping.is_set():
         try:
-            await asyncio.to_thread(service.sweep)
+            for chore in chores:
+                await asyncio.to_thread(chore)
         except Exception:
             logs.failure("sweep failed")
         waiting = asyncio.create_task(stopping.wait())

@@ -1,10 +1,12 @@
-"""Responses that the browser saves. Their names must be the service's own, never a user's."""
+"""Responses that the browser saves."""
 
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
+from urllib.parse import quote
 
 from fastapi import Response
 from fastapi.responses import StreamingResponse
@@ -17,7 +19,9 @@ CHUNK_BYTES = 256_000
 
 
 def saved_as(name: str) -> dict[str, str]:
-    return {"Content-Disposition": f'attachment; filename="{name}"'}
+    plain = re.sub(r"[^\w. -]", "_", name, flags=re.ASCII)
+    exact = "" if plain == name else f"; filename*=UTF-8''{quote(name, safe='')}"
+    return {"Content-Disposition": f'attachment; filename="{plain}"{exact}'}
 
 
 def attachment(content: bytes | str, name: str, media_type: str) -> Response:
@@ -33,7 +37,7 @@ def written_attachment(
     except OSError as error:
         raise NO_TEMPORARY_SPACE from error
     with folder:
-        path = Path(folder.name, name)
+        path = Path(folder.name, "export")
         service.isolated(weight, write, path, *arguments)
         file = path.open("rb")  # It stays readable once deleted, so nothing is left if the client goes away.
     headers = saved_as(name) | {"Content-Length": str(os.fstat(file.fileno()).st_size)}

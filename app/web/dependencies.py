@@ -5,11 +5,13 @@ These are coroutines because FastAPI would give a plain function a thread of its
 
 import ipaddress
 import secrets
+from contextlib import suppress
 from typing import Annotated
 
 import limits
 from fastapi import Depends, Header, Request
 from fastapi.security import HTTPBearer
+from sqlalchemy.exc import SQLAlchemyError
 from starlette.concurrency import run_in_threadpool
 
 from app.core.access import LOCAL, PUBLIC, Caller
@@ -24,6 +26,7 @@ from marginproof.core.wording import listed, quoted
 
 SESSION_COOKIE = "marginproof_session"
 UNGUESSABLE_LENGTH = 32
+ONLY_APPENDS = ProblemError("This key may only append new rows.", "Use a key made without --append-only.", status=403)
 
 
 class Throttle:
@@ -63,9 +66,14 @@ def _identify(request: Request, service: Service) -> Caller | None:
     scheme, _, key = request.headers.get("authorization", "").partition(" ")
     with service.database.read() as connection:
         if scheme.lower() == "bearer":
-            return credentials.caller_with_key(connection, key.strip())
-        secret = request.cookies.get(SESSION_COOKIE)
-        return credentials.caller_with_session(connection, secret) if secret else None
+            caller = credentials.caller_with_key(connection, key.strip())
+        else:
+            secret = request.cookies.get(SESSION_COOKIE)
+            caller = credentials.caller_with_session(connection, secret) if secret else None
+    if caller and caller.was_idle:
+        with suppress(SQLAlchemyError), service.database.write() as connection:  # Reading must work on a full disk.
+            credentials.note_use(connection, caller.actor)
+    return caller
 
 
 def _throttled_as(request: Request, caller: Caller | None) -> str:
@@ -88,6 +96,8 @@ class _Reader(HTTPBearer):
             raise ProblemError(
                 "A valid key is needed.", "Send it as Authorization: Bearer KEY, or sign in.", status=401
             )
+        if caller.append_only and (request.method, request.scope["route"].name) != ("POST", "append_rows"):
+            raise ONLY_APPENDS
         request.scope["workspace"] = caller.workspace
         return caller
 

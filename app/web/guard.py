@@ -114,7 +114,7 @@ class Guard:
     def _record(self, scope: Scope, method: str, status: int, seconds: float) -> None:
         # The route's pattern, since the path itself may hold a link's secret.
         route = getattr(scope.get("route"), "path", "other")
-        method = method if method in (*SAFE_METHODS, "POST", "DELETE") else "other"
+        method = method if method in (*SAFE_METHODS, "POST", "PATCH", "DELETE") else "other"
         self._observe(method, route, status, seconds)
         if self._settings.access != "local" or method not in SAFE_METHODS:
             workspace, run_id = scope.get("workspace"), scope.get("path_params", {}).get("run_id")

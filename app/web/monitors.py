@@ -7,14 +7,18 @@ from sqlalchemy import RowMapping
 from starlette.concurrency import run_in_threadpool
 
 from app.core.access import Caller
-from app.monitors import book, changes
+from app.monitors import alarms, book, changes, starting, statuses
 from app.monitors.documents import (
+    Acknowledgement,
     Appended,
     Appending,
     Evaluation,
     Monitor,
+    MonitorChanges,
     MonitorOptions,
     MonitorPage,
+    MonitorQuery,
+    Restart,
     Restatement,
     Status,
     Withdrawal,
@@ -24,13 +28,14 @@ from app.runs.service import Service
 from app.storage import credentials, monitor_rows, monitors
 from app.storage.documents import UNFINISHED
 from app.web.attachments import written_attachment
-from app.web.dependencies import IdempotencyKey, Lister, Reader, TheService, Writer
+from app.web.dependencies import ONLY_APPENDS, IdempotencyKey, Lister, Reader, TheService, Writer
 from app.web.openapi import NOT_MODIFIED, PROBLEMS, fields_body, file_response, upload_body
 from app.web.runs import Wait, not_modified
-from app.web.submissions import fields_of, files_and_fields, validated
+from app.web.submissions import Model, fields_of, files_and_fields, validated
 
 router = APIRouter(prefix="/api/v1/monitors", tags=["monitors"], responses=PROBLEMS)
 
+of_runs = APIRouter(prefix="/api/v1/runs", tags=["monitors"], responses=PROBLEMS)
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Offset = Annotated[int, Query(ge=0, le=10**9)]
 _ROWS = {"rows": [{"date": "2025-12-31", "account": "A", "pnl": -1200.5, "margin": 30000}]}
@@ -51,10 +56,24 @@ async def create_monitor(
     return await run_in_threadpool(get_monitor, monitor_id, caller, service)
 
 
-@router.get("", summary="List monitors, worst first")
-def list_monitors(caller: Lister, service: TheService, limit: Limit = 100, offset: Offset = 0) -> MonitorPage:
+@of_runs.post(
+    "/{run_id}/monitor",
+    status_code=201,
+    summary="Start a monitor with a finished backtest's files and options",
+    openapi_extra=fields_body(MonitorOptions, {"name": "Rates desk", "expect_every": 1}),
+)
+async def monitor_from_run(
+    run_id: str, request: Request, response: Response, caller: Writer, service: TheService
+) -> Monitor:
+    monitor_id = await run_in_threadpool(starting.from_run, service, caller, run_id, await fields_of(request))
+    response.headers["Location"] = f"/api/v1/monitors/{monitor_id}"
+    return await run_in_threadpool(get_monitor, monitor_id, caller, service)
+
+
+@router.get("", summary="List, filter and search monitors, worst first")
+def list_monitors(query: Annotated[MonitorQuery, Query()], caller: Lister, service: TheService) -> MonitorPage:
     with service.database.read() as connection:
-        return book.worst_first(connection, caller, limit, offset)
+        return statuses.worst_first(connection, caller, query)
 
 
 def _found(service: Service, caller: Caller, monitor_id: str) -> RowMapping:
@@ -62,10 +81,57 @@ def _found(service: Service, caller: Caller, monitor_id: str) -> RowMapping:
         return book.found(connection, caller, monitor_id)
 
 
+def _status(service: Service, caller: Caller, monitor_id: str) -> Status:
+    with service.database.read() as connection:
+        return statuses.status(connection, book.found(connection, caller, monitor_id))
+
+
 @router.get("/{monitor_id}", summary="Get a monitor's options and status")
 def get_monitor(monitor_id: str, caller: Reader, service: TheService) -> Monitor:
-    monitor = _found(service, caller, monitor_id)
-    return Monitor(**vars(book.status(monitor)), created_at=monitor["created_at"], options=monitor["options"])
+    with service.database.read() as connection:
+        monitor = book.found(connection, caller, monitor_id)
+        status = statuses.status(connection, monitor)
+    return Monitor(**vars(status), created_at=monitor["created_at"], options=monitor["options"])
+
+
+async def _asked(model: type[Model], request: Request, service: Service, caller: Caller, monitor_id: str) -> Model:
+    """A stranger learns that there is no such monitor before anything else."""
+    fields = await fields_of(request)
+    await run_in_threadpool(_found, service, caller, monitor_id)
+    return validated(model, fields)
+
+
+@router.patch(
+    "/{monitor_id}",
+    summary="Rename or pause a monitor, or say how often to expect rows",
+    openapi_extra=fields_body(MonitorChanges, {"paused": True}),
+)
+async def change_monitor(monitor_id: str, request: Request, caller: Writer, service: TheService) -> Monitor:
+    asked = await _asked(MonitorChanges, request, service, caller, monitor_id)
+    await run_in_threadpool(book.change, service, caller, monitor_id, asked)
+    return await run_in_threadpool(get_monitor, monitor_id, caller, service)
+
+
+@router.post(
+    "/{monitor_id}/alarm/acknowledge",
+    summary="Acknowledge the alarm, which stays raised",
+    openapi_extra=fields_body(Acknowledgement, {"reason": "The model is under review"}),
+)
+async def acknowledge_alarm(monitor_id: str, request: Request, caller: Writer, service: TheService) -> Status:
+    asked = await _asked(Acknowledgement, request, service, caller, monitor_id)
+    await run_in_threadpool(alarms.acknowledge, service, caller, monitor_id, asked)
+    return await run_in_threadpool(_status, service, caller, monitor_id)
+
+
+@router.post(
+    "/{monitor_id}/alarm/restart",
+    summary="Start the alarm afresh from a date. `alarm_promise` says what that costs.",
+    openapi_extra=fields_body(Restart, {"date": "2025-12-01", "reason": "A new margin model"}),
+)
+async def restart_alarm(monitor_id: str, request: Request, caller: Writer, service: TheService) -> Status:
+    asked = await _asked(Restart, request, service, caller, monitor_id)
+    await run_in_threadpool(alarms.restart, service, caller, monitor_id, asked)
+    return await run_in_threadpool(_status, service, caller, monitor_id)
 
 
 @router.delete("/{monitor_id}", status_code=204, summary="Delete a monitor and its rows")
@@ -77,6 +143,8 @@ def delete_monitor(monitor_id: str, caller: Writer, service: TheService) -> None
 async def append_rows(monitor_id: str, request: Request, caller: Writer, service: TheService) -> Appended:
     files, fields = await files_and_fields(request, service.settings.limits)
     how, monitor = validated(Appending, fields), await run_in_threadpool(_found, service, caller, monitor_id)
+    if how.restate and caller.append_only:
+        raise ONLY_APPENDS
     return await run_in_threadpool(changes.append, service, caller, monitor, files, how)
 
 
@@ -93,18 +161,16 @@ async def withdraw_rows(monitor_id: str, request: Request, caller: Writer, servi
 @router.post("/{monitor_id}/retry", status_code=202, summary="Try a failed evaluation again")
 def retry_evaluation(monitor_id: str, caller: Writer, service: TheService) -> Status:
     book.retry(service, caller, monitor_id)
-    return book.status(_found(service, caller, monitor_id))
+    return _status(service, caller, monitor_id)
 
 
 @router.get("/{monitor_id}/status", response_model=Status, responses=NOT_MODIFIED, summary="Poll a monitor")
 async def get_status(
     monitor_id: str, request: Request, caller: Reader, service: TheService, wait: Wait = 0
 ) -> Response:
-    monitor = await run_in_threadpool(_found, service, caller, monitor_id)
-    if wait and monitor["run_status"] in UNFINISHED:
+    if wait and (monitor := await run_in_threadpool(_found, service, caller, monitor_id))["run_status"] in UNFINISHED:
         await request.app.state.waiter.until_ended(monitor["run_id"], wait)
-        monitor = await run_in_threadpool(_found, service, caller, monitor_id)
-    body = book.status(monitor).model_dump_json()
+    body = (await run_in_threadpool(_status, service, caller, monitor_id)).model_dump_json()
     tag = f'"{credentials.hashed(body)[:20]}"'
     return not_modified(request, tag) or Response(body, headers={"ETag": tag}, media_type="application/json")
 

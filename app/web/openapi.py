@@ -13,7 +13,7 @@ from app.core.options import Options
 from app.core.problems import Problem, ProblemError
 from app.kinds import KINDS
 from app.kinds.kind import Kind
-from app.storage.documents import Run
+from app.storage.documents import Run, RunLabels
 from app.web.errors import PROBLEM_TYPE
 
 _EXAMPLE_PROBLEM = ProblemError(
@@ -53,7 +53,7 @@ def any_run() -> Any:
 def submission_body(kind: Kind) -> dict[str, Any]:
     example = kind.examples[0]
     rows = json.loads(next(iter(example.files().values())).head(3).to_json(orient="records"))
-    return upload_body(kind.options, {"rows": rows, **example.options})
+    return upload_body(kind.options, {"rows": rows, **example.options}, RunLabels)
 
 
 def fields_body(fields: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
@@ -62,8 +62,10 @@ def fields_body(fields: type[BaseModel], example: dict[str, Any]) -> dict[str, A
     }
 
 
-def upload_body(options: type[Options | BaseModel], example: dict[str, Any]) -> dict[str, Any]:
-    properties = options.model_json_schema()["properties"]
+def upload_body(options: type[Options | BaseModel], example: dict[str, Any], *more: type[BaseModel]) -> dict[str, Any]:
+    properties = {
+        name: one for model in (options, *more) for name, one in model.model_json_schema()["properties"].items()
+    }
     files = {"type": "array", "items": {"type": "string", "format": "binary"}, "description": "One part a file."}
     rows = {"type": "array", "items": {"type": "object"}, "description": "An object for each row, by column name."}
 

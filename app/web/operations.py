@@ -16,7 +16,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from app.runs.readiness import faults_by_part
 from app.runs.service import Service
-from app.storage import audit
+from app.storage import audit, deliveries, exceptions, monitors
 from app.storage.documents import UNFINISHED, now
 from app.storage.schema import runs
 from app.web.dependencies import Anyone, Lister, TheService
@@ -81,9 +81,22 @@ class Metrics(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         families = []
         with suppress(SQLAlchemyError):
-            families = list(self._of_runs())
+            families = [*self._of_runs(), *self._of_monitors()]
         yield GaugeMetricFamily("marginproof_database_up", "Whether the database answers.", bool(families))
         yield from families
+
+    def _of_monitors(self) -> Iterator[GaugeMetricFamily]:
+        with self._database.read() as connection:
+            (alarms, late), counts = (
+                monitors.count_alarms_and_late(connection),
+                exceptions.open_counts(connection, None),
+            )
+            failing = deliveries.count_failing(connection)
+        yield GaugeMetricFamily("marginproof_alarms", "Monitors whose alarm is raised, unless paused.", alarms)
+        yield GaugeMetricFamily("marginproof_late_feeds", "Monitors whose rows are late.", late)
+        overdue = sum(overdue for _, overdue in counts.values())
+        yield GaugeMetricFamily("marginproof_exceptions_overdue", "Open exceptions past their day.", overdue)
+        yield GaugeMetricFamily("marginproof_messages_failing", "Messages that wait to be tried again.", failing)
 
     def _of_runs(self) -> Iterator[GaugeMetricFamily]:
         by_status = select(runs.c.status, func.count(), func.min(runs.c.created_at)).group_by(runs.c.status)

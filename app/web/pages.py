@@ -4,20 +4,24 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
+from sqlalchemy import RowMapping
 from starlette.concurrency import run_in_threadpool
 
-from app.core.options import describe_options
+from app.core.documents import Json
+from app.core.options import as_typed, describe_options
 from app.kinds import KINDS
 from app.kinds.backtest.accounts import AccountQuery
+from app.monitors import register
 from app.reports.html import render
 from app.runs import downloads
 from app.runs.service import Service
 from app.storage import runs
+from app.storage.documents import RunLabels
 from app.web.attachments import attachment, saved_as
-from app.web.dependencies import Anyone, Reader, TheService, Writer, kind_named
+from app.web.dependencies import Anyone, Lister, Reader, TheService, Writer, kind_named
 from app.web.results import Member
-from app.web.runs import run_response
-from app.web.submissions import read_submission
+from app.web.runs import RunQuery, list_runs, run_response
+from app.web.submissions import fields_of, read_submission, without_labels
 
 router = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
 
@@ -50,7 +54,7 @@ def home(caller: Reader, service: TheService, kind: str = "backtest", preset: st
 async def start(kind: str, request: Request, caller: Writer, service: TheService) -> Response:
     chosen = kind_named(kind)
     sent = await read_submission(request, chosen, service.settings.limits)
-    run_id = await run_in_threadpool(service.submit, caller, chosen, sent.options, sent.files)
+    run_id = await run_in_threadpool(service.submit, caller, chosen, sent.options, sent.files, sent.labels)
     return see_other(f"/runs/{run_id}")
 
 
@@ -58,7 +62,9 @@ async def start(kind: str, request: Request, caller: Writer, service: TheService
 def start_example(kind: str, example: str, caller: Writer, service: TheService) -> Response:
     chosen = kind_named(kind)
     found = chosen.example(example)
-    run_id = service.submit(caller, chosen, chosen.options.parse(found.options), found.uploads())
+    run_id = service.submit(
+        caller, chosen, chosen.options.parse(found.options), found.uploads(), RunLabels(tags=["example"])
+    )
     return see_other(f"/runs/{run_id}")
 
 
@@ -77,9 +83,16 @@ class ReportView(AccountQuery, frozen=True):
 TheView = Annotated[ReportView, Query()]
 
 
+def _of_monitor(service: Service, workspace: str, run: RowMapping, member: str | None) -> Json:
+    """A member's report has none of it, since a comment may name anyone."""
+    return {"routine": register.for_report(service, workspace, run)} if run["monitor_id"] and member is None else {}
+
+
 def run_page(service: Service, workspace: str, run_id: str, view: ReportView, **variables: Any) -> str:
     run = service.run(workspace, run_id)
+    variables |= {"whereabouts": service.whereabouts(run)} if variables.get("viewer") else {}
     if run["status"] == "succeeded":
+        variables |= _of_monitor(service, workspace, run, view.member)
         return downloads.report(
             service,
             run,
@@ -92,9 +105,9 @@ def run_page(service: Service, workspace: str, run_id: str, view: ReportView, **
 
 
 def report_file(service: Service, workspace: str, run_id: str, part: str | None, member: str | None) -> Response:
-    page = downloads.report(
-        service, service.succeeded_run(workspace, run_id), part=part, member=member, standalone=True
-    )
+    run = service.succeeded_run(workspace, run_id)
+    routine = _of_monitor(service, workspace, run, member)
+    page = downloads.report(service, run, part=part, member=member, standalone=True, **routine)
     return attachment(page, f"marginproof-{run_id[:8]}.html", "text/html")
 
 
@@ -104,6 +117,27 @@ def json_file(service: Service, workspace: str, run_id: str, member: str | None)
         document = downloads.member_json(service, service.succeeded_run(workspace, run_id), member)
         return attachment(document, name, "application/json")
     return run_response(service, workspace, run_id, headers=saved_as(name))
+
+
+@router.get("/runs")
+def all_runs(query: Annotated[RunQuery, Query()], caller: Lister, service: TheService) -> str:
+    asked = query.model_dump(mode="json", exclude_defaults=True, exclude={"cursor"})
+    return render("runs.html", page=list_runs(query, caller, service), asked=asked, kinds=KINDS, viewer=caller)
+
+
+@router.get("/runs/{run_id}/rerun")
+def rerun_form(run_id: str, caller: Reader, service: TheService) -> str:
+    run = service.run(caller.workspace, run_id)
+    fields = describe_options(KINDS[run["kind"]].options)
+    typed = {name: as_typed(value) for name, value in service.chosen_options(run).items()}
+    chosen = {field.name: typed.get(field.name) for field in fields if typed.get(field.name) != field.default}
+    return render("rerun.html", run=run, fields=fields, chosen=chosen, viewer=caller)
+
+
+@router.post("/runs/{run_id}/rerun")
+async def start_again(run_id: str, request: Request, caller: Writer, service: TheService) -> Response:
+    changes, labels = without_labels(await fields_of(request))
+    return see_other(f"/runs/{await run_in_threadpool(service.rerun, caller, run_id, changes, labels, None)}")
 
 
 @router.get("/runs/{run_id}")

@@ -1,6 +1,5 @@
 """A finished run's accounts, day-by-day series and tables."""
 
-import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -65,8 +64,6 @@ def export_table(run_id: str, table: str, caller: Reader, service: TheService, m
 
 
 def export(service: Service, run: Mapping[Any, Any], table: str | None, member: str | None) -> Response:
-    ending, media_type = (
-        (".xlsx", XLSX) if table is None else (f"-{re.sub(r'[^a-z0-9_-]', '', table)[:60]}.csv", "text/csv")
-    )
+    ending, media_type = (".xlsx", XLSX) if table is None else (f"-{table}.csv", "text/csv")
     name, weight = f"marginproof-{run['id'][:8]}{ending}", downloads.weight_of_tables(run)
     return written_attachment(service, weight, name, media_type, downloads.write_tables, dict(run), table, member)

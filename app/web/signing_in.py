@@ -41,7 +41,7 @@ async def sign_in(request: Request, _: Anyone, service: TheService) -> Response:
 def _open_session(service: Service, key: str) -> str | None:
     with service.database.read() as connection:
         caller = credentials.caller_with_key(connection, key)
-    if not caller:
+    if not caller or caller.append_only:
         return None
     with service.database.write() as connection:
         audit.record(connection, caller, "session.open", caller.actor)

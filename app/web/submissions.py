@@ -17,6 +17,7 @@ from app.core.options import Options
 from app.core.problems import ProblemError
 from app.kinds.kind import Kind
 from app.reading.upload import Upload
+from app.storage.documents import RunLabels
 from app.storage.faults import NO_TEMPORARY_SPACE
 from marginproof.core.wording import printable
 
@@ -30,11 +31,18 @@ HOW_TO_SEND = "Send multipart/form-data with a part named file (curl -F file=@pn
 class Submission:
     files: list[Upload]
     options: Options
+    labels: RunLabels
 
 
 async def read_submission(request: Request, kind: Kind, limits: Limits) -> Submission:
     files, given = await files_and_fields(request, limits)
-    return Submission(files, kind.options.parse(given))
+    options, labels = without_labels(given)
+    return Submission(files, kind.options.parse(options), labels)
+
+
+def without_labels(fields: dict[str, Any]) -> tuple[dict[str, Any], RunLabels]:
+    labels = {name: fields[name] for name in RunLabels.model_fields if name in fields}
+    return {name: value for name, value in fields.items() if name not in labels}, validated(RunLabels, labels)
 
 
 async def files_and_fields(request: Request, limits: Limits) -> tuple[list[Upload], dict[str, Any]]:
@@ -79,7 +87,7 @@ async def _body(request: Request) -> tuple[list[Upload], dict[str, Any]]:
         body = bytearray()  # Request.body would hold a large one twice.
         async for chunk in request.stream():
             body += chunk
-        return _from_json(body)
+        return _from_json(body or bytearray(b"{}"))
     if media_type not in ("", "multipart/form-data", "application/x-www-form-urlencoded"):
         raise ProblemError("The body is neither a form nor JSON.", HOW_TO_SEND, status=415)
     form = await form_of(request)

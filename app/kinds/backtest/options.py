@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 import marginproof
-from app.core.options import CommaSeparated, Confidence, Options, Text, argument, limits_of, option
+from app.core.options import CommaSeparated, Confidence, Options, Text, argument, as_typed, limits_of, option
 from app.kinds.backtest.columns import ROLES
 from app.reading.prices.margin_units import MarginUnit, margin_unit_option
 from app.reading.roles import options_with_columns
@@ -149,6 +149,7 @@ class BacktestOptions(options_with_columns(ROLES)):  # type: ignore[misc]
     def changed(cls, earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> Self:
         """What the earlier options had filled in gives way to the changes that it followed from."""
         follow = {"preset": ("confidence", "horizon", "infer_horizon"), "horizon": ("infer_horizon",)}
+        changes = {name: value for name, value in changes.items() if as_typed(value) != as_typed(earlier.get(name))}
         stale = {
             name
             for cause, names in follow.items()

@@ -7,6 +7,7 @@ from app.kinds.backtest.days import Days
 from app.kinds.backtest.full_battery import in_full
 from app.kinds.backtest.heat_map import accounts_by_date
 from app.kinds.backtest.options import BacktestOptions
+from app.kinds.backtest.pairing import BUILT
 from app.kinds.backtest.remedy_report import remedy_view
 from app.kinds.backtest.rules_report import rules_view
 from app.kinds.backtest.series import series_names
@@ -36,6 +37,7 @@ def report(run: Stored) -> Json:
     return {
         "overview": digest,
         "member": member,
+        "may_monitor": digest["may_monitor"] if digest else _may_monitor(every),
         "regime": digest["regime"] if digest else rules_view(run, None if run.part is None else every[_shown(run)[0]]),
         "remedy": digest["remedy"] if digest else remedy_view(run, None if run.part is None else _shown(run)[0]),
         "query": query,
@@ -61,8 +63,20 @@ def overview(run: Stored, rows: list[Json]) -> Json:
         "finding_titles": finding_titles(every),
         "regime": rules_view(run),
         "remedy": remedy_view(run),
+        "may_monitor": _may_monitor(every),
         "flags_only": bool(every[0].get("flags_only")),
     }
+
+
+def _may_monitor(every: list[Json]) -> bool:
+    """A monitor watches one margin, with dates and amounts."""
+    terms = {(one["model"], one.get("basis"), one["confidence"], one["horizon"]) for one in every}
+    return (
+        len(terms) == 1
+        and bool(every[0]["first_date"])
+        and not every[0].get("flags_only")
+        and every[0]["model"] not in (BUILT, "scenarios")
+    )
 
 
 def _shown(run: Stored) -> list[int]:

@@ -20,6 +20,10 @@ class AccountHistory(NamedTuple):
     pnl: Floats
     margin: Floats
 
+    def since(self, start: str) -> "AccountHistory":
+        kept = self.dates >= np.datetime64(start)
+        return AccountHistory(self.name, self.dates[kept], self.pnl[kept], self.margin[kept])
+
 
 @dataclass(frozen=True, kw_only=True)
 class RestartingAlarm:
@@ -51,9 +55,14 @@ class EvidencePath(NamedTuple):
     log_restarting: Floats
 
 
-def house_alarm(accounts: Sequence[AccountHistory], parameters: Parameters) -> tuple[Alarm, EvidencePath]:
+def house_alarm(
+    accounts: Sequence[AccountHistory], parameters: Parameters, start: str | None = None
+) -> tuple[Alarm, EvidencePath]:
+    """Days before `start` count for nothing."""
     threshold = 1 / parameters.significance
-    calendar = np.unique(np.concatenate([account.dates for account in accounts]))
+    if start:
+        accounts = [later for account in accounts if (later := account.since(start)).dates.size]
+    calendar = np.unique(np.concatenate([account.dates for account in accounts] or [np.array([start], "M8[D]")]))
     house = HouseEvidence(calendar.size)
     log_restarting = np.zeros(calendar.size)
     latest_log_evidence = {}
@@ -67,7 +76,7 @@ def house_alarm(accounts: Sequence[AccountHistory], parameters: Parameters) -> t
         latest_log_evidence[account.name] = process.log_evidence[-1]
         last_raised += days[process.restarting_alarms[-1:]].tolist()
 
-    evidence = np.exp(np.clip(house.log_evidence, -200, 200))
+    evidence = np.exp(np.clip(house.log_evidence, -200, 200)) if accounts else np.ones(1)
     crossed = np.flatnonzero(evidence >= threshold)
     leaders = sorted(latest_log_evidence, key=latest_log_evidence.__getitem__, reverse=True)[:LEADING_ACCOUNTS]
     alarm = Alarm(

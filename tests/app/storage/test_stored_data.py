@@ -69,6 +69,20 @@ def test_stored_data_open_whole(folder, settings):
         assert client.get(fixture["queued"]).json()["status"] == "succeeded"
 
 
+def test_a_released_monitor_gains_a_register_and_sends_nothing_for_past_days(settings):
+    fixture = load(VERSIONS[0], settings)
+    monitor = next(path for path in fixture["answers"] if path.startswith("/api/v1/monitors/"))
+    with closing(Site(settings, access="keys")) as site:
+        client = site.client_with(fixture["key"])
+        register = client.get(f"{monitor}/exceptions").json()
+        assert register["total"] == fixture["answers"][monitor]["latest"]["exceedances"] > 0
+        assert {entry["status"] for entry in register["exceptions"]} == {"historical"}
+        client.post(f"{monitor}/rows", json={"rows": [{"date": "2021-05-24", "pnl": 1, "margin": 2000}]})
+        site.work()
+        assert (client.get(monitor).json()["latest"]["observations"], client.get("/api/v1/events").json()) == (61, [])
+        assert len(client.get("/api/v1/runs", params={"q": "SIMULATED-rival"}).json()["runs"]) == 1
+
+
 @pytest.mark.parametrize(("code", "superseded"), [("clustered", True), ("too_many", False)])
 def test_a_failure_on_superseded_evidence_alone_is_kept_and_says_so(settings, code, superseded):
     fixture = load(VERSIONS[0], settings)

@@ -13,7 +13,8 @@ from sqlalchemy import text, update
 
 from app.core.settings import Settings
 from app.kinds import KINDS
-from app.storage import schema
+from app.notify.sending import new_secret
+from app.storage import deliveries, schema
 from tests.samples import frame
 from tests.servers import PostgreSQL
 from tests.site import Site
@@ -21,14 +22,18 @@ from tests.site import Site
 
 def examples(every_kind):
     """Results are the same JSON in both databases, so one of them is enough for the bulky kinds."""
-    yield from ("/examples/backtest/house", "/examples/backtest/rivals")
+    yield from ("/examples/backtest/house", "/examples/backtest/rivals", "/examples/backtest/fund")
     for kind in KINDS.values() if every_kind else ():
         smallest = min(kind.examples, key=lambda example: sum(len(file.content) for file in example.uploads()))
         yield f"/examples/{kind.name}/{smallest.name}"
 
 
 def fill(site):
-    key = site.new_key("team")[1]
+    key = site.new_key("team", label="Risk")[1]
+    with site.database.write() as connection:
+        deliveries.add_destination(
+            connection, "team", "http://127.0.0.1:9/", new_secret("http://127.0.0.1"), None, False
+        )
     site.client = client = site.client_with(key)
     run_ids = [site.finished(b"pnl,margin\nx,1\n")["id"]]
     for path in examples(every_kind=not site.settings.database_url):
@@ -38,6 +43,10 @@ def fill(site):
     site.work()
     client.post(f"{monitor}/rows", json={"rows": frame(1, seed=1).to_dict("records"), "restate": True})
     site.work()
+    client.post(f"{monitor}/rows", json={"rows": frame(61)[60:].assign(pnl=-1e4).to_dict("records")})
+    site.work()
+    entry = client.get(f"{monitor}/exceptions").json()["exceptions"][0]["id"]
+    client.patch(f"{monitor}/exceptions/{entry}", json={"cause": "Market move", "status": "closed"})
     link = client.post(f"/api/v1/runs/{run_ids[1]}/shares").json()["url"]
     site.client_with().post("/sign-in", data={"key": key})
     with site.database.write() as connection:
@@ -52,6 +61,8 @@ def fill(site):
         f"{runs[1]}/series/0",
         monitor,
         f"{monitor}/history",
+        f"{monitor}/exceptions/{entry}",
+        "/api/v1/events",
         f"{monitor}/restatements",
     ]
     pages = [

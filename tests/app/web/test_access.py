@@ -19,14 +19,26 @@ OPEN = {
     *("GET /shared/{token}", "GET /shared/{token}/report.html", "GET /shared/{token}/report.json", "POST /sign-in"),
 }
 OF_THE_WORKSPACE = {
+    *("GET /runs", "GET /api/v1/events", "POST /monitors/example"),
     *("GET /", "GET /api/v1/runs", "GET /api/v1/audit", "GET /api/v1/monitors", "GET /monitors", "POST /sign-out"),
     *("POST /api/v1/monitors", "POST /monitors", "POST /start/{kind}", "POST /examples/{kind}/{example}"),
     *(f"POST /api/v1/{route}/{kind}" for route in ("analyses", "previews") for kind in (*KINDS, "{kind}")),
 }
+ACTS = ("withdrawals", "retry", "alarm/acknowledge", "alarm/restart")
 OF_ONE_OBJECT = {
     *(f"GET /api/v1/runs/{{run_id}}{rest}" for rest in ("", "/series", "/series/{name}", "/shares")),
     *(f"GET /api/v1/runs/{{run_id}}/accounts{rest}" for rest in ("", "/{position}")),
-    *(f"POST {api}/monitors/{{monitor_id}}/{act}" for api in ("", "/api/v1") for act in ("withdrawals", "retry")),
+    *(f"POST {api}/monitors/{{monitor_id}}/{act}" for api in ("", "/api/v1") for act in ACTS),
+    *(
+        f"GET {api}/monitors/{{monitor_id}}/exceptions{rest}"
+        for api in ("", "/api/v1")
+        for rest in ("", "/{exception_id}")
+    ),
+    *(f"POST {api}/runs/{{run_id}}/{act}" for api in ("", "/api/v1") for act in ("rerun", "monitor")),
+    *("GET /runs/{run_id}/rerun", "GET /api/v1/runs/{run_id}/files/{position}", "PATCH /api/v1/monitors/{monitor_id}"),
+    *("GET /api/v1/monitors/{monitor_id}/exceptions.csv", "POST /monitors/{monitor_id}/settings"),
+    "PATCH /api/v1/monitors/{monitor_id}/exceptions/{exception_id}",
+    "POST /monitors/{monitor_id}/exceptions/{exception_id}",
     *(f"GET /api/v1/runs/{{run_id}}/tables{rest}" for rest in ("", ".xlsx", "/{table}.csv")),
     *(f"GET /runs/{{run_id}}{rest}" for rest in ("", "/report.html", "/report.json", "/shares")),
     *(f"POST /runs/{{run_id}}{rest}" for rest in ("/delete", "/shares", "/shares/{share_id}/revoke")),
@@ -61,7 +73,16 @@ def test_every_route_is_listed_above():
 
 def test_every_route_as_every_caller(team):
     monitor_id = team.client.post("/api/v1/monitors", json={"name": "our-secret"}).json()["id"]
-    names = {"run_id": team.run_id, "monitor_id": monitor_id, "share_id": team.share["id"], "kind": "backtest"}
+    team.client.post(f"/api/v1/monitors/{monitor_id}/rows", files={"file": CLEAN})
+    team.work()
+    entry = team.client.get(f"/api/v1/monitors/{monitor_id}/exceptions").json()["exceptions"][0]
+    names = {
+        "exception_id": entry["id"],
+        "run_id": team.run_id,
+        "monitor_id": monitor_id,
+        "share_id": team.share["id"],
+        "kind": "backtest",
+    }
     names |= {
         "name": "0",
         "position": 0,
@@ -74,6 +95,9 @@ def test_every_route_as_every_caller(team):
         credentials.revoke_key(connection, revoked_id)
     reader, stranger = team.new_key("ours", read_only=True)[1], team.new_key("theirs")[1]
 
+    feed = team.new_key("ours", append_only=True)[1]
+    expired = team.new_key("ours", expires_at=now() - timedelta(seconds=1))[1]
+
     def call(key, route):
         method, path = route.format(**names).split()
         body = {"files": {"file": ("pnl.csv", CLEAN)}} if path.endswith("/rows") else {}
@@ -83,7 +107,10 @@ def test_every_route_as_every_caller(team):
     for route in OPEN - {"POST /sign-in", "GET /shared/{token}/tables.xlsx"}:
         assert call(None, route).status_code == 200, route
     for route in OF_THE_WORKSPACE | OF_ONE_OBJECT:
-        assert [call(key, route).status_code for key in (None, revoked, "mp_wrong")] == [401] * 3, route
+        assert [call(key, route).status_code for key in (None, revoked, expired, "mp_wrong")] == [401] * 4, route
+        assert call(feed, route).status_code == (200 if route == "POST /api/v1/monitors/{monitor_id}/rows" else 403), (
+            route
+        )
         expected = 200 if route.startswith("GET") else 303 if route == "POST /sign-out" else 403
         assert call(reader, route).status_code == expected, route
     for route in OF_ONE_OBJECT:

@@ -84,9 +84,10 @@ def _advice(contest: Contest, candidates: list[Candidate], fails: bool) -> Remed
     holding = [one for one in candidates if one.holds and not (one is own and fails)]
     if not holding:
         best = next(one for one in candidates if one is not own)
+        fate = "fails" if best.outcome == "fail" else "passes only narrowly"
         summary = (
-            f"None of the {len(candidates)} margins clearly holds on these {contest.rows.size:,} days. The best by score "
-            f"is {_described(best)}, which {'fails' if best.outcome == 'fail' else 'passes only narrowly'}."
+            f"None of the {len(candidates)} margins clearly holds on these {contest.rows.size:,} days. "
+            f"The best by score is {_described(best)}, which {fate}."
         )
         return Remedy(advice="keep" if own and not fails else "nothing_holds", summary=summary)
     cheapest = min(holding, key=lambda one: one.mean_margin)
@@ -102,7 +103,9 @@ def _advice(contest: Contest, candidates: list[Candidate], fails: bool) -> Remed
     summary += f" The cheapest is exceeded on {counted(cheapest.exceedances, 'day')}, against your {own.exceedances:,}"
     if own.stressed_exceedances and contest.stressed is not None:
         turbulent = counted(int(contest.stressed.sum()), "turbulent day")
-        summary += f"; of the {turbulent}, on {cheapest.stressed_exceedances:,} against your {own.stressed_exceedances:,}"
+        summary += (
+            f"; of the {turbulent}, on {cheapest.stressed_exceedances:,} against your {own.stressed_exceedances:,}"
+        )
     return chosen(advice="replace", summary=f"{summary}.")
 
 

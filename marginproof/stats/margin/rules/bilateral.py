@@ -9,7 +9,7 @@ from marginproof.core.periods import unbroken_periods
 from marginproof.stats.margin.disclosure import YEAR_ROWS
 from marginproof.stats.margin.rules.coverage import addon_to_green
 from marginproof.stats.margin.rules.normal_zones import Zones, normal_zones, our_zones
-from marginproof.stats.margin.rules.rule import Book, RollingCount, Rule, labels, rolling_sum
+from marginproof.stats.margin.rules.rule import Book, RollingCount, Rule, label, labels, rolling_sum
 
 INDUSTRY = "Industry practice: normal shocks"
 
@@ -45,5 +45,6 @@ def _zone(
         met=count <= zones.last_green,
         source=INDUSTRY,
         unit="zone",
+        since=None if part else label(book.days[0]),
         detail=f"{count:,} in {hits.size:,} days{period}; green to {zones.last_green}, amber to {zones.last_amber}",
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from marginproof.stats.margin.rules.rule import Book, RollingCount, Rule, Unit, first_of_year, grouped, labels
+from marginproof.stats.margin.rules.rule import Book, RollingCount, Rule, Unit, first_of_year, grouped, label
 
 SOURCE = "CPMI-IOSCO disclosure (2015), 6.5.{}"
 # The reference, the field of PooledDisclosure, the title and the unit.
@@ -80,7 +80,7 @@ class Pool:
         days, uncovered = self._days[_year(self._days, as_of)], amounts[_year(hit_days, as_of)]
         dated = isinstance(as_of, np.datetime64)
         return PooledDisclosure(
-            date=labels(np.array([as_of]))[0],
+            date=label(as_of),
             model=first.model,
             side=first.side,
             basis=first.basis,
@@ -113,6 +113,7 @@ class Pool:
                 source=SOURCE.format(reference),
                 unit=unit,
                 detail=period if name == "exceedances" else None,
+                since=label(first_of_year(as_of)) if name == "exceedances" else None,
                 rolling=self._rolling() if name == "exceedances" else None,
             )
             for reference, name, title, unit in ITEMS

@@ -4,7 +4,7 @@ from typing import Any
 
 from marginproof.stats.margin.addons import addon
 from marginproof.stats.margin.rules.normal_zones import Zones, our_zones
-from marginproof.stats.margin.rules.rule import Book, Rule, first_of_year
+from marginproof.stats.margin.rules.rule import Book, Rule, first_of_year, label
 from marginproof.stats.margin.tally import Tally
 
 OWN_TARGET = "The margin's confidence level"
@@ -28,6 +28,7 @@ def coverage_rules(book: Book, as_of: Any, source: str = OWN_TARGET) -> list[Rul
         source=source,
         unit="share",
         detail=f"{year.exceedances:,} of {year.observations:,} days uncovered",
+        since=label(first_of_year(as_of)),
     )
     amount = addon(book.pnl[start:], book.margin[start:], int(year.expected)) if book.has_amounts else None
     title = "Add-on that meets the target"

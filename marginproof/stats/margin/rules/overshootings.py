@@ -5,7 +5,7 @@ import numpy as np
 from marginproof.core.arrays import Flags
 from marginproof.core.wording import percent
 from marginproof.stats.margin.disclosure import YEAR_ROWS
-from marginproof.stats.margin.rules.rule import Book, RollingCount, Rule, labels, rolling_sum
+from marginproof.stats.margin.rules.rule import Book, RollingCount, Rule, label, labels, rolling_sum
 
 CRR, CESR = "Regulation (EU) 2019/876, Art. 325bf", "CESR/10-788, Box 18"
 DESK_LIMITS, FUND_LIMITS = {0.99: 12, 0.975: 30}, {0.99: 4}
@@ -44,6 +44,7 @@ def overshooting_rules(bases: list[Book], calendar: np.ndarray, limits: dict[flo
         source=source,
         unit="count",
         detail=f"{bases[largest].basis}: {details[largest]}" if len(bases) > 1 else details[0],
+        since=label(calendar[-YEAR_ROWS:][0]),
         dates=labels(calendar[np.diff((counts > limit).astype(int), prepend=0) > 0]),
         rolling=RollingCount.of(calendar, counts, limit),
     )

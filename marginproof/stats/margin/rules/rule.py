@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ class RollingCount:
 class Rule:
     """One figure. `account` is None where it is pooled; `limit` and `met` are None where the regime sets no limit.
 
-    `dates` are those on which a rolling count passed its limit.
+    A count of exceedances runs from `since`, and `dates` are those on which it went above its limit.
     """
 
     key: str
@@ -51,6 +51,7 @@ class Rule:
     source: str
     unit: Unit
     detail: str | None = None
+    since: str | None = None
     dates: tuple[str, ...] = ()
     rolling: RollingCount | None = None
 
@@ -92,6 +93,11 @@ class Book:
     @property
     def labels(self) -> dict[str, Any]:
         return {"account": self.account, "model": self.model, "side": self.side, "basis": self.basis}
+
+
+@lru_cache(maxsize=256, typed=True)
+def label(day: Any) -> str:
+    return labels(np.array([day]))[0]
 
 
 def labels(days: np.ndarray) -> tuple[str, ...]:

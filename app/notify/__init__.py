@@ -1,0 +1,1 @@
+"""Telling programs and people of events, at the destinations that the operator has set."""
