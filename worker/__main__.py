@@ -7,6 +7,7 @@ from app.core import logs
 from app.core.settings import Settings
 from app.runs.broker import Broker
 from app.storage.database import Database
+from worker import warm_up
 
 if __name__ == "__main__":
     logs.configure()
@@ -15,6 +16,7 @@ if __name__ == "__main__":
         sys.exit(
             not Broker(settings, Database(settings, read_only=True)).has_worker(f"marginproof-*@{socket.gethostname()}")
         )
+    warm_up.start()
     if settings.broker_url:
         from worker.celery_worker import serve
     else:

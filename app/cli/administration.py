@@ -20,7 +20,7 @@ from marginproof.core.wording import counted, printable
 
 OPERATOR = "command line"
 
-keys = typer.Typer(help="Manage API keys.", no_args_is_help=True)
+keys = typer.Typer()
 AnyWorkspace = Annotated[str | None, typer.Option(help="Only this workspace's.")]
 
 
@@ -89,7 +89,6 @@ def revoke_key(
 def audit(
     workspace: AnyWorkspace = None, limit: Annotated[int, typer.Option(min=1)] = 1000, data_dir: DataDir = None
 ) -> None:
-    """Print the audit trail as JSON lines, newest first."""
     with migrated(data_dir)[1].read() as connection:
         for entry in trail.entries(connection, workspace, limit):
             typer.echo(entry.model_dump_json())
@@ -100,7 +99,6 @@ def backup(
     verify: Annotated[bool, typer.Option("--verify", help="Check an existing backup, and make none.")] = False,
     data_dir: DataDir = None,
 ) -> None:
-    """Copy the whole database to a new file, and check the copy. The service may keep running."""
     if verify:
         typer.echo(f"{file} is sound: {_contents(backups.verify(file))}.")
         return
@@ -110,7 +108,6 @@ def backup(
 
 
 def restore(file: Path, data_dir: DataDir = None) -> None:
-    """Load a backup into an empty database, SQLite or PostgreSQL."""
     with closing(migrated(data_dir)[1]) as database:
         counts = backups.restore(database, file)
     typer.echo(f"Restored from {file} to {database.name}: {_contents(counts)}.")

@@ -15,7 +15,7 @@ from app.storage.documents import new_id, now
 from app.storage.events import Event
 from marginproof.core.wording import printable
 
-commands = typer.Typer(help="Manage where a workspace's events are sent.", no_args_is_help=True)
+commands = typer.Typer()
 NO_SUCH = ProblemError("There is no such destination.", "marginproof notify list shows the ids.")
 
 

@@ -35,7 +35,6 @@ def serve(
     port: Annotated[int, typer.Option(help="The port; 0 takes a free one.", min=0, max=65535)] = 8000,
     data_dir: DataDir = None,
 ) -> None:
-    """Migrate the database, then serve the pages and the API."""
     from app.web.server import Server  # The web stack takes a second to load, which other commands need not pay.
 
     logs.configure()
@@ -67,6 +66,5 @@ def _listen(host: str, port: int, loopback_only: bool) -> socket.socket:
 
 
 def worker(data_dir: DataDir = None) -> None:
-    """Run stored jobs: under Celery if MARGINPROOF_BROKER_URL is set, else in local processes."""
     settings, _ = migrated(data_dir)
     os.execve(WORKER_COMMAND[0], WORKER_COMMAND, environment_for(settings))

@@ -148,6 +148,8 @@ class Options(BaseModel):
             return {}
         declaration = declaration_of(function)
         taken = {name: value for name, value in self if name in declaration.defaults}
+        if "check_data" in declaration.defaults:
+            taken["check_data"] = False  # Uploads are checked as they are read, where a warning can name the column.
         return declaration.check({name: declaration.defaults[name] if v is None else v for name, v in taken.items()})
 
     @model_validator(mode="after")

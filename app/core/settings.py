@@ -5,7 +5,6 @@ import os
 from pathlib import Path
 from typing import Any, Literal
 
-import limits
 from pydantic import Field, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
@@ -65,6 +64,8 @@ class Settings(BaseSettings):
     @classmethod
     def _is_a_rate(cls, rate: str | None) -> str | None:
         if rate:
+            import limits  # Most commands have no rate to check.
+
             limits.parse(rate)
         return rate
 

@@ -1,18 +1,14 @@
 """The analysis kinds. Each is a package here that defines KIND."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from app.kinds.kind import Kind
+from app.core.lazy import LazyTable
 
-_PACKAGES = [
-    "backtest",
-    "coverage",
-    "worst_loss",
-    "im_scaling",
-    "im_forecast",
-    "im_comparison",
-    "dim",
-    "risk_factor",
-    "exposure",
-]
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (import_module(f"app.kinds.{name}").KIND for name in _PACKAGES)}
+if TYPE_CHECKING:
+    from app.kinds.kind import Kind
+
+_NAMES = "backtest coverage worst-loss im-scaling im-forecast im-comparison dim risk-factor exposure"
+KINDS: "LazyTable[Kind]" = LazyTable(
+    _NAMES.split(), lambda name: import_module(f"app.kinds.{name.replace('-', '_')}").KIND
+)

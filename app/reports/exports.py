@@ -6,8 +6,6 @@ from itertools import chain, count, islice
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
-
 from app.core.formulas import FORMULA
 from app.reports.stored import Sheet
 
@@ -24,6 +22,8 @@ def _defused(cell: Any) -> Any:
 
 
 def write_xlsx(sheets: Mapping[str, Sheet], path: Path) -> None:
+    import xlsxwriter  # Most runs never need it.
+
     with xlsxwriter.Workbook(path, {"constant_memory": True, "nan_inf_to_errors": True}) as book:
         bold = book.add_format({"bold": True})
         for name, sheet in sheets.items():

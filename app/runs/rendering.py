@@ -8,7 +8,6 @@ import msgspec
 
 from app.core.documents import Json
 from app.kinds import KINDS
-from app.reports.html import render
 from app.reports.stored import Stored
 
 WHOLE_SERIES, TABLES_SERIES = "~whole", "~tables"  # Of a run that is stored abridged.
@@ -29,6 +28,8 @@ def render_report(
     **variables: Any,
 ) -> str:
     """A standalone report carries its own styles and scripts, and links to nothing."""
+    from app.reports.html import render  # Workers and most commands render nothing.
+
     kind, whole = KINDS[run["kind"]], standalone or part is not None
     stored = replace(stored_view(run, series, whole=whole), part=part, query=query or {}, standalone=standalone)
     common = {"run": run, "kind": kind, "result": stored.result, "part": part, "standalone": standalone}

@@ -13,7 +13,9 @@ from typing import Any, Literal, ParamSpec, TypeVar, get_args, get_origin
 
 import numpy as np
 
+from marginproof.core.arrays import from_polars
 from marginproof.core.errors import InputError
+from marginproof.core.signatures import readable
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -47,6 +49,18 @@ class Range:
 
     def check_each(self, name: str, values: object) -> tuple[Any, ...]:
         return tuple(self.check(name, value) for value in _as_list(values))
+
+
+@dataclass(frozen=True)
+class Level(Range):
+    """A confidence, which may be given in percent."""
+
+    def check(self, name: str, value: object) -> Any:
+        number = float(value) if isinstance(value, Real) else math.nan
+        if 0 < number < 0.5:
+            remedy = f"Give the share that is covered, and not the tail: {name}={1 - number:.6g}."
+            raise InputError(name, f"It is {value!r}.", remedy)
+        return super().check(name, round(number / 100, 12) if self.low <= number / 100 < 1 else value)
 
 
 @dataclass(frozen=True)
@@ -92,8 +106,8 @@ Rule = Range | Choice | Distinct | ByHorizon
 
 # These mean the same in every function that has them.
 SHARED_RANGES = {
-    "confidence": Range(0.5, 0.99999),
-    "super_confidence": Range(0.5, 0.999999),
+    "confidence": Level(0.5, 0.99999),
+    "super_confidence": Level(0.5, 0.999999),
     "significance": Range(0.001, 0.2),
     "simulations": Range(99, 999_999),
     "seed": Range(0, 2**32 - 1),
@@ -140,10 +154,11 @@ def checked(
 
         @wraps(function)
         def checking(*positional: Any, **keywords: Any) -> Result:
-            given = signature.bind(*positional, **keywords).arguments
+            given = {name: from_polars(one) for name, one in signature.bind(*positional, **keywords).arguments.items()}
             given = with_defaults(given) if with_defaults else given
             return function(**declaration.check(given))  # type: ignore[call-arg]
 
+        checking.__signature__ = readable(signature)  # type: ignore[attr-defined]
         checking.declaration = declaration  # type: ignore[attr-defined]
         return checking
 

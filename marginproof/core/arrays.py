@@ -14,6 +14,17 @@ Flags = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
 
+def from_polars(values: Any) -> Any:
+    """A Polars series as an array, and a frame as a pandas one, whose index is its column of dates if it has one."""
+    if not type(values).__module__.startswith("polars."):
+        return values
+    if not hasattr(values, "columns"):
+        return values.to_numpy()
+    frame = values.to_pandas()
+    dated = [name for name, dtype in frame.dtypes.items() if dtype.kind == "M"]
+    return frame.set_index(dated[0]) if len(dated) == 1 else frame
+
+
 def as_floats(values: Any) -> Floats:
     """A masked value becomes NaN, where NumPy would use whatever lies under the mask."""
     if isinstance(values, np.ma.MaskedArray):

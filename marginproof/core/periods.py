@@ -59,6 +59,18 @@ def horizon_pnl(pnl: ArrayLike, horizon: int, *, worst_loss: bool = False) -> Fl
     """For each day, the P&L of the `horizon` days that begin with it, or the lowest that its running total falls.
 
     `pnl` is daily, with days along the first axis. The result is NaN where a period holds a NaN or passes the end.
+
+    Returns:
+        An array in the shape of `pnl`.
+
+    Examples:
+        >>> marginproof.horizon_pnl([1, -3, 4], 2).tolist()
+        [-2.0, 1.0, nan]
+        >>> marginproof.horizon_pnl([1, -3, 4], 2, worst_loss=True).tolist()
+        [-2.0, -3.0, nan]
+
+    References:
+        Houllier and Murphy (2017), for the worst loss.
     """
     daily = np.asarray(pnl, dtype=np.float64)
     padded = np.concatenate([daily, np.full((horizon - 1, *daily.shape[1:]), np.nan)])

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 
-from marginproof.core.results import TestResult, Verdict
+from marginproof.core.results import Result, TestResult
 
 
-def printed(verdict: Verdict, figures: Iterable[str] = (), tests: Mapping[str, TestResult] | None = None) -> str:
+def printed(result: Result, figures: Iterable[str] = (), tests: Mapping[str, TestResult] | None = None) -> str:
+    verdict = vars(result)["verdict"]
     lines = [f"{verdict.outcome.upper()}: {verdict.summary}"]
     lines += [f"  {finding.code}: {finding.summary}" for finding in verdict.findings]
     lines += [f"  Remark: {remark}" for remark in verdict.remarks]
+    lines += [f"Warning: {warning.message}" for warning in result.warnings]
     lines += figures
     if tests:
         width = max(26, *map(len, tests)) + 2

@@ -8,7 +8,6 @@ from marginproof.volatility.warnings import (
     MIN_MOVES_TO_JUDGE,
     after_a_gap,
     calendar_warnings,
-    price_warnings,
-    standstill_warnings,
+    series_warnings,
     wanders,
 )

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
+from scipy.linalg.lapack import dtbtrs
 
 from marginproof.core.arrays import Floats
 from marginproof.core.progress import Progress, batches
@@ -17,11 +18,12 @@ LONG_RUN_DAYS = 2520
 
 def variance_recursion(returns: Floats, window: int, omega: float, alpha: float, beta: float) -> Floats:
     """The variance before each return and after the last, starting from the first window's mean square."""
-    from scipy.signal import lfilter  # It is slow to import.
-
     first = np.mean(returns[..., :window] ** 2, axis=-1, keepdims=True)
-    later = lfilter([1.0], [1.0, -beta], omega + alpha * returns**2, zi=beta * first)[0]
-    return np.concatenate([first, later], axis=-1)
+    shocks = np.concatenate([first, omega + alpha * returns**2], axis=-1)
+    # The recursion is a bidiagonal system. scipy.signal would solve it too, but takes a second to import.
+    bands = np.full((2, shocks.shape[-1]), -beta, order="F")
+    solved, _ = dtbtrs(bands, shocks.reshape(-1, shocks.shape[-1]).T, uplo="L", diag="U", overwrite_b=True)
+    return solved.T.reshape(shocks.shape)
 
 
 def ewma_variance(returns: Floats, window: int, decay: float) -> Floats:

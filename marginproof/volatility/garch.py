@@ -2,23 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from marginproof.core.arguments import checked
-from marginproof.core.arrays import Flags, Floats, Ints, as_numbers
+from marginproof.core.arrays import Flags, Floats, Ints, as_numbers, row_dates
 from marginproof.core.errors import InputError
+from marginproof.core.pictures import Trace, picture
+from marginproof.core.plain import plain
 from marginproof.core.progress import batches
+from marginproof.core.results import Result
 from marginproof.volatility.specification import ALPHA, BETA, GAMMA, INVERSE_NU, MU, OMEGA, PHI, SIZE, Specification
+from marginproof.volatility.warnings import wanders
 
 MIN_WINDOW = 100
 _DAYS_IN_A_BATCH = 128_000  # Bounds the residuals in memory, and the wait between reports of progress.
 
 
-@dataclass(frozen=True, kw_only=True)
-class GarchFit:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class GarchFit(Result):
     """r(t) = mu + phi r(t−1) + e(t), with variance h(t) = omega + (alpha + gamma [e(t−1) < 0]) e(t−1)² + beta h(t−1).
 
     `nu` is None for normal shocks. `boundaries` names the limits of the parameters on which the fit rests.
@@ -36,6 +41,28 @@ class GarchFit:
     boundaries: tuple[str, ...]
     next_mean: float
     next_volatility: float
+
+    volatilities: ClassVar[Floats]
+    residuals: ClassVar[Floats]
+    standard_errors: ClassVar[dict[str, float]] = {}
+    hessian_standard_errors: ClassVar[dict[str, float]] = {}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fit, with its standard errors, volatilities and residuals, ready for `json.dumps`."""
+        return plain(vars(self))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The parameters, one a row."""
+        rows = [(name, getattr(self, name), error) for name, error in self.standard_errors.items()]
+        return pd.DataFrame(rows, columns=["parameter", "estimate", "standard_error"])
+
+    def plot(self) -> Any:
+        """The volatility, day by day."""
+        return picture("Day", "Volatility", [Trace("Fitted volatility", None, self.volatilities)])
+
+    def _headline(self) -> str:
+        state = "" if self.converged else ", not converged"
+        return f"omega {self.omega:.4g}, alpha {self.alpha:.4g}, gamma {self.gamma:.4g}, beta {self.beta:.4g}{state}."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,10 +178,26 @@ def fit_garch(
         asymmetric: Let a fall move the variance more or less than a rise (GJR-GARCH).
         variance_targeting: Tie the long-run variance to the mean squared return.
 
+    Returns:
+        The parameters, each day's `volatilities` and standardised `residuals`, and by parameter the `standard_errors`,
+        which hold though the shocks' distribution is wrong, and the `hessian_standard_errors`, which do not. Neither is
+        to be trusted beside a boundary, and a parameter that one fixes has NaN.
+
     Raises:
         InputError: An argument cannot be used.
+
+    Examples:
+        >>> returns = np.random.default_rng(0).normal(size=1000) * np.repeat([1, 3, 1, 2], 250)
+        >>> fit = marginproof.fit_garch(returns)
+        >>> fit.converged, round(fit.alpha + fit.beta, 2), list(fit.standard_errors)
+        (True, 1.0, ['mu', 'omega', 'alpha', 'beta'])
+
+    References:
+        Bollerslev (1986); Bollerslev and Wooldridge (1992); Glosten, Jagannathan and Runkle (1993); Fiorentini,
+        Calzolari and Panattoni (1996).
     """
     series = as_numbers("returns", returns, "days")
+    row_dates(None, "returns", returns)
     if series.size < MIN_WINDOW:
         raise InputError("returns", f"There are only {series.size}.", f"Pass at least {MIN_WINDOW}.")
     largest = np.abs(series).max()
@@ -164,7 +207,22 @@ def fit_garch(
         raise InputError(
             "returns", f"The largest is {largest:g}, which cannot be squared safely.", "Change their unit."
         )
+    if series.min() > 0 and wanders(series):
+        cause = "They are all positive and wander, as prices do."
+        raise InputError("returns", cause, "Pass returns, such as numpy.diff(numpy.log(prices)).")
     specification = Specification(
         mean=mean, variance="gjr" if asymmetric else "garch", student=shocks == "t", targeted=variance_targeting
     )
-    return single_fit(series, specification).at(0)
+    fits, residuals = next(rolling_fits(series, series.size, specification))
+    fit, lags = fits.at(0), specification.lags
+
+    from marginproof.volatility.inference import Inference
+
+    inference, unknown = Inference(series, specification, fits.parameters[0]), np.full(lags, np.nan)
+    robust, from_hessian = inference.standard_errors(int(fits.walls[0]))
+    return fit.carrying(
+        volatilities=np.concatenate([unknown, inference.volatilities()]),
+        residuals=np.concatenate([unknown, residuals[0]]),
+        standard_errors=robust,
+        hessian_standard_errors=from_hessian,
+    )

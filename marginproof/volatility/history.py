@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from marginproof.core.arrays import Floats, Ints, as_numbers, checked_dates, pandas_index, series_beside
 from marginproof.core.errors import InputError
+from marginproof.core.warnings import DataWarning
 from marginproof.core.wording import counted
+from marginproof.volatility.warnings import series_warnings
 
 Label = str | int  # A date, or a day's number where there are no dates.
 Returns = Literal["log", "difference"]
@@ -75,6 +77,11 @@ class History:
     def origins(self) -> Ints:
         """The close from which each return starts, and then the last close, from which the next will."""
         return np.append(self.ends - 1, self.prices.size - 1)
+
+    def warnings(self, name: str) -> list[DataWarning]:
+        dates = np.array(self.labels, "M8[s]") if self.dated else None
+        continues = np.isin(np.arange(self.prices.size), self.ends)
+        return list(series_warnings(name, self.prices, [when(label) for label in self.labels], continues, dates))
 
     def labels_at(self, positions: Ints) -> list[Label]:
         return [self.labels[position] for position in positions.tolist()]

@@ -28,7 +28,20 @@ def after_a_gap(dates: Dates) -> Flags:
     return np.append(False, steps > max(MAX_CLOSURE_DAYS, 3 * usual))
 
 
-def calendar_warnings(name: str, dates: Dates, *, from_returns: bool) -> Iterator[DataWarning]:
+def series_warnings(
+    name: str, prices: Floats, days: list[str], continues: Flags, dates: Dates | None, *, from_returns: bool = False
+) -> Iterator[DataWarning]:
+    """`days` name the prices in a message. `continues` marks those whose move from the price before is used."""
+    yield from _standstill_warnings(name, prices, days)
+    if not from_returns:
+        yield from _price_warnings(name, prices, days, continues)
+    if dates is not None:
+        yield from calendar_warnings(
+            name, dates, from_returns=from_returns, bridged=bool(continues[after_a_gap(dates)].any())
+        )
+
+
+def calendar_warnings(name: str, dates: Dates, *, from_returns: bool, bridged: bool = False) -> Iterator[DataWarning]:
     steps = _steps(dates)
     if steps.size and (usual := np.median(steps)) > 4:
         pace = f"a value every {usual:.0f} days or so"
@@ -39,12 +52,13 @@ def calendar_warnings(name: str, dates: Dates, *, from_returns: bool) -> Iterato
         days = dates.astype("M8[D]")
         periods = listed([f"{days[gap - 1]} to {days[gap]}" for gap in gaps], 4)
         effect = "The returns on each side count as consecutive" if from_returns else "The move over a gap is left out"
+        if bridged and not from_returns:
+            effect = "The move over a gap counts as one day's"
         prominent = bool(steps[gaps - 1].max() > LONG_GAP_DAYS and not from_returns)
         yield DataWarning("gap", f"{quoted(name)} has no value from {periods}. {effect}.", prominent)
 
 
-def price_warnings(name: str, prices: Floats, days: list[str], continues: Flags) -> Iterator[DataWarning]:
-    """`days` name the prices in a message. `continues` marks those whose move from the price before is used."""
+def _price_warnings(name: str, prices: Floats, days: list[str], continues: Flags) -> Iterator[DataWarning]:
     if zeros := np.count_nonzero(prices == 0):
         message = f"{quoted(name)} is 0 on {counted(int(zeros), 'day')}. If that means no price, blank it."
         yield DataWarning("zero_price", message, prominent=True)
@@ -67,7 +81,7 @@ def price_warnings(name: str, prices: Floats, days: list[str], continues: Flags)
         yield DataWarning("not_prices", f"{message} Check the column.", prominent=True)
 
 
-def standstill_warnings(name: str, prices: Floats, days: list[str]) -> Iterator[DataWarning]:
+def _standstill_warnings(name: str, prices: Floats, days: list[str]) -> Iterator[DataWarning]:
     changes = np.flatnonzero(np.diff(prices, prepend=np.nan, append=np.nan))
     longest = int(np.diff(changes).argmax())
     if (length := changes[longest + 1] - changes[longest] - 1) >= SUSPECT_FLAT_DAYS:

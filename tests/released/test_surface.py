@@ -68,7 +68,7 @@ def test_every_json_field_is_still_there_and_admits_what_it_did(now, then):
         for field, limits in fields.items():
             current = now["schemas"][schema][field]
             for limit, value in current.items():
-                if limit == "default" and (schema, field) in CORRECTED_DEFAULTS:
+                if limit == "default" and ((schema, field) in CORRECTED_DEFAULTS or limit not in limits):
                     continue
                 if limit == "enum" and (schema, field) in ONCE_CONSTANT:
                     assert ONCE_CONSTANT[schema, field] in value

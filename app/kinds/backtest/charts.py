@@ -3,12 +3,12 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy import stats
 
 from app.core.documents import Json
 from app.kinds.backtest.days import Days
 from app.reports import plot
 from marginproof.analyses.backtest import Parameters, risk_map_p_values
+from marginproof.core.distributions import binomial_quantile
 
 MAX_MARKS = 5000
 ZONE_MARKS = {
@@ -42,7 +42,7 @@ def cumulative_count(days: Days, series: Json, parameters: Parameters) -> Json:
     grid = np.unique(np.linspace(0, total - 1, 300).astype(int))
     dispersion = series["detection"]["dispersion"]  # Overlap makes exceedances come that many at a time.
     periods, levels = np.ceil((grid + 1) / dispersion), (significance / 2, 1 - significance / 2)
-    lower, upper = (dispersion * stats.binom.ppf(level, periods, alpha) for level in levels)
+    lower, upper = (dispersion * binomial_quantile(level, periods, alpha) for level in levels)
     steps = np.union1d([0, total - 1], days.hit_days[:: 1 + days.hit_days.size // MAX_MARKS]).astype(int)
     traces = [
         *plot.band(f"{1 - significance:.0%} band", days.labels[grid], lower, upper),
@@ -109,7 +109,7 @@ def risk_map_grid(series: Json, parameters: Parameters) -> Json | None:
 
 
 def _axis(observed: int, days: int, rate: float) -> np.ndarray:
-    low, high = stats.binom.ppf([1e-4, 1 - 1e-4], days, rate)
+    low, high = binomial_quantile([1e-4, 1 - 1e-4], days, rate)
     low, high = max(0, min(int(low), observed) - 2), min(days, max(int(high), observed) + 2)
     return np.arange(low, high + 1, 1 + (high - low) // 120)
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import ndtri, stdtrit
 
 from app.core.documents import Json
 from app.kinds.kind import Example
@@ -21,7 +21,7 @@ def _portfolio(name: str, lagging: bool) -> dict[str, pd.DataFrame]:
     pnl, volatility = garch_path(WINDOW + DAYS, np.random.default_rng(1))
     frame = pd.DataFrame({"pnl": pnl})
     for column, level in LEVELS.items():
-        true = volatility * stats.t.ppf(level, SHOCK_DEGREES) / stats.t.std(SHOCK_DEGREES)
+        true = volatility * _quantile(level)
         frame[column] = -frame["pnl"].rolling(WINDOW).quantile(1 - level).shift() if lagging else true
     frame = (SCALE * frame[WINDOW:]).round(2)
     frame.insert(0, "date", trading_days(DAYS))
@@ -35,7 +35,7 @@ def _clearing_house() -> dict[str, pd.DataFrame]:
     for number in range(1, 31):
         scale = SCALE * random.lognormal() * np.exp(0.02 * random.standard_normal(days).cumsum())
         pnl = scale * np.sqrt(0.5) * (market + random.standard_normal(days))
-        margin = scale * stats.norm.ppf(0.99) * (0.65 if number == 7 else 1)
+        margin = scale * ndtri(0.99) * (0.65 if number == 7 else 1)
         member = pd.DataFrame({"date": trading_days(days), "member": f"M{number:02}", "pnl": pnl, "margin": margin})
         members.append(member[max(0, 15 * (number - 20)) :].round(2))
     return {"simulated-clearing-house.csv": pd.concat(members)}
@@ -45,7 +45,7 @@ def _rivals() -> dict[str, pd.DataFrame]:
     """Three two-day margins on the same daily P&L."""
     days = 2500
     pnl = pd.Series(SCALE * garch_path(WINDOW + days, np.random.default_rng(3))[0])
-    ewma = np.sqrt(2 * (pnl**2).ewm(alpha=0.06).mean().shift()) * stats.norm.ppf(0.99)
+    ewma = np.sqrt(2 * (pnl**2).ewm(alpha=0.06).mean().shift()) * ndtri(0.99)
     history = -pnl.rolling(2).sum().rolling(WINDOW - 1).quantile(0.01).shift()
     frame = pd.DataFrame({"pnl": pnl, "margin_history": history, "margin_ewma": ewma, "margin_buffered": 1.25 * ewma})
     frame = frame[WINDOW:].round(2)
@@ -65,7 +65,7 @@ def _accounts(label: str, names: list[str], dates: list[str], seed: int, columns
 
 
 def _quantile(level: float) -> float:
-    return stats.t.ppf(level, SHOCK_DEGREES) / stats.t.std(SHOCK_DEGREES)
+    return stdtrit(SHOCK_DEGREES, level) / np.sqrt(SHOCK_DEGREES / (SHOCK_DEGREES - 2))
 
 
 def _members() -> dict[str, pd.DataFrame]:

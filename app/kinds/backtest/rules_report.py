@@ -3,13 +3,13 @@
 from collections import defaultdict
 
 import numpy as np
-from scipy import stats
 
 from app.core.documents import Json
 from app.kinds.backtest.series import series_names
 from app.reports import plot
 from app.reports.stored import Stored
 from marginproof.analyses.backtest import why_they_differ
+from marginproof.core.distributions import ranks
 
 MAX_ACCOUNTS = 40
 MAX_CHARTS = 2
@@ -110,7 +110,7 @@ def _attribution(run: Stored, rule: Json) -> Json:
         "hypothetical": ("Hypothetical", plot.BLUE, "solid"),
         "theoretical": ("Risk-theoretical", plot.RED, "dash"),
     }
-    ranks = [stats.rankdata(pnls[key]) for key in names]
+    ranked = [ranks(pnls[key]) for key in names]
     shares = np.arange(1, len(pnls["hypothetical"]) + 1) / max(len(pnls["hypothetical"]), 1)
     distributions = [
         plot.line(name, np.sort(pnls[key]), shares, colour, dash=dash, shape="hv")
@@ -119,7 +119,7 @@ def _attribution(run: Stored, rule: Json) -> Json:
     return {
         "account": rule["account"],
         "ranks": plot.figure(
-            [plot.marks("Day", ranks[0], ranks[1], plot.BLUE, size=5)],
+            [plot.marks("Day", ranked[0], ranked[1], plot.BLUE, size=5)],
             x_title="Rank of hypothetical P&L",
             y_title="Rank of risk-theoretical P&L",
             height=280,

@@ -4,6 +4,8 @@ import gzip
 import io
 import zlib
 from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import Any
 
 from app.core.limits import Limits
 from app.core.options import Options
@@ -13,11 +15,7 @@ from app.reading.formats.archive import ZIP, zipped_format
 from app.reading.formats.delimited import read_delimited
 from app.reading.formats.encoding import as_utf8
 from app.reading.formats.json_table import looks_like_json, read_json
-from app.reading.formats.ods import open_ods
-from app.reading.formats.parquet import read_parquet
 from app.reading.formats.workbook import Book, read_workbook
-from app.reading.formats.xls import open_xls
-from app.reading.formats.xlsx import open_xlsx
 
 UNREADABLE = {
     b"%PDF": "a PDF document",
@@ -43,7 +41,7 @@ def _read_unpacked(content: bytes, options: Options, limits: Limits, is_known: C
     if book := _workbook_format(content):
         return read_workbook(book(content, limits), options.sheet, limits, is_known)
     if content.startswith(b"PAR1"):
-        return read_parquet(content, limits)
+        return _loaded("parquet:read_parquet")(content, limits)
     for signature, description in UNREADABLE.items():
         if content.startswith(signature):
             raise ProblemError(f"The file is {description}.", SAVE_AS)
@@ -62,12 +60,12 @@ def _read_unpacked(content: bytes, options: Options, limits: Limits, is_known: C
 
 def _workbook_format(content: bytes) -> Callable[[bytes, Limits], Book] | None:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return open_xls
+        return _loaded("xls:open_xls")
     if not content.startswith(ZIP):
         return None
     if not (found := zipped_format(content)):
         raise ProblemError("The file is an archive inside another.", "Send the tables in one archive, or unpacked.")
-    return {"xlsx": open_xlsx, "ods": open_ods}[found]
+    return _loaded({"xlsx": "xlsx:open_xlsx", "ods": "ods:open_ods"}[found])
 
 
 def _gunzip(content: bytes, limits: Limits) -> bytes:
@@ -82,3 +80,8 @@ def _gunzip(content: bytes, limits: Limits) -> bytes:
         return gzip.decompress(content)
     except (OSError, EOFError, zlib.error) as error:
         raise ProblemError("The gzip file is damaged or cut short.", "Pack it again, or send it unpacked.") from error
+
+
+def _loaded(reader: str) -> Callable[..., Any]:
+    """These formats' libraries take longer to import than a text file takes to analyse."""
+    return resolve_name(f"{__name__}.{reader}")

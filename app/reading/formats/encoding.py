@@ -2,8 +2,6 @@ import codecs
 import re
 from collections.abc import Callable
 
-from charset_normalizer import from_bytes
-
 from app.core.problems import ProblemError
 from app.reading.vocabulary import UNSPACED
 
@@ -69,6 +67,8 @@ def _code_page(content: bytes, is_known: Callable[[str], bool]) -> str:
     # In the Western page, Turkish letters would be Icelandic ones.
     pages = ["cp1254", *LATIN_PAGES] if re.search(rb"[\xf0\xfe]", words) else LATIN_PAGES
     if re.search(rb"[\xc0-\xff]{4}", words):  # Latin alphabets do not put so many accented letters in a row.
+        from charset_normalizer import from_bytes  # Most files are UTF-8.
+
         pages = [match.encoding for match in from_bytes(words, cp_isolation=OTHER_PAGES[:4])] + OTHER_PAGES + pages
     shares = {page: _everyday_share(words, page) for page in EVERYDAY}
     likely = sorted((page for page in shares if shares[page] >= 0.8), key=lambda page: -shares[page])

@@ -14,7 +14,7 @@ from app.reading.prices.columns import RETURN
 from app.reading.roles import CONTRACT
 from marginproof.core.arrays import Flags, Floats, Ints
 from marginproof.core.wording import quoted
-from marginproof.volatility import after_a_gap, calendar_warnings, price_warnings, standstill_warnings
+from marginproof.volatility import after_a_gap, series_warnings
 
 OUTSIDE_PERIOD = "a date outside start and end"
 
@@ -62,11 +62,8 @@ def read_series(intake: Intake, column: Column, source: Source, wanted: Flags, n
     series = PriceSeries(kept, values, dates, breaks)
 
     days = [f"row {row}" for row in column.rows[source.rows.at[kept]]] if dates is None else date_labels(dates)
-    intake.add_warnings(standstill_warnings(name, values, days))
-    if not from_returns:
-        intake.add_warnings(price_warnings(name, values, days, np.append(False, ~series.broken[1:])))
-    if dates is not None:
-        intake.add_warnings(calendar_warnings(name, dates, from_returns=from_returns))
+    continues = np.append(False, ~series.broken[1:])
+    intake.add_warnings(series_warnings(name, values, days, continues, dates, from_returns=from_returns))
     return series
 
 

@@ -1,11 +1,12 @@
 """Margin backtests, of one account or a clearing house (Hurlin and Pérignon)."""
 
-from marginproof.analyses.backtest.accounts import MANY, MAX_REMEDIES, combine_backtests
+from marginproof.analyses.backtest.accounts import MAX_REMEDIES, combine_backtests
 from marginproof.analyses.backtest.alarm import AccountHistory, Alarm, house_alarm
 from marginproof.analyses.backtest.challengers.judging import OWN
 from marginproof.analyses.backtest.challengers.models import History
 from marginproof.analyses.backtest.challengers.search import find_remedy
 from marginproof.analyses.backtest.global_tests import GLOBAL_TESTS
+from marginproof.analyses.backtest.inputs import MANY
 from marginproof.stats.margin.battery import described_tests
 from marginproof.stats.margin.case import MarginSeries, Parameters, usable_days, why_unusable
 from marginproof.stats.margin.disclosure import rolling_coverage

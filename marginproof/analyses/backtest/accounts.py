@@ -1,23 +1,22 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from marginproof.analyses.backtest.challengers.models import History
 from marginproof.analyses.backtest.challengers.search import with_remedy
 from marginproof.analyses.backtest.global_tests import global_tests
 from marginproof.analyses.backtest.global_verdict import adjusted_p_values, global_verdict
-from marginproof.analyses.backtest.inputs import BACKTEST_RULES, Conventions, Missing, Position, as_series
+from marginproof.analyses.backtest.inputs import BACKTEST_RULES, Conventions, Missing, Position, as_matrix, as_series
 from marginproof.analyses.backtest.panel import Panel
 from marginproof.core.arguments import Default, checked, from_arguments
-from marginproof.core.arrays import Dates, Floats, as_floats, pandas_index, refuse, row_dates
-from marginproof.core.errors import InputError
+from marginproof.core.arrays import Dates, row_dates
 from marginproof.core.periods import Preset, with_preset
+from marginproof.core.pictures import Trace, as_plain_text, picture
 from marginproof.core.printing import printed
 from marginproof.core.progress import Progress, stages, steps
-from marginproof.core.results import Result, TestResult, Verdict
+from marginproof.core.results import PlacedTests, Result, TestResult, Verdict
 from marginproof.core.warnings import with_warnings
 from marginproof.core.wording import listed
 from marginproof.stats.margin.case import BUDGET_PARTS, MarginSign, Parameters, Tests, forecast_together
@@ -25,17 +24,15 @@ from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.rules.clearing import PooledDisclosure
 from marginproof.stats.margin.rules.regimes import count_rules
 from marginproof.stats.margin.rules.rule import Rule
-from marginproof.stats.margin.run import run_backtest
 from marginproof.stats.margin.several import MAX_DESCRIBED, Judged, combine_margins
 from marginproof.stats.margin.tally import Tally
 from marginproof.stats.margin.verdict import own_p_value
 from marginproof.stats.margin.warnings import margin_warnings
 
-MANY = 20
 MAX_REMEDIES = 10
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class AccountsResult(Result):
     """`failing` names the accounts whose adjusted p-value is at most the significance, the clearest first."""
 
@@ -59,8 +56,21 @@ class AccountsResult(Result):
     def tally(self) -> Tally:
         return Tally.total([account.tally for account in self.accounts.values()])
 
+    def plot(self) -> Any:
+        """Each account's exceedances against the number expected."""
+        names, each = [as_plain_text(name) for name in self.accounts], self.accounts.values()
+        traces = [
+            Trace("Exceedances", names, [one.exceedances for one in each], "bars"),
+            Trace("Expected", names, [one.expected_exceedances for one in each], "limit"),
+        ]
+        return picture("Account", "Exceedances", traces).update_xaxes(type="category")
+
+    def _tests(self) -> Iterator[PlacedTests]:
+        yield {"account": None}, self.tests
+        yield from (({"account": name}, one.tests) for name, one in self.accounts.items())
+
     def __str__(self) -> str:
-        return printed(self.verdict, tests=self.tests)
+        return printed(self, tests=self.tests)
 
 
 @checked(BUDGET_PARTS, with_preset, **BACKTEST_RULES)
@@ -107,28 +117,22 @@ def backtest_accounts(
         accounts: Their names. By default the columns of a data frame, or else "0", "1" and so on.
 
     The other arguments are those of `backtest`. With `challengers`, up to ten failing accounts get a `remedy`.
+
+    Returns:
+        The house's `verdict` and `tests`, the accounts that are `failing`, and each one's backtest under `accounts`.
+
+    Examples:
+        >>> pnl = pd.DataFrame(np.random.default_rng(0).normal(size=(500, 3)), columns=["a", "b", "c"])
+        >>> marginproof.backtest_accounts(pnl, [2.4, 1.5, 2.4], tests="verdict").failing
+        ('b',)
+
+    References:
+        Hurlin and Pérignon (2012), section III.
     """
     parameters, conventions = from_arguments(Parameters, locals()), from_arguments(Conventions, locals())
-    profits = _matrix("pnl", pnl, pnl)
     given = {"margin": margin, "super_margin": super_margin, "es": es, "pit": pit}
-    matrices = {name: _matrix(name, values, pnl) for name, values in given.items() if values is not None}
-    names = list(map(str, getattr(pnl, "columns", range(len(profits))) if accounts is None else accounts))
-    if len(set(names)) != len(names) or len(names) != len(profits) or "" in names:
-        raise InputError(
-            "accounts", "The names repeat, are blank, or are not one to a column.", "Name each column once."
-        )
-
-    among_many, calendar = len(names) > MANY, row_dates(dates, "pnl", pnl)
-    members = [
-        conventions.member(
-            name,
-            profits[column],
-            {key: rows[column] for key, rows in matrices.items()},
-            parameters,
-            among_many=among_many,
-        )
-        for column, name in enumerate(names)
-    ]
+    members, calendar = conventions.members(pnl, given, parameters, accounts), row_dates(dates, "pnl", pnl)
+    profits, names = as_matrix("pnl", pnl, pnl), [member.name for member in members]
     result = run_panel(Panel(members, profits.shape[1], parameters), calendar, progress)
     if check_data:
         found = margin_warnings({member.name: as_series(member.case) for member in members})
@@ -149,10 +153,7 @@ def run_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> A
     every_test = panel.parameters.tests == "all"
     each, across = stages(progress, [7, 3 * every_test])
     forecast_together([member.case for member in panel.members])
-    results = {
-        member.name: run_backtest(member.case, None if dates is None else dates[member.rows], report)
-        for member, report in steps(panel.members, each)
-    }
+    results = {member.name: member.backtest(dates, report) for member, report in steps(panel.members, each)}
     verdicts, significance = [result.verdict for result in results.values()], panel.parameters.significance
     clustering = [result.tests["clustering"] for result in results.values() if every_test]
     adjusted = dict(zip(results, adjusted_p_values(verdicts).tolist(), strict=True))
@@ -163,22 +164,6 @@ def run_panel(panel: Panel, dates: Dates | None, progress: Progress | None) -> A
         adjusted_p_values=adjusted,
         accounts=results,
     )
-
-
-def _matrix(name: str, values: ArrayLike, pnl: ArrayLike) -> Floats:
-    """Accounts × days, so that each account's days lie together."""
-    try:
-        matrix = np.broadcast_to(as_floats(values), np.shape(pnl))
-    except (TypeError, ValueError) as error:
-        raise InputError(name, "It is not numbers in the shape of pnl.", "Pass days × accounts.") from error
-    if matrix.ndim != 2 or not matrix.size:
-        raise InputError(name, f"Its shape is {matrix.shape}.", "Pass days × accounts.")
-    if pandas_index(values) is not None and pandas_index(pnl) is not None:
-        axes = zip(values.axes[::-1], pnl.axes[::-1], strict=False)  # type: ignore[union-attr]
-        if not all(own.equals(other) for own, other in axes):
-            raise InputError(name, "Its index or columns differ from those of pnl.", "Align the two data frames.")
-    refuse(name, np.isinf(matrix), "It is infinite", "Pass NaN for a missing value.")
-    return np.ascontiguousarray(matrix.T)
 
 
 def combine_backtests(

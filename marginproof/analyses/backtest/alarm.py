@@ -2,14 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
-from marginproof.core.arrays import Dates, Floats
+from marginproof.analyses.backtest.inputs import BACKTEST_RULES, Conventions, Missing, Position, as_series
+from marginproof.core.arguments import HORIZON, Default, checked, from_arguments
+from marginproof.core.arrays import Dates, Floats, row_dates
+from marginproof.core.pictures import Trace, picture
+from marginproof.core.results import Result
 from marginproof.stats.e_processes import HouseEvidence, days_between_false_alarms, e_process
-from marginproof.stats.margin.case import Case, Parameters
+from marginproof.stats.margin.case import Case, MarginSign, Parameters
 from marginproof.stats.margin.disclosure import YEAR_ROWS
+from marginproof.stats.margin.warnings import margin_warnings
 
 LEADING_ACCOUNTS = 5
 
@@ -35,8 +42,8 @@ class RestartingAlarm:
     mean_days_between_false_alarms: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Alarm:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Alarm(Result):
     """Sound margins ever raise it with probability 1 / `threshold` at most, however many accounts there are."""
 
     raised: bool
@@ -45,6 +52,22 @@ class Alarm:
     threshold: float
     leading_accounts: list[str]
     restarting: RestartingAlarm
+
+    path: ClassVar["EvidencePath"]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The evidence, one day a row."""
+        return pd.DataFrame({"evidence": self.path.evidence}, self.path.dates)
+
+    def plot(self) -> Any:
+        """The evidence against its threshold."""
+        dates = self.path.dates
+        limit = Trace("Threshold", dates[[0, -1]], [self.threshold] * 2, "limit")
+        return picture("Day", "Evidence", [Trace("Evidence", dates, self.path.evidence), limit], logarithmic=True)
+
+    def _headline(self) -> str:
+        state = f"raised on {self.raised_on}" if self.raised else "not raised"
+        return f"{state}. The evidence is {self.evidence:.3g}, against a threshold of {self.threshold:g}."
 
 
 class EvidencePath(NamedTuple):
@@ -93,3 +116,50 @@ def house_alarm(
         ),
     )
     return alarm, EvidencePath(calendar, evidence, log_restarting)
+
+
+@checked(horizon=HORIZON, margin_lag=BACKTEST_RULES["margin_lag"])
+def margin_alarm(
+    pnl: ArrayLike,
+    margin: ArrayLike,
+    confidence: float = Default.confidence,
+    horizon: int = Parameters.horizon,
+    *,
+    overlapping: bool = True,
+    margin_sign: MarginSign | None = None,
+    margin_lag: int = 0,
+    side: Position = "long",
+    missing: Missing = "raise",
+    dates: ArrayLike | None = None,
+    significance: float = Default.significance,
+) -> Alarm:
+    """The monitors' alarm, which may be looked at every day, as a backtest's p-values may not.
+
+    Args:
+        pnl: One value a day, oldest first; or days × accounts, with NaN on the days when an account is absent.
+        margin: The same shape, or one that broadcasts to it.
+        significance: The greatest chance that sound margins ever raise the alarm.
+
+    The other arguments are those of `backtest`.
+
+    Returns:
+        Whether it is `raised`, the day as `raised_on`, the `evidence` against its `threshold`, and `warnings`.
+
+    Examples:
+        >>> pnl = np.random.default_rng(0).normal(size=500)
+        >>> marginproof.margin_alarm(pnl, 2.4).raised, marginproof.margin_alarm(pnl, 1.5).raised
+        (False, True)
+
+    References:
+        Ville (1939); Wang, Wang and Ziegel (2025).
+    """
+    parameters, conventions = from_arguments(Parameters, locals()), from_arguments(Conventions, locals())
+    if np.ndim(pnl) == 2:
+        members = conventions.members(pnl, {"margin": margin}, parameters)
+    else:
+        members = [conventions.single(pnl, {"margin": margin}, parameters)]
+    calendar = row_dates(dates, "pnl", pnl)
+    days: Any = np.arange(np.shape(pnl)[0]) if calendar is None else calendar.astype("M8[D]")
+    accounts = [AccountHistory(one.name, days[one.rows], one.case.pnl, one.case.margin) for one in members]
+    alarm, path = house_alarm(accounts, parameters)
+    return alarm.carrying(path=path, warnings=tuple(margin_warnings({m.name: as_series(m.case) for m in members})))

@@ -1,8 +1,8 @@
 """Rival margins on the same P&L: quantile scores, Diebold-Mariano tests and the zones of Nolde and Ziegel."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,9 @@ from scipy.special import ndtr
 from marginproof.core.arguments import HORIZON, Default, checked, from_arguments
 from marginproof.core.arrays import Floats, as_numbers, series_beside
 from marginproof.core.errors import InputError
+from marginproof.core.pictures import Trace, as_plain_text, picture
 from marginproof.core.pvalues import simulated_p_value
-from marginproof.core.results import TestResult, make_test
+from marginproof.core.results import PlacedTests, Result, TestResult, make_test
 from marginproof.core.wording import listed
 from marginproof.stats.margin.case import Case, MarginSign, Parameters
 from marginproof.stats.margin.procyclicality import Procyclicality, procyclicality
@@ -34,12 +35,25 @@ class RankedModel:
     procyclicality: Procyclicality
 
 
-@dataclass(frozen=True, kw_only=True)
-class Comparison:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison(Result):
     confidence: float
     observations: int
     benchmark: str
     models: tuple[RankedModel, ...]
+
+    def plot(self) -> Any:
+        """Each model's score."""
+        names, scores = [as_plain_text(one.model) for one in self.models], [one.score for one in self.models]
+        return picture("Model", "Lower is better", [Trace("Quantile score", names, scores, "bars")])
+
+    def _tests(self) -> Iterator[PlacedTests]:
+        for one in self.models:
+            place = {name: getattr(one, name) for name in ("model", "rank", "score", "exceedances", "zone")}
+            yield place, {"diebold_mariano": one.diebold_mariano}
+
+    def _headline(self) -> str:
+        return f"from best to worst, {listed([one.model for one in self.models])}."
 
 
 @checked(horizon=HORIZON)
@@ -57,7 +71,20 @@ def compare_margins(
 ) -> Comparison:
     """Rank `margins`, a mapping or a data frame, and test each against `benchmark`, by default the first.
 
-    The null of each test is that the two have the same expected quantile score (Diebold and Mariano).
+    The null of each test is that the two have the same expected quantile score (Diebold and Mariano). The other
+    arguments are those of `backtest`.
+
+    Returns:
+        The `models` from best to worst, each with its `score`, `zone` and `diebold_mariano` test.
+
+    Examples:
+        >>> pnl = np.random.default_rng(0).normal(size=1000)
+        >>> comparison = marginproof.compare_margins(pnl, {"low": 1.5, "true": 2.33})
+        >>> [(one.model, one.zone) for one in comparison.models]
+        [('true', 'green'), ('low', None)]
+
+    References:
+        Diebold and Mariano (1995); Nolde and Ziegel (2017).
     """
     parameters = from_arguments(Parameters, locals())
     days = as_numbers("pnl", pnl, "days")

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
 from scipy.special import bdtrc, betainc
 
 from marginproof.analyses.backtest.panel import Panel
 from marginproof.core.arrays import Floats
+from marginproof.core.distributions import binomial_quantile
 from marginproof.core.results import Finding, Outcome, TestResult, Verdict, make_verdict
 from marginproof.core.wording import counted, listed, percent
 from marginproof.stats.exceedances.surplus import burst_days, burst_sizes, surplus_p_value
@@ -110,7 +110,7 @@ def _outcome_without_findings(panel: Panel) -> Outcome:
     days, hits = tally.observations / dispersion, tally.exceedances / dispersion
     if tally.met_target and betainc(days - hits, hits + 1, 1 - alpha) <= significance:
         return "conservative"
-    critical = stats.binom.isf(significance * COUNT_SHARE, max(1, round(days)), alpha)
+    critical = binomial_quantile(1 - significance * COUNT_SHARE, max(1, round(days)), alpha)
     power = detection(tally.observations, alpha, int(critical * dispersion) + 1, dispersion).power_at_triple_rate
     return "inconclusive" if power < 0.5 else "pass"
 

@@ -7,14 +7,13 @@ from marginproof.analyses.backtest.challengers.search import with_remedy
 from marginproof.analyses.backtest.challengers.standard import with_tomorrow
 from marginproof.analyses.backtest.inputs import BACKTEST_RULES, Conventions, Missing, Position, as_series
 from marginproof.core.arguments import Default, checked, from_arguments
-from marginproof.core.arrays import as_numbers, row_dates, series_beside
+from marginproof.core.arrays import as_numbers, row_dates
 from marginproof.core.periods import Preset, with_preset
 from marginproof.core.progress import Progress
 from marginproof.core.warnings import with_warnings
 from marginproof.stats.margin.case import BUDGET_PARTS, MarginSign, Parameters, Tests
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.rules.regimes import count_rules
-from marginproof.stats.margin.run import run_backtest
 from marginproof.stats.margin.warnings import margin_warnings
 
 
@@ -87,19 +86,27 @@ def backtest(
         gmm_polynomials: Moment conditions in the GMM duration tests.
         progress: Called with the share of the work done.
 
+    Returns:
+        The `verdict`, the `tests` by name, the `coverage` achieved, the `exceedance_days` and any `warnings`; with a
+        preset its `rules`, and with challengers its `remedy`.
+
     Raises:
         InputError: An argument cannot be used. No day is dropped or filled in silently.
+
+    Examples:
+        >>> pnl = np.random.default_rng(0).normal(size=1000)
+        >>> result = marginproof.backtest(pnl, 1.8, confidence=99)
+        >>> result.verdict.outcome, result.exceedances
+        ('fail', 32)
+
+    References:
+        Hurlin and Pérignon (2012); Kupiec (1995); Christoffersen (1998); Engle and Manganelli (2004).
     """
     parameters, conventions = from_arguments(Parameters, locals()), from_arguments(Conventions, locals())
-    days = as_numbers("pnl", pnl, "days", missing=True)
     given = {"margin": margin, "super_margin": super_margin, "es": es, "pit": pit}
-    series = {
-        name: series_beside(name, values, "pnl", pnl, missing=True)
-        for name, values in given.items()
-        if values is not None or name == "margin"
-    }
-    member, calendar = conventions.member("", days, series, parameters), row_dates(dates, "pnl", pnl)
-    result = run_backtest(member.case, None if calendar is None else calendar[member.rows], progress)
+    member, calendar = conventions.single(pnl, given, parameters), row_dates(dates, "pnl", pnl)
+    days = as_numbers("pnl", pnl, "days", missing=True)
+    result = member.backtest(calendar, progress)
     if check_data:
         result = with_warnings(result, list(margin_warnings({"": as_series(member.case)})))
     if challengers:

@@ -1,21 +1,24 @@
 """Margins from each day's scenario P&Ls (Hurlin and Pérignon, eq. 3 and 4)."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from marginproof.core.arguments import Default, checked
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
+from marginproof.core.pictures import Trace, picture
+from marginproof.core.results import Result
 from marginproof.stats.margin.case import Parameters
 
 Method = Literal["percentile", "unbiased", "worst"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class ScenarioMargins:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ScenarioMargins(Result):
     """`exceedance_rate` is how often the margin is exceeded if the P&L is just one more draw from the scenarios.
 
     `super_margin` and `es` are None where the scenarios do not reach that far into the tail, and all but the margin
@@ -27,6 +30,18 @@ class ScenarioMargins:
     es: Floats | None
     pit: Floats | None
     exceedance_rate: float | None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The days, one a row."""
+        return pd.DataFrame({name: one for name, one in vars(self).items() if isinstance(one, np.ndarray)})
+
+    def plot(self) -> Any:
+        """The margins, day by day."""
+        amounts = self.to_frame().drop(columns="pit", errors="ignore")
+        return picture("Day", "Amount", [Trace(name, None, values) for name, values in amounts.items()])
+
+    def _headline(self) -> str:
+        return f"margins for {self.margin.size:,} days."
 
 
 @checked()
@@ -43,6 +58,19 @@ def margins_from_scenarios(
 
     "percentile" interpolates linearly, as spreadsheets do. "unbiased" places the quantile so that sound scenarios give
     the target rate. "worst" takes the largest loss, as SPAN does.
+
+    Returns:
+        Each day's `margin`, and where the scenarios allow, its `super_margin`, `es` and `pit`, as `backtest` takes
+        them.
+
+    Examples:
+        >>> random = np.random.default_rng(0)
+        >>> scenarios, pnl = random.normal(size=(250, 999)), random.normal(size=250)
+        >>> marginproof.margins_from_scenarios(scenarios, pnl, method="unbiased").exceedance_rate
+        0.01
+
+    References:
+        Hurlin and Pérignon (2012), eq. 3 and 4.
     """
     parameters = Parameters(confidence=confidence, super_confidence=super_confidence, seed=seed)
     values, realised = np.asarray(scenarios, dtype=np.float64), np.asarray(pnl, dtype=np.float64)

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -5,8 +6,9 @@ from marginproof.analyses.coverage.actual import ActualMargins
 from marginproof.analyses.coverage.description import Description
 from marginproof.analyses.coverage.selection import ModelBacktest
 from marginproof.analyses.coverage.unconditional import Unconditional
+from marginproof.core.pictures import Trace, picture
 from marginproof.core.printing import printed
-from marginproof.core.results import Verdict
+from marginproof.core.results import PlacedTests, Result, Verdict
 from marginproof.core.wording import percent
 from marginproof.volatility.garch import FitCounts
 from marginproof.volatility.history import Label
@@ -50,11 +52,29 @@ class CoverageSummary:
     unconditional: Unconditional
 
 
-@dataclass(frozen=True, kw_only=True)
-class CoverageResult(CoverageSummary):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CoverageResult(Result, CoverageSummary):
     """`series` holds tables as columns, each with a `date`: `pandas.DataFrame(result.series["days"])`."""
 
     series: dict[str, dict[str, Any]] = field(repr=False, compare=False)
+
+    def plot(self) -> Any:
+        """Each day's move against the margin that the best model needs, and against the actual one."""
+        days = self.series["days"]
+        traces = [Trace("Move", days["date"], days["move"], "background")]
+        for tail, sign in (("left", -1), ("right", 1)):
+            traces.append(Trace(f"Needed, {tail} tail", days["date"], sign * days[f"needed_{self.best}_{tail}"]))
+            if "margin" in days:
+                traces.append(Trace(f"Actual, {tail} tail", days["date"], sign * days["margin"], "limit"))
+        return picture("Day", "Money for one contract", traces)
+
+    def _tests(self) -> Iterator[PlacedTests]:
+        for tail, side in self.actual.tails.items() if self.actual else ():
+            yield {"model": "actual", "tail": tail, "level": round(1 - self.confidence, 12)}, side.backtest.tests
+        for name, model in self.models.items():
+            for tail, by_level in model.tests.items():
+                for level, tests in zip(self.levels, by_level, strict=True):
+                    yield {"model": name, "tail": tail, "level": level}, tests
 
     def __str__(self) -> str:
         def row(name: str, cells: list[Any], end: str = "") -> str:
@@ -66,4 +86,4 @@ class CoverageResult(CoverageSummary):
             lines += [row(f"{shocks} {t}", tails[t], f"{self.next_day.needed[shocks][t]:.5g}") for t in tails]
         lines += ["", f"Closest to the expected counts: {self.best}"]
         lines += [f"{name} fits: {counts}" for name, counts in self.fits.items()]
-        return printed(self.verdict, lines)
+        return printed(self, lines)

@@ -11,16 +11,18 @@ from marginproof.analyses.coverage.result import CoverageResult, NextDay
 from marginproof.analyses.coverage.selection import Cell, backtest_model, best_of, verdict_on_models
 from marginproof.analyses.coverage.settings import LEVELS, SHOCKS, TAILS, Settings
 from marginproof.analyses.coverage.unconditional import unconditional_margins
-from marginproof.core.arguments import Choice, Default, Distinct, Range, checked, from_arguments
+from marginproof.analyses.coverage.warnings import actual_margin_warnings
+from marginproof.core.arguments import Choice, Default, Distinct, Level, Range, checked, from_arguments
 from marginproof.core.arrays import Floats
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, stages
+from marginproof.core.warnings import with_warnings
 from marginproof.volatility.garch import MIN_WINDOW
 from marginproof.volatility.history import History, Returns, when
 
 
 @checked(
-    confidence=Range(0.75, 0.99999),  # The models describe tails, and not the middle.
+    confidence=Level(0.75, 0.99999),  # The models describe tails, and not the middle.
     window=Range(MIN_WINDOW, 10_000),
     shocks=Distinct(Choice(SHOCKS), max_length=len(SHOCKS)),
     levels=Distinct(Range(0.00001, 0.25), max_length=8),
@@ -42,6 +44,7 @@ def coverage(
     significance: float = Default.significance,
     simulations: int = Default.simulations,
     seed: int = Default.seed,
+    check_data: bool = True,
     progress: Progress | None = None,
 ) -> CoverageResult:
     """Day-by-day margin coverage by AR(1)-GARCH(1,1), refitted daily (Knott and Polenghi).
@@ -64,10 +67,24 @@ def coverage(
         significance: The verdict's error budget, and the level at which each test rejects.
         simulations: Draws behind the simulated p-values of the actual margin's backtest.
         seed: Fixes all draws.
+        check_data: Whether to look for signs that the data are not what they seem, for the result's `warnings`.
         progress: Called with the share of the work done. An exception from it ends the study.
+
+    Returns:
+        The `verdict`, each model's exceedances as `backtests`, the `actual` margin's coverage, the margin needed on the
+        `next_day`, and the daily `series`.
 
     Raises:
         InputError: An argument cannot be used. Nothing is dropped or filled in silently.
+
+    Examples:
+        >>> prices = 100 * np.exp(np.random.default_rng(0).normal(0, 0.01, 800).cumsum())
+        >>> result = marginproof.coverage(prices, margin=1.0, window=250, shocks=["normal"])
+        >>> result.verdict.outcome, result.forecasts
+        ('fail', 549)
+
+    References:
+        Knott and Polenghi (2006); McNeil and Frey (2000).
     """
     settings = from_arguments(Settings, locals())
     history = History.of(prices, returns, contracts)
@@ -93,7 +110,7 @@ def coverage(
     description = describe(history, significance, seed, describing)
     actual = assess(position, forecasts, assessing) if position else None
     evt = forecasts.tails.get("evt")
-    return CoverageResult(
+    result = CoverageResult(
         verdict=verdict_on_margins(actual, settings) if actual else verdict_on_models(models),
         confidence=float(confidence),
         levels=[float(level) for level in settings.levels],
@@ -113,6 +130,13 @@ def coverage(
         unconditional=unconditional_margins(history, settings),
         series=_series(history, forecasts, position, settings),
     )
+    if not check_data:
+        return result
+    warnings = history.warnings("prices")
+    if position:
+        given = ~np.isnan(position.margin)
+        warnings += actual_margin_warnings(position.move[given], position.margin[given])
+    return with_warnings(result, warnings)
 
 
 def margins_at_origins(history: History, margin: ArrayLike | None, window: int) -> Floats:

@@ -1,4 +1,5 @@
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,15 +7,15 @@ from numpy.typing import ArrayLike
 from marginproof.analyses.dim.cube import ByClass, by_class, regressors_by_class
 from marginproof.analyses.dim.estimators import Selection
 from marginproof.analyses.dim.exposure import Exposure
-from marginproof.analyses.dim.leaps import leap_warnings
 from marginproof.analyses.dim.models import Model, RawMargins
 from marginproof.analyses.dim.term_structure import TermStructure
 from marginproof.core.arguments import Choice, checked
 from marginproof.core.arrays import Flags, Floats, as_numbers
 from marginproof.core.conventions import SIDES, Side
 from marginproof.core.errors import InputError
+from marginproof.core.pictures import Trace, picture
 from marginproof.core.printing import printed
-from marginproof.core.results import TestResult, Verdict
+from marginproof.core.results import Result, TestResult, Verdict
 
 FAN_LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
@@ -35,8 +36,8 @@ class MarginProfile:
     delivered_rates: dict[str, float | None]
 
 
-@dataclass(frozen=True, kw_only=True)
-class DimResult:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class DimResult(Result):
     """Each array runs over every date of the cube but the last, which has no later value.
 
     `zero_order` (the normal quantile of all paths' changes) and `by_class` (the mean regression margin) are adjusted
@@ -61,7 +62,6 @@ class DimResult:
     _raw: RawMargins = field(repr=False)
     _terms: dict[tuple[Model, Side], TermStructure] = field(repr=False)
     _regressors: dict[str, int] = field(repr=False)
-    _has_flows: bool = field(repr=False)
 
     @checked()
     def margin(self, side: Side, model: Model | None = None) -> Floats:
@@ -98,12 +98,16 @@ class DimResult:
         """The position of the date with the highest mean margin, leaps aside."""
         return int(np.where(self.leaps, -1, getattr(self, side).mean[self.model]).argmax())
 
+    def plot(self) -> Any:
+        """The mean margin of each side by date, within the range of 90% of the paths' posted margin."""
+        means = [Trace(f"Mean {side}", self.days, getattr(self, side).mean[self.model]) for side in SIDES]
+        fan = [Trace(f"Posted, {level:.0%}", self.days, self.posted.fan[level], "limit") for level in (0.05, 0.95)]
+        return picture("Business days from today", "Initial margin", means + fan)
+
     def __str__(self) -> str:
         means = {side: getattr(self, side).mean[self.model] for side in SIDES}
         figures = [
             f"{side.capitalize()}: {mean[0]:.6g} today, {mean[self.peak(side)]:.6g} at the mean's peak"
             for side, mean in means.items()
         ]
-        days = [f"day {day:g}" for day in self.days]
-        figures += [warning.message for warning in leap_warnings(self.leaps, days, has_flows=self._has_flows)]
-        return printed(self.verdict, [*figures, f"Variances floored: {self.floored_share.mean():.2%}"], self.tests)
+        return printed(self, [*figures, f"Variances floored: {self.floored_share.mean():.2%}"], self.tests)

@@ -8,7 +8,7 @@ from marginproof.analyses.dim.coverage import Coverage
 from marginproof.analyses.dim.cube import ByClass, Cube
 from marginproof.analyses.dim.estimators import EstimatorChoice, select
 from marginproof.analyses.dim.exposure import Exposure, record_exposure
-from marginproof.analyses.dim.leaps import find_leaps
+from marginproof.analyses.dim.leaps import find_leaps, leap_warnings
 from marginproof.analyses.dim.models import MODELS, Model, raw_margins
 from marginproof.analyses.dim.result import FAN_LEVELS, DimResult, MarginProfile
 from marginproof.analyses.dim.splines import quantiles
@@ -78,8 +78,22 @@ def dim(
         seed: Fixes those draws.
         progress: Called with the share of the work done.
 
+    Returns:
+        The `verdict`, the `posted` and `received` margin by date, and the `exposure`. Its `margin(side)` gives every
+        path's margin, and `forecast(...)` the margin at values that were realised.
+
     Raises:
         InputError: An argument cannot be used.
+
+    Examples:
+        >>> steps = np.random.default_rng(0).normal(size=(6, 2000))
+        >>> values = np.vstack([np.zeros(2000), steps.cumsum(axis=0)])
+        >>> result = marginproof.dim(values, days=np.arange(0, 70, 10), estimator="least-squares")
+        >>> result.verdict.outcome, float(result.margin("posted").mean().round(1))
+        ('pass', 2.3)
+
+    References:
+        Anfuso, Aziz, Giltinan and Loukopoulos (2017).
     """
     exposure_haircuts = EXPOSURE_HAIRCUT.check_each("exposure_haircuts", exposure_haircuts)
     if estimator == "nadaraya-watson" and regressors is not None:
@@ -150,6 +164,7 @@ def dim(
     evidence = Evidence(
         model=model, selection=selection, coverage=coverage, terms=chosen_terms, tests=tests, own_tests=own_tests
     )
+    warnings = leap_warnings(leaps, [f"day {day:g}" for day in cube.days], has_flows=bool(cube.paid))
     return DimResult(
         verdict=reach_verdict(evidence, significance),
         tests={f"{side}_coverage": test for side, test in tests.items()},
@@ -167,9 +182,8 @@ def dim(
         floored_share=raw.floored_share,
         _raw=raw,
         _terms=terms,
-        _has_flows=bool(cube.paid),
         _regressors={name: len(part) for name, part in cube.regressors.items()},
-    )
+    ).carrying(warnings=tuple(warnings))
 
 
 def _fan(margins: Floats) -> Floats:

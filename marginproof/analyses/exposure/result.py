@@ -1,11 +1,13 @@
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import NDArray
 
-from marginproof.core.results import Verdict
+from marginproof.core.pictures import Trace, picture
+from marginproof.core.results import PlacedTests, Result, Verdict
 from marginproof.stats.horizons.power import Power
-from marginproof.stats.horizons.result import Sample, SeriesOfForecasts, as_text
+from marginproof.stats.horizons.result import Sample, SeriesOfForecasts, as_text, by_horizon
 
 Columns = dict[str, NDArray[Any]]
 
@@ -77,8 +79,8 @@ class Buffer:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
-class ExposureResult:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ExposureResult(Result):
     """`archetype` is the portfolio from which the null distributions come. `power` is for the longest history.
 
     By counterparty, `samples` holds the PITs, `forecasts` each forecast's exposures, and `origins` each origin's EEPE
@@ -95,6 +97,21 @@ class ExposureResult:
     origins: dict[str, Columns] = field(repr=False, compare=False)
     history: Columns = field(repr=False, compare=False)
 
+    def plot(self) -> Any:
+        """Each counterparty's expected and realised exposure, by horizon."""
+        traces = []
+        for one in self.counterparties:
+            horizons = [point.horizon for point in one.profile]
+            traces.append(Trace(f"{one.name}, expected", horizons, [p.expected_exposure for p in one.profile]))
+            traces.append(
+                Trace(f"{one.name}, realised", horizons, [p.realised_exposure for p in one.profile], "points")
+            )
+        return picture("Horizon in trading days", "Mean exposure", traces)
+
+    def _tests(self) -> Iterator[PlacedTests]:
+        for one in self.counterparties:
+            yield from by_horizon({"counterparty": one.name}, one)
+
     def __str__(self) -> str:
         buffer = self.buffer.reason or f"{self.buffer.value:.2%} of EEPE"
-        return as_text(self.verdict, self.counterparties, f"Capital buffer: {buffer}", *self.buffer.notes)
+        return as_text(self, self.counterparties, f"Capital buffer: {buffer}", *self.buffer.notes)

@@ -10,17 +10,20 @@ from marginproof.analyses.exposure.conservative import OVERSTATED, UNDERSTATED, 
 from marginproof.analyses.exposure.covering import covering_buffer, widened_eepe
 from marginproof.analyses.exposure.profiles import Profiles, expected_exposures, mean_of
 from marginproof.analyses.exposure.result import Buffer, CounterpartyResult, ExposureResult
+from marginproof.analyses.exposure.warnings import collateral_warnings
 from marginproof.core.arguments import MARGIN_PERIOD, Default, Range, check_draws, checked, from_arguments
 from marginproof.core.errors import InputError
 from marginproof.core.periods import MAX_HORIZON, YEAR
 from marginproof.core.progress import Progress, steps
 from marginproof.core.results import Outcome
+from marginproof.core.warnings import with_warnings
 from marginproof.core.wording import listed, percent
 from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
 from marginproof.stats.horizons.power import POWER_DRIFTS, POWER_RULES, POWER_VOLATILITIES
 from marginproof.stats.horizons.series_test import SeriesTest, overall_verdict
 from marginproof.stats.horizons.study import ARCHETYPE, Simulator
+from marginproof.stats.horizons.warnings import forecast_warnings
 
 QUANTILE = Range(0.5, 0.9999)
 
@@ -52,6 +55,7 @@ def backtest_exposure(
     significance: float = Default.significance,
     simulations: int = Default.simulations,
     seed: int = Default.seed,
+    check_data: bool = True,
     progress: Progress | None = None,
 ) -> ExposureResult:
     """Test whether forecasts of portfolio value understate exposure, and size a capital buffer if they do.
@@ -79,10 +83,24 @@ def backtest_exposure(
         significance: The verdict's error budget, and the level at which each test rejects.
         simulations: Paths behind each p-value.
         seed: Fixes those paths, and the place of each PIT within its rank.
+        check_data: Whether to look for signs that the data are not what they seem, for the result's `warnings`.
         progress: Called with the share of the work done.
+
+    Returns:
+        The `verdict`, the capital `buffer`, and the tests and exposure profile of each of the `counterparties`.
 
     Raises:
         InputError: An argument cannot be used. A horizon that is too long for the history gets a `reason` instead.
+
+    Examples:
+        >>> random = np.random.default_rng(0)
+        >>> scenarios, realised = random.normal(size=(100, 200)), random.normal(0, 2, 100)
+        >>> origin = np.arange(0, 2100, 21)
+        >>> marginproof.backtest_exposure(origin, 21, scenarios, realised, simulations=999).verdict.outcome
+        'fail'
+
+    References:
+        Anfuso, Karyampas and Nawroth (2014).
     """
     bounds = checked_bounds(buffer_lower, buffer_upper, simulations)
     table, outcomes = scenario_table(scenarios, realised)
@@ -110,7 +128,7 @@ def backtest_exposure(
     buffer, counterparties, history = capital_buffer(results, profiles, regulatory_eepe)
     buffer = replace(buffer, covering=covering_buffer(history, independent, eepes, significance))
     verdict = overall_verdict(counterparties, significance, "counterparties")
-    return ExposureResult(
+    result = ExposureResult(
         verdict=replace(verdict, summary=f"{verdict.summary} {_sentence(buffer, verdict.outcome)}"),
         archetype=ARCHETYPE,
         buffer=buffer,
@@ -121,6 +139,11 @@ def backtest_exposure(
         origins={name: {k: v for k, v in one.by_origin.items() if k != "day"} for name, one in profiles.items()},
         history=history,
     )
+    if not check_data:
+        return result
+    every, collateralised = forecasts.rows(outcomes), [name for name, days in periods.items() if days]
+    warnings = forecast_warnings(every, table, None if isinstance(mpor, Mapping) else mpor)
+    return with_warnings(result, [*warnings, *collateral_warnings(every, table, collateralised)])
 
 
 def checked_bounds(lower: float, upper: float, simulations: int) -> tuple[float, float]:

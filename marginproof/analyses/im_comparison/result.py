@@ -1,9 +1,13 @@
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from marginproof.core.arrays import Floats, Ints
 from marginproof.core.conventions import Side
+from marginproof.core.pictures import Trace, picture
 from marginproof.core.printing import printed
-from marginproof.core.results import TestResult, Verdict
+from marginproof.core.results import Result, TestResult, Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +27,8 @@ class ComparisonFigures:
     tests: dict[str, TestResult]
 
 
-@dataclass(frozen=True, kw_only=True)
-class ImComparisonResult(ComparisonFigures):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ImComparisonResult(Result, ComparisonFigures):
     """The two margins, compared.
 
     Attributes:
@@ -43,9 +47,15 @@ class ImComparisonResult(ComparisonFigures):
     worst_paths: Ints
     null_totals: Ints
 
+    def plot(self) -> Any:
+        """The real breaches among those of the simulated histories."""
+        totals, histories = np.unique(self.null_totals, return_counts=True)
+        traces = [Trace("Simulated", totals, histories, "bars"), Trace("Real", [self.realised_breaches], [0], "faults")]
+        return picture("Breaches", "Histories", traces)
+
     def __str__(self) -> str:
         figures = [
             f"Coverage: {self.realised_coverage:.2%} real, {self.simulated_coverage:.2%} forecast",
             f"Worst paths: {self.worst_paths[:5].tolist()}",
         ]
-        return printed(self.verdict, figures, self.tests)
+        return printed(self, figures, self.tests)

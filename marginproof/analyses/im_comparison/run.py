@@ -60,8 +60,21 @@ def im_comparison(
         seed: Fixes those draws.
         progress: Called with the share of the work done.
 
+    Returns:
+        The `verdict`, the `realised_coverage` beside the `simulated_coverage`, and the `worst_paths`.
+
     Raises:
         InputError: An argument cannot be used.
+
+    Examples:
+        >>> random = np.random.default_rng(0)
+        >>> pnl, realised_pnl = random.normal(size=(20, 50, 199)), random.normal(size=(20, 50))
+        >>> forecast, realised = np.full(pnl.shape, 1.2), np.full(realised_pnl.shape, 2.33)
+        >>> marginproof.im_comparison(forecast, pnl, realised, realised_pnl).verdict.outcome
+        'fail'
+
+    References:
+        Chorniy and Arkhypov (2024), section 8.
     """
     simulated = _losses(("forecast", forecast), ("pnl", pnl), side, "portfolios × observations × paths")
     real = _losses(("realised", realised), ("realised_pnl", realised_pnl), side, "portfolios × observations")

@@ -1,4 +1,6 @@
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from marginproof.analyses.im_forecast.accuracy import Errors
 from marginproof.analyses.im_forecast.breakdown import Breakdown
@@ -7,8 +9,9 @@ from marginproof.analyses.im_forecast.exceptions import Exceptions
 from marginproof.analyses.im_forecast.term_structure import TermStructure
 from marginproof.core.arrays import Floats
 from marginproof.core.conventions import Side
+from marginproof.core.pictures import Trace, picture
 from marginproof.core.printing import printed
-from marginproof.core.results import TestResult
+from marginproof.core.results import PlacedTests, Result, TestResult
 from marginproof.stats.pit.bands import Band
 from marginproof.stats.zones import Bounds, ZonedVerdict
 
@@ -59,8 +62,8 @@ class ForecastFigures:
     term_structure: TermStructure | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class ImForecastResult(ForecastFigures):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ImForecastResult(Result, ForecastFigures):
     """One portfolio's forecasts, tested.
 
     `each` has a value for each forecast, in the order given: `forecast` (the mean, if by path), `error`, `pit` if by
@@ -68,6 +71,16 @@ class ImForecastResult(ForecastFigures):
     """
 
     each: dict[str, Floats]
+
+    def plot(self) -> Any:
+        """Each forecast's relative error."""
+        return picture("Forecast", "Relative error", [Trace("Error", None, self.each["error"], "background")])
+
+    def _tests(self) -> Iterator[PlacedTests]:
+        for one in self.assessments:
+            yield {"horizon": one.horizon, "period": "whole"}, one.tests
+            if one.latest_year:
+                yield {"horizon": one.horizon, "period": "latest year"}, one.latest_year.tests
 
     def __str__(self) -> str:
         figures = [
@@ -79,4 +92,4 @@ class ImForecastResult(ForecastFigures):
             for one in self.assessments
             for key, test in one.tests.items()
         }
-        return printed(self.verdict, figures, tests)
+        return printed(self, figures, tests)

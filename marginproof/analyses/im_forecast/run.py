@@ -70,8 +70,19 @@ def im_forecast(
         seed: Fixes those draws.
         progress: Called with the share of the work done.
 
+    Returns:
+        The `verdict`, the errors by horizon as `horizons`, their tests as `assessments`, and `each` forecast's error.
+
     Raises:
         InputError: An argument cannot be used.
+
+    Examples:
+        >>> realised = 100 * np.random.default_rng(0).lognormal(0, 0.05, 500)
+        >>> marginproof.im_forecast(np.full(500, 40.0), realised, horizon=10).verdict.outcome
+        'fail'
+
+    References:
+        Chorniy and Arkhypov (2024), section 7; Anfuso, Aziz, Giltinan and Loukopoulos (2017).
     """
     bounds = Bounds.chosen(replication, green, red)
     simulations = enough_draws(simulations, significance, BUDGET_PARTS)

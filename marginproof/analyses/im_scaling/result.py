@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from typing import Any
 
 from marginproof.analyses.im_scaling.breakdown import Breakdown
 from marginproof.analyses.im_scaling.feasibility import ExposureBacktest
@@ -6,9 +7,9 @@ from marginproof.analyses.im_scaling.jumps import Jump
 from marginproof.analyses.im_scaling.replication import Likeness
 from marginproof.analyses.im_scaling.verdict import LatestYear
 from marginproof.core.arrays import Floats
+from marginproof.core.pictures import Trace, picture
 from marginproof.core.printing import printed
-from marginproof.core.results import TestResult
-from marginproof.core.warnings import DataWarning
+from marginproof.core.results import Result, TestResult
 from marginproof.stats.zones import Bounds, Zone, ZonedVerdict
 
 
@@ -46,12 +47,16 @@ class ScalingFigures:
     tests: dict[str, TestResult]
 
 
-@dataclass(frozen=True, kw_only=True)
-class ImScalingResult(ScalingFigures):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ImScalingResult(Result, ScalingFigures):
     """One portfolio's IM / VaR. `daily` has `ratio`, `filtered`, `rolling`, `rolling_filtered` and `correlation`."""
 
     daily: dict[str, Floats]
-    warnings: tuple[DataWarning, ...]
+
+    def plot(self) -> Any:
+        """The ratio day by day, with and without its jumps."""
+        traces = [Trace("IM / VaR", None, self.daily["ratio"]), Trace("Without jumps", None, self.daily["filtered"])]
+        return picture("Day", "Ratio", traces)
 
     def __str__(self) -> str:
         figures = [
@@ -59,6 +64,5 @@ class ImScalingResult(ScalingFigures):
             f"With jumps filtered: {self.filtered_coefficient_of_variation:.2%} ({self.filtered_zone})",
             f"Long-run scaling: {self.long_run_scaling:.4g}",
             self.exposure_backtest.summary,
-            *(warning.message for warning in self.warnings),
         ]
-        return printed(self.verdict, figures, self.tests)
+        return printed(self, figures, self.tests)

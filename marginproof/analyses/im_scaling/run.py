@@ -65,8 +65,22 @@ def im_scaling(
         seed: Fixes those draws.
         progress: Called with the share of the work done.
 
+    Returns:
+        The `verdict`, the `coefficient_of_variation` and its `zone`, the `long_run_scaling`, the `jumps`, and the
+        `daily` series.
+
     Raises:
         InputError: An argument cannot be used.
+
+    Examples:
+        >>> random = np.random.default_rng(0)
+        >>> var = 100 * np.exp(random.normal(0, 0.02, 500).cumsum())
+        >>> result = marginproof.im_scaling(1.4 * var * random.lognormal(0, 0.02, 500), var)
+        >>> result.zone, round(result.long_run_scaling, 2)
+        ('green', 1.4)
+
+    References:
+        Chorniy and Arkhypov (2024), section 6.
     """
     bounds = Bounds.chosen(replication, green, red)
     margin, risk = positive_series("im", im), positive_series("var", var)
@@ -108,7 +122,6 @@ def im_scaling(
         verdict=reach_verdict(evidence, significance),
         latest_year=year,
         breakdown=breakdown,
-        warnings=tuple(replication_warnings(alike, replication, years)),
         observations=ratio.size,
         bounds=bounds,
         coefficient_of_variation=variation,
@@ -131,7 +144,7 @@ def im_scaling(
             "rolling_filtered": rolling_filtered,
             "correlation": correlations,
         },
-    )
+    ).carrying(warnings=tuple(replication_warnings(alike, replication, years)))
 
 
 def _calendar(dates: ArrayLike | None, im: ArrayLike, rows: int) -> tuple[Floats, list[str]]:

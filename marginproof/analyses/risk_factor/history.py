@@ -1,6 +1,6 @@
 """Price series, each on its own calendar, and the model that is to forecast them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,9 @@ from marginproof.analyses.risk_factor.gbm import FLAT, Calibration, Model, Sched
 from marginproof.core.arrays import Floats, Ints, as_numbers, checked_dates, refuse
 from marginproof.core.errors import InputError
 from marginproof.core.periods import YEAR
+from marginproof.core.warnings import DataWarning
 from marginproof.core.wording import counted, listed
+from marginproof.volatility import series_warnings
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Prices:
         dated = isinstance(frame.index, pd.DatetimeIndex)
         labels = checked_dates("prices", frame.index, "D") if dated else np.arange(len(frame))
         return cls(names, labels, np.log(values.reshape(len(frame), -1).T))
+
+    def warnings(self) -> Iterator[DataWarning]:
+        for name, logs in zip(self.names, self.logs, strict=True):
+            if (known := ~np.isnan(logs)).any():
+                labels = self.labels[known]
+                dates = labels if labels.dtype.kind == "M" else None
+                days = [f"day {label}" if dates is None else str(label) for label in labels]
+                yield from series_warnings(name, np.exp(logs[known]), days, np.arange(labels.size) > 0, dates)
 
     def shared_rows(self, factors: Sequence[int]) -> Ints:
         return np.flatnonzero(~np.isnan(self.logs[factors]).any(axis=0))

@@ -18,10 +18,12 @@ from marginproof.core.arguments import Default, check_draws, checked, enough_dra
 from marginproof.core.arrays import Floats, as_numbers, refuse
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, stages, steps
+from marginproof.core.warnings import with_warnings
 from marginproof.stats.horizons.design import horizon_weights
 from marginproof.stats.horizons.forecasts import Forecasts, scenario_pits, scenario_table
 from marginproof.stats.horizons.power import POWER_DRIFTS, POWER_VOLATILITIES
 from marginproof.stats.horizons.study import ARCHETYPE, Simulator
+from marginproof.stats.horizons.warnings import forecast_warnings
 
 
 @checked(**RULES)
@@ -45,6 +47,7 @@ def backtest_factor_forecasts(
     significance: float = Default.significance,
     simulations: int = Default.simulations,
     seed: int = Default.seed,
+    check_data: bool = True,
     progress: Progress | None = None,
 ) -> RiskFactorResult:
     """Test any model's forecasts of risk factors, given as `pit` or as `scenarios` with `realised`.
@@ -64,8 +67,19 @@ def backtest_factor_forecasts(
         joint_scenarios: Whether the scenarios in one column are one state of all the factors, which then stand in for
             `correlation`. By default they are taken so if they plainly correlate.
 
+    Returns:
+        What `backtest_risk_factors` returns.
+
     Raises:
         InputError: An argument cannot be used.
+
+    Examples:
+        >>> origin, pit = np.arange(0, 2100, 21), np.random.default_rng(0).beta(0.4, 0.4, 100)
+        >>> marginproof.backtest_factor_forecasts(origin, 21, pit=pit, simulations=999).verdict.outcome
+        'fail'
+
+    References:
+        Anfuso, Karyampas and Nawroth (2014).
     """
     forecasts = Forecasts.checked(_pits(pit, scenarios, realised, seed), origin, horizon, factor, "factor")
     series = dict(forecasts.by_series())
@@ -96,9 +110,13 @@ def backtest_factor_forecasts(
         joint = own.of_scenarios(*table, seed, joining)
     elif paired or classes:
         joint = own.joint(None if matrix is None else matrix[np.ix_(tested, tested)])
-    return judge_together(
+    result = judge_together(
         judged, joint, paired=paired, classes=classes, null=ARCHETYPE, simulator=simulator, progress=pairing
     )
+    if not check_data:
+        return result
+    draws, outcomes = (None, forecasts.pit) if scenarios is None else table or scenario_table(scenarios, realised)
+    return with_warnings(result, forecast_warnings(forecasts.rows(outcomes), draws, mpor))
 
 
 def _pits(pit: ArrayLike | None, scenarios: ArrayLike | None, realised: ArrayLike | None, seed: int) -> Floats:

@@ -20,6 +20,7 @@ from marginproof.analyses.risk_factor.together import judge_together
 from marginproof.core.arguments import Default, Range, check_draws, checked, from_arguments
 from marginproof.core.periods import YEAR
 from marginproof.core.progress import Progress, stages, steps
+from marginproof.core.warnings import with_warnings
 from marginproof.stats.horizons.power import POWER_DRIFTS, POWER_VOLATILITIES
 from marginproof.stats.horizons.result import Sample
 from marginproof.stats.horizons.series_test import Observed
@@ -52,6 +53,7 @@ def backtest_risk_factors(
     significance: float = Default.significance,
     simulations: int = Default.simulations,
     seed: int = Default.seed,
+    check_data: bool = True,
     progress: Progress | None = None,
 ) -> RiskFactorResult:
     """Test geometric Brownian motion as a forecast of `prices` (Anfuso, Karyampas and Nawroth).
@@ -79,10 +81,23 @@ def backtest_risk_factors(
         significance: The verdict's error budget, and the level at which each test rejects.
         simulations: Paths behind each factor's p-values. Pairs may use fewer, and say how many.
         seed: Fixes those paths.
+        check_data: Whether to look for signs that the data are not what they seem, for the result's `warnings`.
         progress: Called with the share of the work done.
+
+    Returns:
+        The `verdict`, the tests of the `factors`, `classes` and `correlations`, and the PITs as `samples`.
 
     Raises:
         InputError: An argument cannot be used. A horizon that is too long for the history gets a `reason` instead.
+
+    Examples:
+        >>> prices = 100 * np.exp(np.random.default_rng(0).normal(0, 0.01, 2000).cumsum())
+        >>> result = marginproof.backtest_risk_factors(prices, [21], volatility=0.08, simulations=999)
+        >>> result.verdict.outcome
+        'fail'
+
+    References:
+        Anfuso, Karyampas and Nawroth (2014).
     """
     history = Prices.checked(prices)
     count = len(history.names)
@@ -97,9 +112,10 @@ def backtest_risk_factors(
     judged = [_one_factor(history, at, specification, simulator, report) for at, report in steps(range(count), singly)]
     tested = [position for position, (one, _) in enumerate(judged) if one.detection is not None]
     joint = joint_prices(history, tested, specification) if paired or classes else None
-    return judge_together(
+    result = judge_together(
         judged, joint, paired=paired, classes=classes, null=NULL, simulator=simulator, progress=pairing
     )
+    return with_warnings(result, list(history.warnings())) if check_data else result
 
 
 def _one_factor(

@@ -1,9 +1,13 @@
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from marginproof.core.pictures import Trace, picture
 from marginproof.core.printing import printed
-from marginproof.core.results import TestResult, Verdict
+from marginproof.core.results import PlacedTests, Result, TestResult, Verdict
 from marginproof.core.wording import listed
 from marginproof.stats.margin.procyclicality import Procyclicality
 from marginproof.volatility.garch import FitCounts
@@ -112,11 +116,26 @@ class WorstLossSummary:
     common: Common | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class WorstLossResult(WorstLossSummary):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class WorstLossResult(Result, WorstLossSummary):
     """`series` holds a table as columns for each study, a row a period: `pandas.DataFrame(result.series["0"])`."""
 
     series: dict[str, dict[str, Any]] = field(repr=False, compare=False)
+
+    def plot(self) -> Any:
+        """The histogram of the leading model's PITs for each series. A correct model's follows the dotted line."""
+        traces = []
+        for study in self.studies:
+            counts, edges = study.candidates[study.leading].histogram, np.array(study.bin_edges)
+            middles = (edges[1:] + edges[:-1]) / 2
+            traces.append(Trace(f"{study.name}: {study.leading}", middles, counts, "bars"))
+            traces.append(Trace(f"{study.name}: expected", middles, sum(counts) * np.diff(edges), "limit"))
+        return picture("PIT of the worst loss", "Periods", traces)
+
+    def _tests(self) -> Iterator[PlacedTests]:
+        for study in self.studies:
+            for key, one in study.candidates.items():
+                yield {"series": study.name, "candidate": key, "acceptable": one.acceptable}, one.tests
 
     def __str__(self) -> str:
         lines = []
@@ -131,4 +150,4 @@ class WorstLossResult(WorstLossSummary):
                 )
                 lines.append(f"  {sweep.title:<32}{least:>8.1f}  {sweep}")
             lines += [f"  {model} fits: {counts}" for model, counts in study.fits.items()]
-        return printed(self.verdict, lines)
+        return printed(self, lines)

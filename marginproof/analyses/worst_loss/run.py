@@ -10,9 +10,11 @@ from marginproof.analyses.worst_loss.result import Common, Law, WorstLossResult
 from marginproof.analyses.worst_loss.settings import ARCH_ALPHAS, DECAYS, HALF_LIVES, MODELS, Settings
 from marginproof.analyses.worst_loss.study import study, sweeps_of
 from marginproof.analyses.worst_loss.verdict import verdict_on_all
+from marginproof.analyses.worst_loss.warnings import garch_warnings
 from marginproof.core.arguments import HORIZON, Choice, Default, Distinct, Range, check_draws, checked, from_arguments
 from marginproof.core.errors import InputError
 from marginproof.core.progress import Progress, stages
+from marginproof.core.warnings import with_warnings
 from marginproof.volatility.garch import MIN_WINDOW
 from marginproof.volatility.history import History, Returns
 
@@ -61,6 +63,7 @@ def worst_loss(
     significance: float = 0.01,
     simulations: int = Default.simulations,
     seed: int = Default.seed,
+    check_data: bool = True,
     progress: Progress | None = None,
 ) -> WorstLossResult:
     """Test volatility models on the worst loss within a margin period of risk (Houllier and Murphy, 2017).
@@ -93,10 +96,23 @@ def worst_loss(
         significance: The verdict's error budget, and the level at which each test rejects.
         simulations: Draws behind each p-value.
         seed: Fixes all draws.
+        check_data: Whether to look for signs that the data are not what they seem, for the result's `warnings`.
         progress: Called with the share of the work done. An exception from it ends the study.
+
+    Returns:
+        The `verdict`, and for each price series one of the `studies`, with its `candidates` and their `ranking`.
 
     Raises:
         InputError: An argument cannot be used. Nothing is dropped or filled in silently.
+
+    Examples:
+        >>> prices = 100 * np.exp(np.random.default_rng(0).normal(0, 0.01, 3000).cumsum())
+        >>> result = marginproof.worst_loss(prices, volatility=np.full(3000, 0.005))
+        >>> result.verdict.outcome, result.studies[0].periods
+        ('fail', 299)
+
+    References:
+        Houllier and Murphy (2017); Berkowitz (2001).
     """
     models = chosen_models(models, volatility is not None)
     garch_parameters = None if garch_parameters is None else np.ravel(garch_parameters).tolist()
@@ -129,7 +145,7 @@ def worst_loss(
     candidates = [one.candidates for one in studies]
     worst = worst_loss_distribution(int(horizon))
     suits_all = [key for key in candidates[0] if all(each[key].acceptable for each in candidates)]
-    return WorstLossResult(
+    result = WorstLossResult(
         verdict=verdict_on_all(studies, settings),
         horizon=int(horizon),
         test=test,
@@ -138,6 +154,12 @@ def worst_loss(
         common=Common(candidates=suits_all, sweeps=sweeps_of(candidates, test)) if len(studies) > 1 else None,
         series={str(position): table for position, table in enumerate(series)},
     )
+    warnings = []
+    for name, history, _ in inputs if check_data else ():
+        warnings += history.warnings(name)
+        if garch_parameters and "garch_fixed" in models:
+            warnings += garch_warnings(name, history.returns, *garch_parameters)
+    return with_warnings(result, warnings)
 
 
 def chosen_models(models: Sequence[str] | None, has_own: bool) -> Sequence[str]:

@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 
 from marginproof.core.arrays import Floats, Ints
+from marginproof.core.distributions import binomial_pmf
 from marginproof.core.pvalues import counted_p_values, plausible_counts
 from marginproof.stats.exceedances.frequency import Counts, upper_tail
 from marginproof.stats.exceedances.hits import HitSamples
@@ -60,7 +60,7 @@ class CountDistribution:
 def count_distribution(days: int, alpha: float, overlap: Overlap | None, seed: int) -> CountDistribution:
     if not overlap:
         counts = plausible_counts(days, alpha)
-        return CountDistribution(days, alpha, counts, stats.binom.pmf(counts, days, alpha), None)
+        return CountDistribution(days, alpha, counts, binomial_pmf(counts, days, alpha), None)
     drawn = simulate(OverlappingHits(days, alpha, overlap), {"count": Statistic(_count)}, COUNT_DRAWS, seed)["count"]
     counts, times = np.unique(drawn.astype(np.int64), return_counts=True)
     return CountDistribution(days, alpha, counts, times / drawn.size, drawn.size)

@@ -4,10 +4,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 from scipy.special import gammaln, xlogy
 
 from marginproof.core.arrays import Floats
+from marginproof.core.distributions import binomial_pmf
 from marginproof.core.pvalues import SMALLEST_COUNTED, plausible_counts, tie_threshold
 from marginproof.stats.exceedances.frequency import Counts, kupiec
 from marginproof.stats.exceedances.hits import HitSamples
@@ -52,7 +52,7 @@ def coverage_p_value(observed: float, days: int, alpha: float) -> float:
     counts = plausible_counts(days, alpha)
     shortfalls = tie_threshold(observed) - kupiec(counts, days, alpha)
     tails = [_tail_given_count(short, count, days) for short, count in zip(shortfalls, counts.tolist(), strict=True)]
-    return _bounded(float(stats.binom.pmf(counts, days, alpha) @ tails))
+    return _bounded(float(binomial_pmf(counts, days, alpha) @ tails))
 
 
 def _tail_given_count(threshold: float, count: int, days: int) -> float:

@@ -52,6 +52,12 @@ class Forecasts:
     def horizons(self) -> list[int]:
         return np.unique(self.horizon).tolist()
 
+    def rows(self, outcomes: Floats) -> pd.DataFrame:
+        """For the warnings about data."""
+        return pd.DataFrame(
+            {"series": self.series, "origin": self.origin, "horizon": self.horizon, "outcome": outcomes}
+        )
+
     def by_series(self) -> Iterator[tuple[str, Ints]]:
         """Each series' rows, by origin and then horizon."""
         codes, names = pd.factorize(self.series)

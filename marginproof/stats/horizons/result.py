@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from marginproof.core.arrays import Floats
 from marginproof.core.printing import printed
-from marginproof.core.results import TestResult, Verdict
+from marginproof.core.results import PlacedTests, Result, TestResult, Verdict
 from marginproof.stats.pit.bands import Band
 
 
@@ -49,12 +49,18 @@ class Sample:
     band: Band
 
 
-def as_text(verdict: Verdict, series: Iterable[SeriesOfForecasts], *notes: str) -> str:
+def as_text(result: Result, series: Iterable[SeriesOfForecasts], *notes: str) -> str:
     lines = list(notes)
     for one in series:
         lines += ["", f"{one.name}: {one.verdict.outcome}", f"{'p-value':<10}" + "".join(f"{k:>20}" for k in one.tests)]
         lines += [*(_row(f"{h.horizon} days", h.tests) for h in one.horizons), _row("all", one.tests)]
-    return printed(verdict, lines)
+    return printed(result, lines)
+
+
+def by_horizon(place: dict[str, Any], tested: Any) -> Iterator[PlacedTests]:
+    """The aggregated tests of a series, a pair or a class, and then each horizon's."""
+    yield place | {"horizon": None}, tested.tests
+    yield from ((place | {"horizon": one.horizon}, one.tests) for one in tested.horizons)
 
 
 def _row(label: str, tests: Mapping[str, TestResult]) -> str:

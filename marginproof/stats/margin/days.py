@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from marginproof.core.arrays import Dates, Flags, Floats
+import numpy as np
+
+from marginproof.core.arrays import Dates, Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,3 +18,9 @@ class TestedDays:
     margin: Floats
     exceeded: Flags
     stressed: Flags
+    rows: Ints | None = None  # Where they stand in the caller's series, if some were left out.
+
+    @property
+    def labels(self) -> Dates | Ints:
+        positions = np.arange(self.pnl.size) if self.rows is None else self.rows
+        return positions if self.dates is None else self.dates

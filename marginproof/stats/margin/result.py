@@ -1,6 +1,9 @@
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
+import pandas as pd
+
+from marginproof.core.pictures import Trace, picture
 from marginproof.core.printing import figure, printed
 from marginproof.core.results import Result, TestResult, Verdict
 from marginproof.stats.margin.coverage import Coverage, Detection
@@ -14,7 +17,7 @@ from marginproof.stats.margin.tally import Tally
 from marginproof.stats.margin.traffic_light import TrafficLights
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class BacktestResult(Result):
     """One margin series, tested.
 
@@ -50,6 +53,23 @@ class BacktestResult(Result):
     def tally(self) -> Tally:
         return Tally(exceedances=self.exceedances, observations=self.observations, confidence=self.confidence)
 
+    @property
+    def exceedance_days(self) -> pd.DataFrame:
+        """Each exceedance's `pnl`, `margin`, `excess` and whether it was `stressed`, by date or else by position."""
+        days = self.days
+        columns = {"pnl": days.pnl, "margin": days.margin, "excess": -days.pnl - days.margin, "stressed": days.stressed}
+        return pd.DataFrame(columns, pd.Index(days.labels, name="day" if days.dates is None else "date"))[days.exceeded]
+
+    def plot(self) -> Any:
+        """The P&L against the margin, with the exceedances marked."""
+        days, labels = self.days, self.days.labels
+        traces = [
+            Trace("P&L", labels, days.pnl, "background"),
+            Trace("−Margin", labels, -days.margin),
+            Trace("Exceedance", labels[days.exceeded], days.pnl[days.exceeded], "faults"),
+        ]
+        return picture("Day", "P&L", traces)
+
     def __str__(self) -> str:
         coverage = self.coverage
         figures = [
@@ -57,4 +77,4 @@ class BacktestResult(Result):
             f"Traffic light: {self.traffic_light.full.zone}",
             f"Margin factor that meets the target: {figure(self.margin_factor)}",
         ]
-        return printed(self.verdict, figures, self.tests)
+        return printed(self, figures, self.tests)

@@ -3,10 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import stats
 from scipy.special import rel_entr
 
 from marginproof.core.arrays import Floats
+from marginproof.core.distributions import binomial_pmf
 from marginproof.core.pvalues import counted_p_values, plausible_counts
 from marginproof.stats.exceedances.frequency import Counts
 from marginproof.stats.exceedances.hits import HitSamples
@@ -53,6 +53,6 @@ def trinomial_distribution(days: int, alpha: float, super_alpha: float) -> tuple
     every, severe = np.meshgrid(plausible_counts(days, alpha), plausible_counts(days, super_alpha))
     every, severe = every[severe <= every], severe[severe <= every]
     ratios = likelihood_ratio(every, severe, days, alpha, super_alpha)
-    chances = stats.binom.pmf(every, days, alpha) * stats.binom.pmf(severe, every, super_alpha / alpha)
+    chances = binomial_pmf(every, days, alpha) * binomial_pmf(severe, every, super_alpha / alpha)
     order = np.argsort(ratios)
     return ratios[order], chances[order]

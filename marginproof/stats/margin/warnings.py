@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import stats
 
 from marginproof.core.arrays import Floats
+from marginproof.core.distributions import hypergeometric_tail, ranks
 from marginproof.core.warnings import DataWarning, warning_for_some
 from marginproof.core.wording import counted, percent, short_number
 from marginproof.stats.exceedances.frequency import upper_tail
@@ -76,8 +76,8 @@ def _overlap_mismatch(series: MarginSeries) -> str | None:
     pnl = series.pnl[-LATEST_DAYS:]
     if pnl.size < 2 * ENOUGH_DAYS or not np.ptp(pnl[1:]) or not np.ptp(pnl[:-1]):
         return None
-    ranks = stats.rankdata(pnl)
-    correlation = np.corrcoef(ranks[1:], ranks[:-1])[0, 1]
+    order = ranks(pnl)
+    correlation = np.corrcoef(order[1:], order[:-1])[0, 1]
     if series.span == 1 and correlation > max(0.3, 4 / np.sqrt(pnl.size)):
         return (
             f"Each P&L is like the one before (correlation {correlation:.2f}), as when longer periods overlap. "
@@ -99,11 +99,11 @@ def _saw_same_day(series: MarginSeries) -> str | None:
     rise, loss = margin[1:][known] / margin[:-1][known], -pnl[1:][known] / margin[1:][known]
     if rise.size < ENOUGH_DAYS or np.ptp(rise) < 1e-9 or not np.ptp(np.abs(loss)):
         return None
-    correlation = np.corrcoef(stats.rankdata(rise), stats.rankdata(np.abs(loss)))[0, 1]
+    correlation = np.corrcoef(ranks(rise), ranks(np.abs(loss)))[0, 1]
     # Historical simulation moves only on its worst days, which a correlation over all days would miss.
     worst = np.argsort(loss)[-max(3, rise.size // 100) :]
     rose = rise > 1 + 1e-9
-    surprise = stats.hypergeom.sf(rose[worst].sum() - 1, rise.size, rose.sum(), worst.size)
+    surprise = hypergeometric_tail(rose[worst].sum(), rise.size, rose.sum(), worst.size)
     on_the_worst_days = surprise < 1e-4 and rose[worst].mean() > max(0.6, 2 * rose.mean())
     if on_the_worst_days or correlation > max(0.25, 5 / np.sqrt(rise.size)):
         return (

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 from scipy.special import log_ndtr, ndtri
 
 from marginproof.core.arrays import Floats
@@ -54,6 +53,8 @@ def berkowitz_tail_ratio(count: Floats, total: Floats, squares: Floats, days: in
 def _highest(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
     """The maxima of many single-peaked functions at once, by golden-section search."""
     if low.size == 1:  # For a single function Brent's method needs a third of the calls.
+        from scipy.optimize import minimize_scalar  # It is slow to import.
+
         found = minimize_scalar(
             lambda x: -function(x).item(), bounds=(low.item(), high.item()), options={"xatol": 1e-7}
         )

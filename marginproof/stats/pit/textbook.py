@@ -3,7 +3,6 @@
 import math
 
 from numpy.polynomial.polynomial import polyval
-from scipy import stats
 
 from marginproof.core.arrays import Floats
 from marginproof.stats.pit.distances import distances
@@ -16,6 +15,8 @@ _ABOVE_TWO = (1.0776, -2.30695, 0.43424, -0.082433, 0.008056, -0.0003146)
 def textbook_p_value(distance: str, pits: Floats) -> float | None:
     """None for a distance that has no tabulated distribution."""
     if distance == "cramer_von_mises":
+        from scipy import stats  # It is slow to import.
+
         return float(stats.cramervonmises(pits, "uniform").pvalue)
     if distance == "anderson_darling":
         return anderson_darling_tail(float(distances(pits, [distance])[distance]))

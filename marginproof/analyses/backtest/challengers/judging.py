@@ -12,7 +12,7 @@ from marginproof.core.arrays import Flags, Floats, Ints
 from marginproof.stats.confidence_set import confidence_set_p_values
 from marginproof.stats.margin.case import Case, Parameters, forecast_together
 from marginproof.stats.margin.procyclicality import RISE_ROWS
-from marginproof.stats.margin.remedy import Candidate
+from marginproof.stats.margin.remedy import Challenger
 from marginproof.stats.margin.result import BacktestResult
 from marginproof.stats.margin.run import run_backtest
 
@@ -47,19 +47,19 @@ class Contest:
     def stressed(self) -> Flags | None:
         return self.cases[OWN].stress.days if OWN in self.cases else None
 
-    def candidates(self) -> list[Candidate]:
+    def candidates(self) -> list[Challenger]:
         scores = np.column_stack([quantile_scores(case) for case in self.cases.values()])
         p_values = confidence_set_p_values(scores, self.parameters.seed, 4 * self.parameters.span)
         names, means = list(self.cases), scores.mean(axis=0)
         order = np.argsort(means, kind="stable")
         return [self._candidate(names[at], rank, means[at], p_values[at]) for rank, at in enumerate(order, 1)]
 
-    def _candidate(self, name: str, rank: int, score: float, p_value: float) -> Candidate:
+    def _candidate(self, name: str, rank: int, score: float, p_value: float) -> Challenger:
         case, tomorrow = self.cases[name], float(self.margins[name][-1])
         result, mean = run_backtest(case, None), float(case.margin.mean())
         own_mean = float(self.cases[OWN].margin.mean()) if OWN in self.cases else 0.0
         daily, weekly, monthly = (_largest_call(case.margin, rows) for rows in RISE_ROWS)
-        return Candidate(
+        return Challenger(
             name=name,
             title=TITLES[name],
             outcome=result.verdict.outcome,

@@ -14,7 +14,7 @@ from marginproof.analyses.backtest.inputs import Member
 from marginproof.core.arrays import Floats, Ints
 from marginproof.core.progress import Progress
 from marginproof.core.wording import counted, short_number
-from marginproof.stats.margin.remedy import Candidate, Remedy
+from marginproof.stats.margin.remedy import Challenger, Remedy
 from marginproof.stats.margin.result import BacktestResult
 
 MIN_EXPECTED = 5  # Separate exceedances, below which the best of many margins is the luckiest.
@@ -79,7 +79,7 @@ def _too_short(days: int) -> Remedy:
     return Remedy(advice="too_short", summary=summary)
 
 
-def _advice(contest: Contest, candidates: list[Candidate], fails: bool) -> Remedy:
+def _advice(contest: Contest, candidates: list[Challenger], fails: bool) -> Remedy:
     own = next((one for one in candidates if one.name == OWN), None)
     holding = [one for one in candidates if one.holds and not (one is own and fails)]
     if not holding:
@@ -109,13 +109,13 @@ def _advice(contest: Contest, candidates: list[Candidate], fails: bool) -> Remed
     return chosen(advice="replace", summary=f"{summary}.")
 
 
-def _choice(cheapest: Candidate, steadiest: Candidate) -> str:
+def _choice(cheapest: Challenger, steadiest: Challenger) -> str:
     if cheapest is steadiest:
         return f"The cheapest margin that holds is also the steadiest: {_described(cheapest)}."
     return f"The cheapest margin that holds is {_described(cheapest)}; the steadiest is {_described(steadiest)}."
 
 
-def _described(candidate: Candidate) -> str:
+def _described(candidate: Challenger) -> str:
     title = candidate.title if candidate.title[1].isupper() else candidate.title[0].lower() + candidate.title[1:]
     if candidate.name == OWN:
         return title

@@ -3,21 +3,41 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from marginproof.analyses.backtest.challengers.models import History
 from marginproof.core.arguments import HORIZON, Default, checked, from_arguments
 from marginproof.core.arrays import Floats, as_numbers, pandas_index, series_beside
+from marginproof.core.pictures import Trace, picture
+from marginproof.core.plain import plain
+from marginproof.core.results import Result
+from marginproof.core.wording import listed
 from marginproof.stats.margin.case import Parameters
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StandardMargins(Mapping[str, Floats]):
+class StandardMargins(Result, Mapping[str, Floats]):
     """Each model's margin on every day, by name, and on the day after the last as `tomorrow`."""
 
     margins: dict[str, Floats]
     tomorrow: dict[str, float]
     index: Any = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The margins, and tomorrow's, ready for `json.dumps`."""
+        return plain({"margins": self.margins, "tomorrow": self.tomorrow})
+
+    def to_frame(self) -> pd.DataFrame:
+        """The days, one a row, with a column for each model."""
+        return pd.DataFrame(self.margins, self.index)
+
+    def plot(self) -> Any:
+        """The margins, day by day."""
+        return picture("Day", "Margin", [Trace(name, self.index, values) for name, values in self.items()])
+
+    def _headline(self) -> str:
+        return f"{listed(list(self), 4)}."
 
     def __getitem__(self, name: str) -> Floats:
         return self.margins[name]

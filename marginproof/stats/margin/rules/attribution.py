@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
+from marginproof.core.distributions import ranks
 from marginproof.stats.margin.rules.rule import Attribution, Book, Rule
 
 SOURCE = "Regulation (EU) 2022/2059, Art. 7 to 9"
@@ -60,7 +60,7 @@ def attribution_rules(book: Book, pnls: Attribution) -> list[Rule]:
 def _spearman(pnls: Attribution) -> Fraction | None:
     if pnls.days.size < 2 or not (np.ptp(pnls.hypothetical) and np.ptp(pnls.theoretical)):
         return None
-    correlation = np.corrcoef(stats.rankdata(pnls.hypothetical), stats.rankdata(pnls.theoretical))[0, 1]
+    correlation = np.corrcoef(ranks(pnls.hypothetical), ranks(pnls.theoretical))[0, 1]
     return Fraction(f"{correlation:.13f}")
 
 

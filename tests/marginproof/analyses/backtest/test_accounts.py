@@ -84,7 +84,7 @@ def test_misaligned_or_incomplete_input_is_refused():
     pnl = pd.DataFrame(correlated(2), columns=["a", "b"])
     with pytest.raises(InputError, match="columns differ"):
         backtest_accounts(pnl, pnl[["b", "a"]].abs())
-    with pytest.raises(InputError, match="Account b"):
+    with pytest.raises(InputError, match="account b"):
         backtest_accounts(pnl, [2, np.nan])
 
 

@@ -112,11 +112,8 @@ def test_a_lagging_margin_is_replaced_by_one_that_tracks_volatility():
         (PNL, 3 * MARKET.true_margin(0.99), "keep"),
         (PNL[:700], LAGGING[:700], "too_short"),
         (PNL[:20], LAGGING[:20], "too_short"),
-        (
-            np.where(np.arange(2000) % 50 > 1, PNL, -(30.0 ** (np.arange(2000) // 50 + np.arange(2000) % 50 / 2))),
-            3.0,
-            "nothing_holds",
-        ),
+        # Each fiftieth day's loss outgrows the one before by more than that outgrew its own.
+        (np.where(np.arange(2000) % 50, PNL, -np.exp(3 + 0.1 * (np.arange(2000) // 50) ** 2)), 3.0, "nothing_holds"),
     ],
 )
 def test_the_advice(pnl, margin, advice):

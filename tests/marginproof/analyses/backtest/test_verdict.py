@@ -36,7 +36,7 @@ def codes(result):
     ],
 )
 def test_outcomes(days, hit_days, outcome, findings):
-    result = backtest(*with_hits(days, hit_days), simulations=999)
+    result = backtest(*with_hits(days, hit_days), simulations=999, check_data=False)
     assert (result.verdict.outcome, codes(result)) == (outcome, findings)
     assert str(result).startswith(f"{outcome.upper()}: {len(hit_days)} exceedance")
 
