@@ -1,4 +1,4 @@
-"""Measurements behind docs/benchmarks.md. Run one with `python -m benchmarks.NAME`."""
+"""Measurements behind docs/validation/. Run one with `python -m benchmarks.NAME`."""
 
 import os
 

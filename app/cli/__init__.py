@@ -16,6 +16,7 @@ COMMANDS = {
     "serve": ("servers:serve", "Migrate the database, then serve the pages and the API."),
     "worker": ("servers:worker", "Run stored jobs, under Celery if there is a broker."),
     "run": ("run:commands", "Analyse files without a server."),
+    "example": ("examples:example", "Write an example's simulated files into this folder."),
     "keys": ("administration:keys", "Manage API keys."),
     "notify": ("notify:commands", "Manage where a workspace's events are sent."),
     "audit": ("administration:audit", "Print the audit trail as JSON lines, newest first."),

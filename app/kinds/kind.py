@@ -17,7 +17,7 @@ from app.reading.upload import Upload
 from app.reports.stored import Sheet, Stored
 from marginproof.core.progress import Progress
 from marginproof.core.warnings import DataWarning
-from marginproof.core.wording import quoted
+from marginproof.core.wording import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,8 @@ class Kind:
         for example in self.examples:
             if example.name == name:
                 return example
-        raise ProblemError(f"There is no example {quoted(name)}.", "Choose one on the home page.", status=404)
+        remedy = f"Choose among {listed([example.name for example in self.examples], 20)}."
+        raise ProblemError(f"There is no example {quoted(name)}.", remedy, status=404)
 
 
 def as_csv(frame: pd.DataFrame) -> bytes:

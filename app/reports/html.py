@@ -10,6 +10,7 @@ from markupsafe import Markup
 import marginproof
 from app.core import paths
 from app.core.options import as_typed
+from app.manual.links import manual_link, term, without_links
 from app.reports.formats import FILTERS
 from app.reports.stored import encode
 
@@ -37,6 +38,8 @@ _environment = Environment(
 _environment.filters |= FILTERS | {"script_json": _script_json, "as_typed": as_typed}
 _environment.globals |= {
     "inline": _inline,
+    "manual_link": manual_link,
+    "term": term,
     "version": marginproof.__version__,
     "standalone": False,
     "viewer": None,
@@ -47,4 +50,5 @@ _environment.globals |= {
 
 
 def render(template: str, **variables: Any) -> str:
-    return _environment.get_template(template).render(variables)
+    page = _environment.get_template(template).render(variables)
+    return without_links(page) if variables.get("standalone") else page

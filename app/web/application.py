@@ -17,6 +17,7 @@ from app.web import (
     dashboard,
     errors,
     exceptions,
+    manual,
     monitors,
     operations,
     pages,
@@ -31,7 +32,7 @@ from app.web.openapi import describe
 from app.web.waiting import Waiter
 
 SWEEP_SECONDS = 1.0
-_FEATURES = (runs, monitors, exceptions, analyses, results, sharing, pages, dashboard, signing_in, operations)
+_FEATURES = (runs, monitors, exceptions, analyses, results, sharing, pages, dashboard, manual, signing_in, operations)
 ROUTERS = (*(feature.router for feature in _FEATURES), sharing.pages, monitors.of_runs, dashboard.of_runs)
 
 

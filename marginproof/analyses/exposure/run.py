@@ -100,7 +100,7 @@ def backtest_exposure(
         'fail'
 
     References:
-        Anfuso, Karyampas and Nawroth (2014).
+        Anfuso, Karyampas and Nawroth (2017).
     """
     bounds = checked_bounds(buffer_lower, buffer_upper, simulations)
     table, outcomes = scenario_table(scenarios, realised)

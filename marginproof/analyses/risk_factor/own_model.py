@@ -79,7 +79,7 @@ def backtest_factor_forecasts(
         'fail'
 
     References:
-        Anfuso, Karyampas and Nawroth (2014).
+        Anfuso, Karyampas and Nawroth (2017).
     """
     forecasts = Forecasts.checked(_pits(pit, scenarios, realised, seed), origin, horizon, factor, "factor")
     series = dict(forecasts.by_series())

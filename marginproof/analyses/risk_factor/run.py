@@ -97,7 +97,7 @@ def backtest_risk_factors(
         'fail'
 
     References:
-        Anfuso, Karyampas and Nawroth (2014).
+        Anfuso, Karyampas and Nawroth (2017).
     """
     history = Prices.checked(prices)
     count = len(history.names)

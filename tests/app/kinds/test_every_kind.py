@@ -2,12 +2,14 @@
 
 import io
 import json
+import re
 
 import openpyxl
 import pytest
 
 from app.cli.text import as_text
 from app.kinds import KINDS
+from app.manual.pages import page as manual_page
 from app.reading.upload import Upload
 from app.reports import exports
 from app.runs.rendering import render_report, stored_view
@@ -32,6 +34,8 @@ def test_an_example_gives_a_typed_result_a_report_and_exports(kind, example):
     run = vars(output) | {"id": "0" * 32, "kind": kind.name, "created_at": now(), "version": "0"}
     page = render_report(run, output.series.__getitem__)
     assert MARKUP not in page
+    links = set(re.findall(r'class="term" href="/manual/([^"#]*)#([^"]*)"', page))
+    assert links and [link for link in links if f'id="{link[1]}"' not in manual_page(link[0]).html] == []
     assert ('class="chart"' in page) == ("plotly.min.js" in page)
     assert 'class="chart"' in page or 'class="heat-map"' in page
 

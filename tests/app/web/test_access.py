@@ -14,7 +14,7 @@ from tests.samples import CLEAN
 from tests.site import Site
 
 OPEN = {
-    "GET /shared/{token}/tables.xlsx",
+    *("GET /shared/{token}/tables.xlsx", "GET /manual", "GET /manual/{name:path}"),
     *("GET /healthz", "GET /readyz", "GET /metrics", "GET /docs", "GET /templates/{kind}.csv", "GET /sign-in"),
     *("GET /shared/{token}", "GET /shared/{token}/report.html", "GET /shared/{token}/report.json", "POST /sign-in"),
 }

@@ -247,5 +247,5 @@ def test_rules_reach_the_report_the_exports_and_a_monitor(site):
     site.client.post(f"{monitor}/rows", files={"file": content}).raise_for_status()
     site.work()
     rule = site.client.get(f"{monitor}/status").json()["latest"]["rules"][0]
-    assert (rule, rule["met"]) == (run["result"]["rules"][0] | {"rolling": None}, False)
+    assert (rule, rule["met"]) == (run["result"]["rules"][0] | {"rolling": None, "excused": 0}, False)
     assert "6 missing" in site.client.get(monitor.removeprefix("/api/v1")).text

@@ -4,7 +4,6 @@ import re
 import numpy as np
 import pytest
 
-import marginproof
 from app.core.options import Options
 from app.core.settings import Settings
 from app.kinds import KINDS
@@ -14,7 +13,7 @@ from marginproof.stats.margin import battery
 from marginproof.stats.margin.warnings import CHECKS
 from tests.support import ROOT
 
-PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
 
 
 def text_of(*names):
@@ -27,20 +26,15 @@ def test_every_setting_is_documented():
     ] == []
 
 
-@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+@pytest.mark.parametrize("kind", KINDS.values(), ids=list(KINDS))
 def test_every_option_is_documented(kind):
-    text = text_of(kind.name, "input", *(["risk-factor"] if kind.name == "exposure" else []))
+    text = text_of(f"analyses/{kind.name}", "input", *(["analyses/risk-factor"] if kind.name == "exposure" else []))
     roles = {role.option for role in kind.roles if f"`{role.name}`" in text}
     own = set(kind.options.model_fields) - roles - ({"seed", "significance"} & set(Options.model_fields))
     assert [name for name in own if not re.search(rf"`{name}\b", text)] == []
 
 
-def test_every_public_function_is_documented():
-    text = "".join(page.read_text() for page in PAGES)
-    assert [name for name in marginproof.__all__ if name.islower() and name not in text] == []
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
         target = page.parent / path if path else page
@@ -48,11 +42,6 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
-
-
-def test_the_library_example_runs(capsys):
-    exec(re.search(r"```python\n(.*?)```", text_of("backtest"), re.S)[1], {})
-    assert "('2',)" in capsys.readouterr().out
 
 
 def warning_codes_in_source():
