@@ -5,10 +5,12 @@ import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from urllib.parse import urljoin
 
 from app.core import paths
 
 INDEX = "README"
+_RELATIVE = re.compile(r'(?:(?<= href=")|(?<= src="))(?!http)[^"#]+')
 _HEADING = re.compile(r'<h([1-3]) id="([^"]*)">(.*?)</h\1>')
 
 
@@ -50,7 +52,7 @@ def page(name: str) -> Page:
     settings = {"toc": {"slugify": lambda heading, _: anchor_of(heading)}}
     source = files()[name].read_text(encoding="utf-8")
     body = markdown.markdown(source, extensions=["tables", "fenced_code", "toc"], extension_configs=settings)
-    body = re.sub(r'(<a href="(?!http)[^"#]*)\.md', r"\1", body)
+    body = _RELATIVE.sub(lambda link: urljoin(f"/manual/{name}", link[0]).removesuffix(".md"), body)
     scrolling = '<div class="scroll" tabindex="0"><table>'
     body = body.replace("<table>", scrolling).replace("</table>", "</table></div>").replace("<th></th>", "<td></td>")
     body = _with_anchored_names(body.replace("<pre>", '<pre tabindex="0">'))

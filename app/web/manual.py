@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse
+from fastapi.responses import FileResponse, HTMLResponse
 
 from app.core.problems import ProblemError
 from app.manual.pages import INDEX, files, page
@@ -17,7 +17,7 @@ router = APIRouter(prefix="/manual", include_in_schema=False)
 @router.get("")
 def start(_: Anyone, q: Annotated[str, Query(max_length=200)] = "") -> Response:
     if not q.strip():
-        return RedirectResponse("/manual/")  # The pages' links are relative.
+        return _shown(INDEX)
     return HTMLResponse(render("manual.html", page=None, query=q, results=search(q)))
 
 
@@ -28,4 +28,8 @@ def read(name: str, _: Anyone) -> Response:
         raise ProblemError("The manual has no such page.", "Search it at /manual.", status=404)
     if files()[name].suffix != ".md":
         return FileResponse(files()[name])
+    return _shown(name)
+
+
+def _shown(name: str) -> Response:
     return HTMLResponse(render("manual.html", page=page(name), query=""))

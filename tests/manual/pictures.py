@@ -27,20 +27,20 @@ def follow(page, server, folder):
     page.goto(server.url)
     page.set_input_files("input[type=file]", folder / "simulated-lagging-margin.csv")
     page.wait_for_selector("#preview table")
-    save(page, "upload", top_of(page, "#upload"), 760)
+    save(page, "upload", top_of(page, "#upload"), 720)
     page.get_by_role("button", name="Run the analysis").click()
     page.wait_for_selector("body[data-charts]")
-    save(page, "report", 0, 1130)
+    save(page, "report", 0, 1370)
     page.get_by_role("button", name="Which margin would have held?").click()
     page.wait_for_selector("body[data-charts] #remedy")
-    save(page, "remedy", top_of(page, "#remedy"), 720)
+    save(page, "remedy", top_of(page, "#remedy"), 610)
     page.get_by_role("button", name="Start a monitor").click()
     page.wait_for_url("**/monitors/*")
     start = f"API={server.url}/api/v1; MONITOR={page.url.rpartition('/')[2]}\n"
     run_commands(start + commands[-1].partition("\n")[2], folder, server)
     page.reload()
     page.wait_for_selector("body[data-charts]")
-    save(page, "monitor", 0, 1130)
+    save(page, "monitor", 0, 720)
 
 
 if __name__ == "__main__":

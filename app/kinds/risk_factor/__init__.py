@@ -19,5 +19,5 @@ KIND = Kind(
     report=report,
     tables=tables,
     examples=EXAMPLES,
-    work=with_wrong_models(Costs(run=1e6, observation_draw=1.0, distinct_draw=3)),
+    work=with_wrong_models(Costs(run=1e6, observation_draw=1.0, distinct_draw=5)),
 )

@@ -100,12 +100,11 @@ def _advice(contest: Contest, candidates: list[Challenger], fails: bool) -> Reme
         return chosen(advice="keep", summary=summary)
     if not fails:
         return chosen(advice="keep", summary=f"Your margin does not fail, and needs no remedy. {summary}")
-    summary += f" The cheapest is exceeded on {counted(cheapest.exceedances, 'day')}, against your {own.exceedances:,}"
+    exceeded = counted(cheapest.exceedances, "time")
+    summary += f" On the days compared, the cheapest is exceeded {exceeded}, against your {own.exceedances:,}"
     if own.stressed_exceedances and contest.stressed is not None:
         turbulent = counted(int(contest.stressed.sum()), "turbulent day")
-        summary += (
-            f"; of the {turbulent}, on {cheapest.stressed_exceedances:,} against your {own.stressed_exceedances:,}"
-        )
+        summary += f"; on the {turbulent}, {cheapest.stressed_exceedances:,} against your {own.stressed_exceedances:,}"
     return chosen(advice="replace", summary=f"{summary}.")
 
 
