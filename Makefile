@@ -9,7 +9,7 @@ run: .venv/.runtime
 	@exec $(BIN)/marginproof serve --port $(PORT)
 
 test: .venv/.development
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.development
 	$(BIN)/ruff check .

@@ -67,7 +67,7 @@ def drill(folder, postgresql, redis, runs):
         web.signal_all(signal.SIGKILL)
         web.start()
 
-        ended = [eventually(lambda run_id=run_id: _if_ended(web.run(run_id)), 600) for run_id, _ in accepted]
+        ended = [eventually(lambda run_id=run_id: _if_ended(web.run(run_id)), 60 + 3 * runs) for run_id, _ in accepted]
         eventually(lambda: web.client.get("/readyz").is_success)
         events = [json.loads(line) for line in worker.log.read_text().splitlines() if line.startswith("{")]
     endings = [event["run_id"] for event in events if event["event"] == "run ended"]

@@ -3,10 +3,14 @@
 import ipaddress
 import os
 import socket
+import time
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
+from sqlalchemy import select
+from sqlalchemy.exc import OperationalError
 
 from app.core import logs
 from app.core.problems import ProblemError
@@ -14,6 +18,7 @@ from app.core.settings import Settings
 from app.runs.processes import WORKER_COMMAND, environment_for
 from app.storage.database import Database
 
+START_UP_TRIES = 30
 DataDir = Annotated[Path | None, typer.Option(help="Where the SQLite database lives. [default: marginproof-data]")]
 
 
@@ -66,5 +71,23 @@ def _listen(host: str, port: int, loopback_only: bool) -> socket.socket:
 
 
 def worker(data_dir: DataDir = None) -> None:
-    settings, _ = migrated(data_dir)
+    settings = settings_with(data_dir)
+    if settings.database_url:
+        _wait_for_database(settings)
+    migrated(data_dir)
     os.execve(WORKER_COMMAND[0], WORKER_COMMAND, environment_for(settings))
+
+
+def _wait_for_database(settings: Settings) -> None:
+    """A worker is often started while its database restarts."""
+    for attempt in range(START_UP_TRIES):
+        with (
+            suppress(OperationalError),
+            closing(Database(settings, read_only=True)) as database,
+            database.read() as connection,
+        ):
+            connection.execute(select(1))
+            return
+        if not attempt:
+            typer.echo(f"The database cannot be reached. Trying {START_UP_TRIES} more times.", err=True)
+        time.sleep(1)

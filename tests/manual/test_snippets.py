@@ -6,7 +6,6 @@ import pytest
 
 from tests.manual.snippets import PAGES, blocks, run_commands
 from tests.receivers import Webhook
-from tests.servers import Server
 from tests.support import ROOT
 
 # Those of `pycon` are the docstrings' examples, and the architecture's is a patch. Both have their own tests.
@@ -16,12 +15,6 @@ LANGUAGES = {"sh", "python", "pycon", "text", "csv", "json", "jsonc"}
 def having(language):
     pages = [page for page in PAGES if blocks(page, language) and page.name != "architecture.md"]
     return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server"), workers=1) as running:
-        yield running
 
 
 def test_no_code_escapes_these_tests():

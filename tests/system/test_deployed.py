@@ -71,6 +71,17 @@ def test_the_reference_series_through_the_commands_that_compose_names(tmp_path, 
     assert ours[0]["request_id"]
 
 
+def test_a_worker_that_starts_before_its_database_waits_for_it(tmp_path, postgresql):
+    url = postgresql.new_database()
+    postgresql.stop()
+    with Process(tmp_path, "worker", workers=1, database_url=url) as worker:
+        try:
+            eventually(lambda: "cannot be reached" in worker.log.read_text())
+        finally:
+            postgresql.start()
+        eventually(lambda: len(worker.family()) > 1)
+
+
 def test_every_accepted_run_survives_the_fault_drill(tmp_path, postgresql, redis):
     seen = faults.drill(tmp_path, postgresql, redis, runs=12)
     assert (seen["right"], seen["ended twice"]) == (seen["accepted"], 0)
