@@ -62,7 +62,7 @@ def test_from_a_backtest_to_the_months_report(tmp_path, page):
 
         page.get_by_role("link", name="Monitors", exact=True).click()
         check()
-        page.get_by_role("region", name="Open exceptions").get_by_role("link").click()
+        page.get_by_role("region", name="Open exceptions").get_by_role("link", name="2026-01-30").click()
         check()
         page.get_by_label("Cause").fill("Market move")
         page.get_by_label("Comment").fill(f"Spoke to them {MARKUP}")
@@ -88,6 +88,7 @@ def test_from_a_backtest_to_the_months_report(tmp_path, page):
         failed = server.run(server.submit(b"date,pnl,margin\n01/02/2024,-5,3\n"))["id"]
         single = server.run(server.submit(CLEAN, simulations=99, challengers=True))["id"]
         others = ("/", "/runs", f"/runs/{failed}", f"/runs/{failed}/rerun", f"/runs/{single}", f"/runs/{single}/shares")
+        others += ("/manual/tutorial", "/manual?q=alarm")
         for address in (f"{monitor}/exceptions", *(server.url + path for path in others)):
             page.goto(address)
             check()

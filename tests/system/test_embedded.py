@@ -108,6 +108,7 @@ def test_the_wheel_serves_a_report_from_outside_the_checkout(tmp_path):
         with Server(tmp_path) as server:
             run = server.run(server.submit(CLEAN))
             assert run["result"]["verdict"]["summary"] in server.client.get(f"/runs/{run['id']}/report.html").text
+            assert server.client.get("/manual/pictures/report.png").is_success
 
 
 def test_nothing_is_imported_from_the_working_folder(tmp_path, redis, monkeypatch):

@@ -99,7 +99,7 @@ def test_every_route_as_every_caller(team):
     expired = team.new_key("ours", expires_at=now() - timedelta(seconds=1))[1]
 
     def call(key, route):
-        method, path = route.format(**names).split()
+        method, path = route.replace("{name:path}", "glossary").format(**names).split()
         body = {"files": {"file": ("pnl.csv", CLEAN)}} if path.endswith("/rows") else {}
         return team.client_with(key).request(method, path, **body)
 
