@@ -161,7 +161,9 @@ class RabbitMQ(Listener):
         }
         environment = {f"RABBITMQ_{name}": str(value) for name, value in own.items()}
         self.listen(
-            [self.PROGRAM], env=os.environ | environment | {"HOME": str(folder), "ERL_EPMD_PORT": str(self.names.port)}
+            [self.PROGRAM],
+            cwd=folder,
+            env=os.environ | environment | {"HOME": str(folder), "ERL_EPMD_PORT": str(self.names.port)},
         )
 
     def close(self):
