@@ -42,7 +42,9 @@ def as_text(kind: Kind, run: Stored, warnings: list[Json], assumed: Sequence[str
     lines += [f"  Remark: {remark}" for remark in verdict["remarks"][:MAX_ROWS]]
     lines += [f"{'WARNING' if warning['prominent'] else 'Note'}: {warning['message']}" for warning in warnings]
     lines += [f"Note: {sentence}" for sentence in assumed]
-    lines += [f"Remedy: {remedy['summary']}" for remedy in filter(None, [run.result.get("remedy")])]
+    # Without a margin, the verdict is the remedy.
+    if (remedy := run.result.get("remedy")) and remedy["summary"] not in verdict["summary"]:
+        lines.append(f"Remedy: {remedy['summary']}")
     tables = [_table(name, sheet) for name, sheet in islice(kind.tables(run).items(), SHOWN_TABLES)]
     return "\n".join([*(_wrapped(printable(line, 2000)) for line in lines), "", *tables]).rstrip()
 

@@ -7,6 +7,7 @@ import numpy as np
 from app.core.documents import Json
 from app.reports import plot
 from app.reports.formats import p_value as shown_p_value
+from marginproof.core.pictures import as_plain_text
 
 SHADES = ("#e4edf7", "#f6c9c4", "#ea8f86")
 MAX_COLUMNS_WITH_FIGURES = 7
@@ -28,7 +29,7 @@ def p_value_map(rows: Sequence[str], columns: Sequence[str], cells: Sequence[Seq
         return "<br>".join(filter(None, (figure, marks)))
 
     def hover(row: str, column: str, p_value: float | None) -> str:
-        return "" if p_value is None else plot.text(f"{row}, {column}: p {shown_p_value(p_value)}")
+        return "" if p_value is None else as_plain_text(f"{row}, {column}: p {shown_p_value(p_value)}")
 
     grid = {
         "z": [[None if p is None else sum(p <= limit for limit in levels) for p, _ in row] for row in cells],
@@ -50,6 +51,6 @@ def p_value_map(rows: Sequence[str], columns: Sequence[str], cells: Sequence[Seq
 
 def _axis(names: Sequence[str]) -> Json:
     # By position, since Plotly would read names such as "2024" as numbers, and merge those cut to the same text.
-    labels = [plot.text(name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…") for name in names]
+    labels = [as_plain_text(name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…") for name in names]
     ticks = {"tickvals": np.arange(len(names)), "ticktext": labels, "range": [-0.5, len(names) - 0.5]}
     return ticks | {"showgrid": False, "zeroline": False, "ticklabeloverflow": "allow"}

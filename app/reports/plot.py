@@ -1,12 +1,12 @@
 """Plotly figures as plain JSON, in the report's style. Traces differ by shape or dash as well as by colour."""
 
-import html
 from typing import Any
 
 import numpy as np
 
 from app.core.documents import Json
 from marginproof.core.arrays import Flags, Floats, Ints
+from marginproof.core.pictures import as_plain_text
 from marginproof.core.wording import percent
 
 INK, MUTED = "#1b2430", "#98a2b0"
@@ -22,11 +22,6 @@ STYLES = [
     (AMBER, "longdash"),
     (INK, "longdashdot"),
 ]
-
-
-def text(label: object) -> str:
-    """Users' text for a chart, since Plotly would obey tags in it."""
-    return html.escape(str(label), quote=False)
 
 
 def line(name: str, x: Any, y: Any, colour: str, *, width: float = 1.8, **style: Any) -> Json:
@@ -86,7 +81,7 @@ def figure(
     """`layout` is Plotly's. Axes that are not `zoomable` are fixed, so that a finger on a chart scrolls the page."""
     for axis, title in (("xaxis", x_title), ("yaxis", y_title)):
         style = {"gridcolor": "#e9ecf0", "zerolinecolor": "#c9cfd8", "automargin": True}
-        titled = {"title": {"text": text(title), "standoff": 8}} if title else {}
+        titled = {"title": {"text": as_plain_text(title), "standoff": 8}} if title else {}
         layout[axis] = style | titled | {"fixedrange": not (zoomable and axis == "xaxis")} | layout.get(axis, {})
     base = {
         "height": height,
@@ -110,7 +105,7 @@ def outline(values: Floats, most: int = 12_000) -> Ints:
 
 
 def _trace(name: str, x: Any, y: Any, **style: Any) -> Json:
-    return {"name": text(name), "x": x, "y": y, **style}
+    return {"name": as_plain_text(name), "x": x, "y": y, **style}
 
 
 def bound_lines(bounds: Json, x: list[object], signs: tuple[int, ...] = (1,)) -> list[Json]:

@@ -1,5 +1,6 @@
 """A result's main picture, which Plotly draws only when it is asked for."""
 
+import html
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -32,6 +33,6 @@ def picture(x_title: str, y_title: str, traces: Sequence[Trace], *, logarithmic:
     return Figure(data, {"template": "plotly_white", "xaxis": {"title": x_title}, "yaxis": y_axis, "showlegend": True})
 
 
-def as_plain_text(label: str) -> str:
-    """Plotly obeys some HTML in labels."""
-    return label.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+def as_plain_text(label: object) -> str:
+    """Users' text for a chart, since Plotly would obey tags in it."""
+    return html.escape(str(label), quote=False)

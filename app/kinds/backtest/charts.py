@@ -9,6 +9,7 @@ from app.kinds.backtest.days import Days
 from app.reports import plot
 from marginproof.analyses.backtest import Parameters, risk_map_p_values
 from marginproof.core.distributions import binomial_quantile
+from marginproof.core.pictures import as_plain_text
 
 MAX_MARKS = 5000
 ZONE_MARKS = {
@@ -122,6 +123,6 @@ def score_against_cost(comparison: Json) -> Json:
             marks = plot.marks(name, costs, [model["score"] for model in models], colour, symbol, 11)
             ranks = {"mode": "markers+text", "textposition": "top center", "text": [model["rank"] for model in models]}
             traces.append(
-                marks | ranks | {"hovertext": [plot.text(model["model"]) for model in models], "cliponaxis": False}
+                marks | ranks | {"hovertext": [as_plain_text(model["model"]) for model in models], "cliponaxis": False}
             )
     return plot.figure(traces, x_title="Average margin", y_title="Quantile score")

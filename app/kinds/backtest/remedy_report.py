@@ -8,6 +8,7 @@ from app.kinds.backtest.series import series_names
 from app.reports import plot
 from app.reports.stored import Stored
 from marginproof.analyses.backtest import OWN
+from marginproof.core.pictures import as_plain_text
 
 MARKS = {
     "holds": ("Holds", plot.GREEN, "circle"),
@@ -53,7 +54,7 @@ def _cost_against_calls(candidates: list[Json]) -> Json:
     def trace(name: str, some: list[Json], colour: str, symbol: str, size: int) -> Json:
         calls, costs = ([one[key] for one in some] for key in ("largest_call_30_days", "mean_margin"))
         ranks = {"mode": "markers+text", "textposition": "top center", "text": [one["rank"] for one in some]}
-        hover = {"hovertext": [plot.text(one["title"]) for one in some], "cliponaxis": False}
+        hover = {"hovertext": [as_plain_text(one["title"]) for one in some], "cliponaxis": False}
         return plot.marks(name, calls, costs, colour, symbol, size) | ranks | hover
 
     others = [one for one in candidates if one["name"] != OWN]

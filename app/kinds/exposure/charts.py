@@ -7,6 +7,7 @@ import numpy as np
 from app.core.documents import Json
 from app.reports import plot
 from marginproof.analyses.exposure import exposure_weight
+from marginproof.core.pictures import as_plain_text
 
 MAX_BARS = 15
 USUAL_MONEYNESS = (0.0, 1.0, -1.0)
@@ -50,7 +51,11 @@ def contributions(counterparties: Sequence[Json]) -> Json | None:
         return None
     places = list(range(len(shown)))
     bars = plot.bars("Contribution", [one["contribution"] for one in shown], places, plot.BLUE) | {"orientation": "h"}
-    names = {"tickvals": places, "ticktext": [plot.text(one["name"][:20]) for one in shown], "autorange": "reversed"}
+    names = {
+        "tickvals": places,
+        "ticktext": [as_plain_text(one["name"][:20]) for one in shown],
+        "autorange": "reversed",
+    }
     axes: Json = {"xaxis": {"tickformat": ".1~%"}, "yaxis": names | {"showgrid": False, "zeroline": False}}
     return plot.figure([bars], x_title="Contribution, as a share of EEPE", showlegend=False, bargap=0.4, **axes)
 

@@ -6,13 +6,14 @@ from app.core.documents import Json
 from app.reports import plot
 from app.reports.plot import bound_lines
 from marginproof.analyses.im_scaling import CLOSE, NEAR_PERFECT
+from marginproof.core.pictures import as_plain_text
 
 MAX_BARS = 30
 
 
 def by_portfolio(portfolios: list[Json]) -> Json:
     worst = sorted(portfolios, key=lambda one: -one["coefficient_of_variation"])[:MAX_BARS]
-    names = [plot.text(one["portfolio"]) for one in worst]
+    names = [as_plain_text(one["portfolio"]) for one in worst]
     traces = [
         plot.bars("Raw", names, [one["coefficient_of_variation"] for one in worst], plot.MUTED),
         plot.marks(
